@@ -1,0 +1,3 @@
+from rateproof.cli import main
+
+main()

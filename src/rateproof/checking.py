@@ -1,0 +1,1 @@
+"""`check`: decide a typed claim."""

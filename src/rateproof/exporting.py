@@ -1,0 +1,1 @@
+"""`export`: write closed forms for other tools."""

@@ -1,0 +1,1 @@
+"""Generated from derivations/credibility. Do not edit: run `make generate`."""

@@ -1,0 +1,1 @@
+"""Generated from derivations/equalisation. Do not edit: run `make generate`."""

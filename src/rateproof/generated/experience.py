@@ -1,0 +1,1 @@
+"""Generated from derivations/experience. Do not edit: run `make generate`."""

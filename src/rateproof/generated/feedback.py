@@ -1,0 +1,1 @@
+"""Generated from derivations/feedback. Do not edit: run `make generate`."""

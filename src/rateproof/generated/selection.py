@@ -1,0 +1,1 @@
+"""Generated from derivations/selection. Do not edit: run `make generate`."""

@@ -1,0 +1,1 @@
+"""Generated from derivations/tariffs. Do not edit: run `make generate`."""

@@ -1,0 +1,292 @@
+"""The notebook that a derivation writes in, and the decorator that names it."""
+
+import inspect
+import keyword
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from rateproof.errors import InputError, require_choice, require_number
+from rateproof.proof import sampling, solving
+from rateproof.proof.claims import Claim, Decision, Step, exact
+from rateproof.proof.decide import DEFAULT_TIME_LIMIT, decide, try_instances
+from rateproof.proof.evaluator import Instance, Unsupported
+from rateproof.proof.records import ClosedForm, Figure, Finding, Record
+
+
+class Derivation:
+    """Collects one derivation's assumptions, steps and claims, and decides each claim."""
+
+    def __init__(self, record: Record, time_limit: float) -> None:
+        self._record = record
+        self._time_limit = time_limit
+
+    def assume(self, condition: Any, text: str = "") -> None:
+        """Assume `condition` in every later claim."""
+        if isinstance(condition, bool):
+            raise InputError("Python compared the two sides itself. Write Eq(a, b), not a == b.")
+        self._record.assumptions.append(Step(text, exact(condition)))
+
+    def note(self, text: str, math: Any = None) -> None:
+        """Add a line of explanation. It claims nothing."""
+        self._record.entries.append(Step(text, None if math is None else exact(math)))
+
+    def define(self, text: str, expression: Any) -> Any:
+        """Show `expression` under the words `text`, and return it."""
+        self.note(text, expression)
+        return exact(expression)
+
+    def use(self, other: "Recipe") -> Any:
+        """Build on another derivation: take on its assumptions and return what it returns."""
+        used = other.run(self._time_limit)
+        self._record.uses.append(used)
+        self._record.assumptions += [
+            step for step in used.assumptions if step not in self._record.assumptions
+        ]
+        return used.value
+
+    def solve(self, equations: Any, unknowns: Any, text: str = "") -> Any:
+        """Solve for one unknown, or for a list of them, and prove that the solution fits.
+
+        An equation is an `Eq`, or an expression that equals zero. There must be one solution.
+        """
+        several = isinstance(unknowns, list | tuple)
+        wanted = list(unknowns) if several else [unknowns]
+        gaps = [
+            equation.lhs - equation.rhs if isinstance(equation, sp.Eq) else equation
+            for equation in exact(equations if isinstance(equations, list | tuple) else [equations])
+        ]
+        solution = solving.solve(gaps, wanted)
+        for unknown in wanted:
+            self.note(text or "Solving gives", sp.Eq(unknown, solution[unknown], evaluate=False))
+        for gap in gaps:
+            fit = sp.Eq(solving.substitute(gap, solution), 0, evaluate=False)
+            decision = self._decide(fit)
+            if decision.verdict != "proved":
+                self._record.entries.append(Finding("The solution fits", fit, decision, "proved"))
+        return tuple(solution[unknown] for unknown in wanted) if several else solution[unknowns]
+
+    def prove(self, left: Any, right: Any = None, text: str = "") -> None:
+        """Claim that `left` equals `right`; or, with one argument, that a statement is true."""
+        self._claim(left, right, text, "proved")
+
+    def refute(self, left: Any, right: Any = None, text: str = "") -> None:
+        """Claim that an equality or a statement is false for some values."""
+        self._claim(left, right, text, "refuted")
+
+    def check(
+        self, left: Any, right: Any = None, text: str = "", *, at: Iterable[Mapping[Any, Any]]
+    ) -> None:
+        """Try a claim on the stated instances only. Its verdict is at best ``checked``."""
+        claim = Claim(_statement(left, right), self._assumptions)
+        points = [{name: exact(value) for name, value in point.items()} for point in at]
+        self._record.entries.append(
+            Finding(text, claim.statement, _check(claim, points), "checked")
+        )
+
+    def misprint(self, derived: Any, *, printed: Any, corrected: Any, text: str = "") -> None:
+        """Refute that `derived` equals the `printed` form, and prove the `corrected` one."""
+        self._record.is_misprint = True
+        if text:
+            self.note(text)
+        self.refute(derived, printed, "As printed")
+        self.prove(derived, corrected, "Corrected")
+
+    def figure(
+        self,
+        text: str,
+        *,
+        printed: ArrayLike,
+        computed: ArrayLike,
+        tolerance: float,
+        labels: Sequence[object] | None = None,
+        expect: Literal["reproduced", "differs"] = "reproduced",
+        note: str = "",
+    ) -> None:
+        """Set printed numbers beside computed ones, within an absolute `tolerance`."""
+        theirs, ours = _floats(printed), _floats(computed)
+        if not theirs or len(theirs) != len(ours):
+            raise InputError(
+                f"'{text}' has {len(theirs)} printed and {len(ours)} computed numbers."
+            )
+        require_choice("expect", expect, ("reproduced", "differs"))
+        tolerance = require_number("tolerance", tolerance, at_least=0)
+        self._record.entries.append(
+            Figure(text, _labels(labels, theirs), theirs, ours, tolerance, expect, note)
+        )
+
+    def needs_data(
+        self,
+        text: str,
+        reason: str,
+        *,
+        printed: ArrayLike = (),
+        labels: Sequence[object] | None = None,
+    ) -> None:
+        """Record printed numbers that cannot be replayed, and why."""
+        theirs = _floats(printed)
+        self._record.entries.append(
+            Figure(text, _labels(labels, theirs), theirs, None, math.nan, "needs-data", reason)
+        )
+
+    def generate(self, name: str, expression: Any, text: str = "", /, **arguments: Any) -> None:
+        """Offer a closed form for code generation.
+
+        Each keyword names a parameter and gives its symbol or array, in the function's order.
+        Without keywords the parameters are the formula's own names, alphabetically. A tuple of
+        formulas gives a function with several results.
+        """
+        if not name.isidentifier() or keyword.iskeyword(name):
+            raise InputError(f"'{name}' cannot name a function. Use letters, digits and _.")
+        expression = exact(expression)
+        needed = inputs_of(expression)
+        arguments = arguments or {str(symbol): symbol for symbol in needed}
+        if missing := [str(symbol) for symbol in needed if symbol not in arguments.values()]:
+            raise InputError(f"{name} uses {', '.join(missing)}, which its arguments leave out.")
+        self._record.forms.append(ClosedForm(name, expression, arguments, text))
+
+    @property
+    def _assumptions(self) -> tuple[sp.Basic, ...]:
+        return tuple(step.math for step in self._record.assumptions)
+
+    def _decide(self, statement: sp.Basic) -> Decision:
+        return decide(Claim(statement, self._assumptions), self._time_limit)
+
+    def _claim(self, left: Any, right: Any, text: str, expected: str) -> None:
+        if isinstance(right, str) and not text:
+            right, text = None, right
+        statement = _statement(left, right)
+        self._record.entries.append(Finding(text, statement, self._decide(statement), expected))
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A derivation that has not run yet. It runs at most once for each time limit."""
+
+    id: str
+    source: str
+    function: Callable[[Derivation], Any]
+    _records: dict[float, Record] = field(default_factory=dict, repr=False)
+
+    def run(self, time_limit: float = DEFAULT_TIME_LIMIT) -> Record:
+        if time_limit not in self._records:
+            title, _, description = (inspect.getdoc(self.function) or self.id).partition("\n\n")
+            record = Record(self.id, self.source, " ".join(title.split()), description)
+            record.value = self.function(Derivation(record, time_limit))
+            record.forms = [
+                replace(
+                    form,
+                    text=form.text or record.title,
+                    source=self.source,
+                    assumptions=tuple(step.math for step in record.assumptions),
+                    verdict=_form_verdict(record),
+                )
+                for form in record.forms
+            ]
+            self._records[time_limit] = record
+        return self._records[time_limit]
+
+
+def derivation(id: str, *, source: str = "") -> Callable[[Callable[[Derivation], Any]], Recipe]:
+    """Mark a function as the derivation `id`, written ``topic.name``.
+
+    The docstring's first paragraph is its title. What it returns goes to `Derivation.use`.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> @derivation("demo.square")
+    ... def square(d):
+    ...     x = symbols("x")
+    ...     d.prove((x + 1) ** 2, x**2 + 2 * x + 1)
+    >>> square.run().verdict
+    'proved'
+    """
+    if not isinstance(id, str) or not re.fullmatch(r"[\w-]+(\.[\w-]+)+", id):
+        raise InputError('A derivation needs an id of the form @derivation("topic.name").')
+    return lambda function: Recipe(id, source, function)
+
+
+def inputs_of(expression: sp.Basic) -> list[sp.Basic]:
+    """The symbols and arrays that a formula needs, by name. Sizes and indices come from shapes."""
+    entries = expression.atoms(sp.Indexed)
+    arrays = {entry.base for entry in entries}
+    implied = {array.label for array in arrays}
+    implied |= {index for entry in entries for index in entry.indices}
+    for total in expression.atoms(sp.Sum, sp.Product):
+        indices = {index for entry in total.atoms(sp.Indexed) for index in entry.indices}
+        implied |= {high for index, _, high in total.limits if index in indices}
+    symbols = {name for name in expression.free_symbols if not isinstance(name, sp.Indexed)}
+    return sorted(arrays | (symbols - implied), key=str)
+
+
+def _form_verdict(record: Record) -> str:
+    """A closed form stands on the claims that were meant to hold, not on refuted misprints."""
+    if not record.as_declared:
+        return "refuted" if record.verdict == "refuted" != record.expected else "undecided"
+    upheld = {outcome.verdict for outcome in record.outcomes} & {"proved", "checked"}
+    if "checked" in upheld or record.verdict == "checked":
+        return "checked"
+    return "proved" if upheld else "undecided"
+
+
+def _statement(left: Any, right: Any) -> sp.Basic:
+    if isinstance(left, bool):
+        raise InputError("Python compared the two sides itself. Pass them as two arguments.")
+    left = exact(left)
+    if right is None:
+        if isinstance(left, sp.Expr) or not isinstance(left, sp.logic.boolalg.Boolean):
+            raise InputError(f"{left} is no statement. Give a second side, or an inequality.")
+        return left
+    right = exact(right)
+    if isinstance(left, sp.Tuple | sp.MatrixBase) or isinstance(right, sp.Tuple | sp.MatrixBase):
+        shapes = [getattr(side, "shape", len(side.args)) for side in (left, right)]
+        if type(left) is not type(right) or shapes[0] != shapes[1]:
+            raise InputError(f"{left} and {right} have different shapes.")
+        return sp.And(*map(_statement, left, right), evaluate=False)
+    if not isinstance(left, sp.Expr) and not isinstance(right, sp.Expr):
+        return sp.Equivalent(left, right, evaluate=False)
+    return sp.Eq(left, right, evaluate=False)
+
+
+def _check(claim: Claim, points: list[dict[Any, sp.Expr]]) -> Decision:
+    def refuse(variable: sp.Expr) -> Fraction:
+        raise InputError(f"An instance in `at` gives no value for {variable}.")
+
+    def instance(point: dict[Any, sp.Expr]) -> Instance:
+        blank = Instance(refuse)
+        given = {name: blank.value(value) for name, value in point.items()}
+        for name, number in given.items():
+            if isinstance(number, Fraction) and not sampling.fits(name, number):
+                raise InputError(f"{name} = {number} goes against how {name} was declared.")
+        return Instance(refuse, {blank.key(name): number for name, number in given.items()})
+
+    try:
+        count, counterexample = try_instances(claim, map(instance, points), len(points))
+    except Unsupported as unsupported:
+        return Decision("undecided", (Step(f"The evaluator cannot treat {unsupported}."),))
+    if counterexample:
+        return Decision("refuted", counterexample=counterexample)
+    if count < max(len(points), 1):
+        return Decision("undecided", (Step("An instance is undefined or breaks an assumption."),))
+    stated = "; ".join(", ".join(f"{k} = {v}" for k, v in point.items()) for point in points)
+    return Decision("checked", (Step(f"Holds at {stated}."),))
+
+
+def _floats(numbers: ArrayLike) -> tuple[float, ...]:
+    return tuple(np.asarray(numbers, dtype=float).ravel().tolist())
+
+
+def _labels(labels: Sequence[object] | None, numbers: tuple[float, ...]) -> tuple[str, ...]:
+    if labels is None:
+        return ("",) if len(numbers) == 1 else tuple(str(n + 1) for n in range(len(numbers)))
+    if len(labels) != len(numbers):
+        raise InputError(f"There are {len(labels)} labels for {len(numbers)} printed numbers.")
+    return tuple(map(str, labels))

@@ -1,0 +1,213 @@
+"""Evaluate a claim on one concrete instance.
+
+This is the second opinion on every proof, so it only walks SymPy's trees: it never calls SymPy to
+substitute, simplify, sum or differentiate, and it shares no code with the rewriting.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from rateproof.proof import arithmetic as ar
+from rateproof.proof.arithmetic import Number, Undefined
+from rateproof.proof.claims import Counterexample
+
+_MAX_TERMS = 10_000
+_FUNCTIONS: dict[type, Callable[[Number], Number]] = {
+    sp.exp: ar.exp,
+    sp.log: ar.log,
+    sp.sin: ar.sin,
+    sp.cos: ar.cos,
+    sp.erf: ar.erf,
+    sp.erfc: lambda x: ar.subtract(Fraction(1), ar.erf(x)),
+    sp.Abs: lambda x: ar.multiply(Fraction(ar.certain_sign(x)), x),
+    sp.sign: lambda x: Fraction(ar.certain_sign(x)),
+}
+_SIGNS_ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+
+class Unsupported(Exception):
+    """The evaluator does not know this kind of expression, so nothing with it can be proved."""
+
+
+class Instance:
+    """Values for a claim's names, drawn as they are first needed.
+
+    Parameters
+    ----------
+    draw
+        Gives a value for a symbol or an array's entry.
+    given
+        Values that are fixed in advance. An entry's key is ``(base, indices)``.
+    """
+
+    def __init__(
+        self, draw: Callable[[sp.Expr], Number], given: Mapping[Any, Number] | None = None
+    ) -> None:
+        self.draw = draw
+        self.values: dict[Any, Number] = dict(given or {})
+        self.bound: dict[Any, Number] = {}
+        self._derivatives = 0
+
+    def value(self, node: sp.Basic) -> Number:
+        """Return the real value of `node`, or raise `Undefined`."""
+        if node.is_Rational:
+            return Fraction(node.p, node.q)
+        if node.is_Symbol and not isinstance(node, sp.Indexed):
+            return self._look_up(node, node)
+        if node.is_Add:
+            return reduce(ar.add, map(self.value, node.args))
+        if node.is_Mul:
+            return reduce(ar.multiply, map(self.value, node.args))
+        if node.is_Pow:
+            return ar.power(self.value(node.base), self.value(node.exp))
+        if type(node) in _FUNCTIONS and len(node.args) == 1:
+            return _FUNCTIONS[type(node)](self.value(node.args[0]))
+        return self.special_value(node)
+
+    def special_value(self, node: sp.Basic) -> Number:
+        """Evaluate what is not plain arithmetic. An algebra with its own nodes extends this."""
+        match node:
+            case sp.Indexed():
+                return self._look_up(self.key(node), node)
+            case sp.Sum() | sp.Product():
+                return self._fold(node, node.limits)
+            case sp.Piecewise():
+                for branch, condition in node.args:
+                    if self._certainly(condition):
+                        return self.value(branch)
+                raise Undefined("no branch applies")
+            case sp.Min() | sp.Max():
+                wanted = 1 if isinstance(node, sp.Max) else -1
+                return reduce(
+                    lambda a, b: a if ar.certain_sign(ar.subtract(a, b)) == wanted else b,
+                    map(self.value, node.args),
+                )
+            case sp.KroneckerDelta():
+                return Fraction(self.whole(node.args[0]) == self.whole(node.args[1]))
+            case sp.Derivative():
+                variables = [
+                    x for x, count in node.variable_count for _ in range(self.whole(count))
+                ]
+                return self._derivative(node.expr, variables)
+            case sp.factorial() if 0 <= (count := self.whole(node.args[0])) <= _MAX_TERMS:
+                return Fraction(math.factorial(count))
+            case sp.factorial():
+                raise Undefined("a factorial out of range")
+        if node in (sp.E, sp.pi):
+            return +(ar.intervals.e if node == sp.E else ar.intervals.pi)
+        if node in (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise Undefined("not a real number")
+        name = "an unknown function" if isinstance(node, AppliedUndef) else type(node).__name__
+        raise Unsupported(f"{name} in {node}")
+
+    def holds(self, statement: sp.Basic) -> bool | None:
+        """Return the truth of `statement`, or None where its sides agree to every digit held."""
+        match statement:
+            case sp.logic.boolalg.BooleanAtom():
+                return bool(statement)
+            case Relational():
+                found = ar.sign(ar.subtract(self.value(statement.lhs), self.value(statement.rhs)))
+                return None if found is None else found in _SIGNS_ALLOWED[statement.rel_op]
+            case sp.And() | sp.Or() | sp.Not() | sp.Implies() | sp.Equivalent():
+                return _connect(statement, [self.holds(part) for part in statement.args])
+        raise Unsupported(f"{type(statement).__name__} in {statement}")
+
+    def whole(self, node: sp.Basic) -> int:
+        number = self.value(node)
+        if not isinstance(number, Fraction) or number.denominator != 1:
+            raise Undefined(f"{node} is not a whole number")
+        return number.numerator
+
+    def key(self, variable: sp.Expr) -> Any:
+        """Where a symbol or an array's entry is stored."""
+        if isinstance(variable, sp.Indexed):
+            return variable.base, tuple(map(self.whole, variable.indices))
+        return variable
+
+    @contextmanager
+    def binding(self, key: Any, number: Number) -> Iterator[None]:
+        outer = self.bound
+        self.bound = {**outer, key: number}
+        try:
+            yield
+        finally:
+            self.bound = outer
+
+    def describe(self) -> dict[str, Any]:
+        """Every value that was used, exactly, by name."""
+        named = {
+            (str(key[0]), key[1]) if isinstance(key, tuple) else (str(key), ()): ar.show(number)
+            for key, number in self.values.items()
+        }
+        return {
+            f"{name}[{', '.join(map(str, indices))}]" if indices else name: text
+            for (name, indices), text in sorted(named.items())
+        }
+
+    def counterexample(self, statement: sp.Basic) -> Counterexample:
+        if not isinstance(statement, Relational):
+            return Counterexample(self.describe())
+        sides = self.value(statement.lhs), self.value(statement.rhs)
+        for digits in (12, 40, ar.DIGITS):
+            left, right = (ar.show(side, digits) for side in sides)
+            if left != right:
+                break
+        return Counterexample(self.describe(), left, right)
+
+    def _look_up(self, key: Any, variable: sp.Expr) -> Number:
+        if key in self.bound:
+            return self.bound[key]
+        if key not in self.values:
+            self.values[key] = self.draw(variable)
+        return self.values[key]
+
+    def _certainly(self, condition: sp.Basic) -> bool:
+        truth = self.holds(condition)
+        if truth is None:
+            raise Undefined("too close to the edge of a branch to tell")
+        return truth
+
+    def _fold(self, node: sp.Sum | sp.Product, limits: tuple[sp.Tuple, ...]) -> Number:
+        if not limits:
+            return self.value(node.function)
+        index, low, high = limits[-1]
+        first, last = self.whole(low), self.whole(high)
+        # Conventions for a range that runs backwards differ, so no verdict rests on one.
+        if not -1 <= last - first < _MAX_TERMS:
+            raise Undefined("a range that runs backwards or is too long")
+        is_sum = isinstance(node, sp.Sum)
+        total = Fraction(0 if is_sum else 1)
+        for position in range(first, last + 1):
+            with self.binding(index, Fraction(position)):
+                total = (ar.add if is_sum else ar.multiply)(total, self._fold(node, limits[:-1]))
+        return total
+
+    def _derivative(self, function: sp.Expr, variables: list[sp.Expr]) -> Number:
+        if not variables:
+            return self.value(function)
+        self._derivatives += 1
+        depth = self._derivatives
+        point = ar.Dual(self.value(variables[-1]), Fraction(1), depth)
+        with self.binding(self.key(variables[-1]), point):
+            return ar.split(self._derivative(function, variables[:-1]), depth)[1]
+
+
+def _connect(connective: sp.Basic, parts: list[bool | None]) -> bool | None:
+    """Three-valued logic: None where the unknown parts could change the answer."""
+    if isinstance(connective, sp.Implies):
+        parts = [None if parts[0] is None else not parts[0], parts[1]]
+    if isinstance(connective, sp.Or | sp.Implies):
+        return True if True in parts else None if None in parts else False
+    if isinstance(connective, sp.And):
+        return False if False in parts else None if None in parts else True
+    if None in parts:
+        return None
+    return not parts[0] if isinstance(connective, sp.Not) else len(set(parts)) == 1

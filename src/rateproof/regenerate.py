@@ -1,0 +1,39 @@
+"""Rewrite `generated/` from the derivations: `python -m rateproof.regenerate [TOPIC ...]`."""
+
+import sys
+from pathlib import Path
+
+from rateproof.catalogue import TOPICS, mathematics
+from rateproof.codegen.numpy import module_source
+from rateproof.errors import InputError, require_choice
+from rateproof.proof.loader import run
+from rateproof.tables.writing import replacing
+
+FOLDER = Path(__file__).parent / "generated"
+_PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited by hand."""\n'
+
+
+def topic_source(topic: str) -> str:
+    forms = [form for recipe in mathematics(topic) for form in run(recipe).forms]
+    if unproved := [form.name for form in forms if form.verdict != "proved"]:
+        raise InputError(
+            f"The models may use proved forms only, which {', '.join(unproved)} are not. "
+            f"Run `rateproof verify {topic}`."
+        )
+    header = f"Generated from derivations/{topic}. Do not edit: run `make generate`."
+    return module_source(forms, header)
+
+
+def regenerate(topics: list[str], folder: Path = FOLDER) -> None:
+    sources = {require_choice("A topic", topic, TOPICS): topic_source(topic) for topic in topics}
+    folder.mkdir(exist_ok=True)
+    for name, source in {"__init__": _PACKAGE, **sources}.items():
+        with replacing(folder / f"{name}.py") as scratch:
+            scratch.write_text(source, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    try:
+        regenerate(sys.argv[1:] or list(TOPICS))
+    except InputError as error:
+        sys.exit(f"error: {error}")
