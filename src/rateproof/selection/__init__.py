@@ -1,1 +1,7 @@
-"""The selection models."""
+"""The cost of adverse selection, after de Jong and Ferris (2006)."""
+
+from rateproof.selection.equilibria import Spiral, spiral
+from rateproof.selection.folds import Sweep, sweep
+from rateproof.selection.unisex import Annuity, annuity
+
+__all__ = ["Annuity", "Spiral", "Sweep", "annuity", "spiral", "sweep"]

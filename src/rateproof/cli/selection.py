@@ -1,0 +1,17 @@
+"""`rateproof selection`."""
+
+from cyclopts import App
+
+command = App(name="selection", help="Put a cost on adverse selection.")
+command.command(
+    "rateproof.cli.selection_spiral:command",
+    name="spiral",
+    help="Find every equilibrium premium when demand responds to price.",
+    sort_key=2,
+)
+command.command(
+    "rateproof.cli.selection_annuity:command",
+    name="annuity",
+    help="Price annuities by sex and under unisex pricing.",
+    sort_key=3,
+)

@@ -1,0 +1,135 @@
+"""Find every zero of a function on an interval of positive numbers.
+
+A scan misses two zeros that lie between its points. Here the function is interpolated piecewise,
+and each piece is halved until its Chebyshev series shows that it keeps its sign, or is monotone,
+or is exact to rounding. In the last case the series gives the turning points. Between neighbouring
+edges and turning points there is then at most one zero, however close two zeros are.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from rateproof.errors import InputError
+
+Floats = NDArray[np.float64]
+
+_DEGREE = 16
+_NODES = chebyshev.chebpts2(_DEGREE + 1)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+_TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1)).T
+_EPSILON = float(np.finfo(float).eps)
+
+# All three are relative to the argument, so that no result depends on its unit.
+_ZERO = 16 * _EPSILON
+_EXACT = 1e-13
+_NARROWEST = 1e-11
+# How far a series must stay from zero, in multiples of its own error.
+_MARGIN = 1000
+_MAX_PIECES = 200_000
+
+
+@dataclass(frozen=True)
+class Root:
+    """A zero, with the function's sign on either side. Equal signs mark a tangency.
+
+    `extent` is the relative width over which the function cannot be told from zero.
+    """
+
+    value: float
+    before: int
+    after: int
+    extent: float = 0.0
+
+
+def all_roots(
+    function: Callable[[Floats], Floats], low: float, high: float, pieces: int
+) -> list[Root]:
+    """Every zero or change of sign in [low, high], rising.
+
+    `function` has the unit of its argument, is positive below `low` and negative above `high`, and
+    is NaN where it is undefined. The search starts from `pieces` pieces.
+    """
+    points, values = _landmarks(function, low, high, pieces)
+    signs = np.where(np.abs(values) <= _ZERO * points, 0, np.sign(values))
+    signs = np.concatenate([[1], signs, [-1]])
+    points = np.concatenate([[low], points, [high]])
+
+    roots = []
+    nonzero = np.flatnonzero(signs != 0)
+    for left, right in zip(nonzero[:-1], nonzero[1:], strict=True):
+        before, after = signs[left], signs[right]
+        if right > left + 1:
+            nearest = left + 1 + np.abs(values[left : right - 1]).argmin()
+            extent = points[right - 1] / points[left + 1] - 1
+            sides = int(np.nan_to_num(before, nan=1)), int(np.nan_to_num(after, nan=-1))
+            roots.append(Root(float(points[nearest]), *sides, float(extent)))
+        elif before * after < 0 and points[left] < points[right]:
+            value = _crossing(function, points[left], points[right])
+            roots.append(Root(value, int(before), int(after)))
+    return roots
+
+
+def _crossing(function: Callable[[Floats], Floats], left: float, right: float) -> float:
+    from scipy.optimize import brentq  # slow to load
+
+    def at(point: float) -> float:
+        return float(function(np.array([point]))[0] / left)
+
+    return float(brentq(at, left, right, xtol=left * _EPSILON, rtol=4 * _EPSILON, maxiter=500))
+
+
+def _landmarks(
+    function: Callable[[Floats], Floats], low: float, high: float, pieces: int
+) -> tuple[Floats, Floats]:
+    """Rising points with at most one zero between neighbours, and the function's values there."""
+    edges = np.exp(np.linspace(np.log(low), np.log(high), pieces + 1)).clip(low, high)
+    edges[[0, -1]] = low, high
+    left, right = edges[:-1], edges[1:]
+    points, heights, turns = [], [], []
+    while left.size:
+        pieces += left.size
+        if pieces > _MAX_PIECES:
+            raise InputError(
+                "The cost curve is too rough to search: demand must be smooth between a limited "
+                "number of kinks and jumps."
+            )
+        half = (right - left) / 2
+        nodes = (left + half)[:, None] + half[:, None] * _NODES
+        nodes[:, 0], nodes[:, -1] = left, right
+        values = function(nodes.ravel()).reshape(nodes.shape)
+        points.append(nodes[:, [0, -1]].ravel())
+        heights.append(values[:, [0, -1]].ravel())
+
+        series = (values / right[:, None]) @ _TO_SERIES
+        slope = series @ _TO_SLOPE
+        error = np.abs(series[:, -3:]).max(axis=1)
+        simple = (_clearance(series) > _MARGIN * error) | (
+            _clearance(slope) > _MARGIN * _DEGREE**2 * error
+        )
+        exact = ~simple & (error <= _EXACT)
+        turns += [left[n] + half[n] * (1 + _zeros_inside(slope[n])) for n in np.flatnonzero(exact)]
+
+        split = ~(simple | exact | np.isnan(values).all(axis=1) | (half < _NARROWEST * right))
+        middle = (left + half)[split]
+        left, right = np.concatenate([left[split], middle]), np.concatenate([middle, right[split]])
+
+    if turns and (turning := np.concatenate(turns)).size:
+        points.append(turning)
+        heights.append(function(turning))
+    ordered, first = np.unique(np.concatenate(points), return_index=True)
+    return ordered, np.concatenate(heights)[first]
+
+
+def _clearance(series: Floats) -> Floats:
+    """A lower bound on the size of each series, if it is positive."""
+    return np.abs(series[:, 0]) - np.abs(series[:, 1:]).sum(axis=1)
+
+
+def _zeros_inside(series: Floats) -> Floats:
+    found = chebyshev.chebroots(chebyshev.chebtrim(series, _EPSILON * np.abs(series).max()))
+    # Rounding can push two real zeros off the axis, and a spare landmark does no harm.
+    return found.real[(np.abs(found.imag) < 1e-3) & (np.abs(found.real) < 1)]
