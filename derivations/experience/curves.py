@@ -1,0 +1,135 @@
+"""Kormes 1968, section 2: credibility as a function of a group's premium income."""
+
+from sympy import And, Derivative, Eq, Expr, Function, Ne, dsolve, exp, log, symbols
+
+from rateproof.proof import Derivation, derivation
+
+P, a, b = symbols("P a b", real=True)
+C = symbols("C", positive=True)
+
+
+@derivation("experience.logistic", source="Kormes 1968, (3)-(4)")
+def logistic(d: Derivation) -> Expr:
+    """The logistic curve solves the Bernoulli equation."""
+    A, B = symbols("A B", real=True, nonzero=True)
+    f, c = symbols("f c", positive=True)
+    slope = d.define("(3): the slope of the credibility f in the income P", A * f**2 + B * f)
+
+    u = Function("u")
+    linear = Eq(u(P).diff(P), ((1 / f).diff(f) * slope).expand().subs(f, 1 / u(P)))
+    d.note("The reciprocal u = 1/f obeys a linear equation", linear)
+    reciprocal = dsolve(linear, hint="nth_linear_constant_coeff_undetermined_coefficients").rhs
+    found = d.define("so that, with a constant c, f is", 1 / reciprocal.subs("C1", c))
+    d.prove(Derivative(found, P), slope.subs(f, found), "This solves (3)")
+
+    constant = d.define("Written in terms of f and P, c is", (1 / f + A / B) * exp(B * P))
+    d.prove(constant.subs(f, found), c, "That is the same constant")
+    d.prove(
+        Derivative(constant, P) + Derivative(constant, f) * slope,
+        0,
+        "It stays fixed along every positive solution, so there are no others; "
+        "c > 0 picks those that stay below their ceiling",
+    )
+
+    curve = C / (1 + exp(a + b * P))
+    named = found.subs({A: b / C, B: -b, c: exp(a) / C})
+    d.prove(named, curve, "With the ceiling C = −B/A, b = −B and a = log(cC), this is (4)")
+    d.prove(And(curve > 0, curve < C), "The curve stays between 0 and its ceiling")
+    d.generate(
+        "logistic",
+        curve,
+        "Credibility on a logistic curve.",
+        income=P,
+        ceiling=C,
+        intercept=a,
+        slope=b,
+    )
+    return curve
+
+
+@derivation("experience.logistic_constants", source="Kormes 1968, (5.1)-(5.3)")
+def logistic_constants(d: Derivation) -> None:
+    """Three equidistant values fix the logistic's constants.
+
+    The printed formulas cannot be read in our copy, so these are tested against the curve itself.
+    """
+    curve = d.use(logistic)
+    f1, f2, f3, N = symbols("f_1 f_2 f_3 N", positive=True)
+    P1, k = symbols("P_1 k", real=True)
+    d.note("f₁, f₂ and f₃ are the credibilities at the incomes P₁, P₁ + N and P₁ + 2N.")
+    d.assume(And(f1 < f2, f2 < f3), "Credibility rises")
+    d.assume(f2**2 > f1 * f3, "and by a smaller factor in the second step, so it has a ceiling")
+
+    progression = Eq((1 / f2 - k) ** 2, (1 / f1 - k) * (1 / f3 - k))
+    d.note("By (4), 1/f − k is a geometric progression, where k = 1/C", progression)
+    ceiling = d.define("(5.1): C is", (1 / d.solve(progression, k)).factor())
+    d.prove(ceiling > f3, "The ceiling lies above all three values")
+
+    first, second, third = (((ceiling - f) / f).factor() for f in (f1, f2, f3))
+    ratio = (second / first).factor()
+    d.prove(And(first > 0, ratio > 0, ratio < 1), "The logarithms below exist, and b < 0")
+    d.prove(first * ratio**2, third, "The curve through two values passes through the third")
+    intercept, slope = d.solve(
+        [Eq(a + b * P1, log(first)), Eq(b * N, log(ratio))],
+        [a, b],
+        "(5.2) and (5.3): a + bP = log((C − f)/f) at the first two values gives",
+    )
+    fitted = curve.subs({C: ceiling, a: intercept, b: slope})
+    for step, value in enumerate((f1, f2, f3)):
+        at_point = fitted.subs(P, P1 + step * N).replace(exp, lambda x: exp(x.expand(log=False)))
+        d.prove(at_point, value, f"The curve passes through value {step + 1}")
+    d.generate(
+        "logistic_constants",
+        (ceiling, intercept, slope),
+        "The ceiling, intercept and slope of the logistic through three equidistant values.",
+        first=f1,
+        second=f2,
+        third=f3,
+        first_income=P1,
+        step=N,
+    )
+
+
+@derivation("experience.flat_ends", source="Kormes 1968, (2.1)")
+def flat_ends(d: Derivation) -> None:
+    """No logistic has zero slope at a finite income, so none meets (2.1).
+
+    The paper asks for a curve that leaves 0 and reaches 1 with zero slope, and offers the logistic.
+    A logistic meets (2.2) everywhere, and therefore (2.1) nowhere.
+    """
+    curve = d.use(logistic)
+    d.assume(b < 0, "The curve rises, as (2.2) asks")
+    slope = Derivative(curve, P)
+    d.misprint(slope, printed=0, corrected=-b * curve * (1 - curve / C))
+    d.prove(slope > 0, "The slope is positive at every income, Q and S included")
+    d.prove(Ne(curve, 0), "Nor does the curve start from 0 at Q")
+
+
+@derivation("experience.blend", source="Kormes 1968, (1)")
+def blend(d: Derivation) -> None:
+    """The blended credibility reaches 1 where the hyperbola P/(P + K) cannot."""
+    P, K = symbols("P K", positive=True)
+    f, g, z, R, M = symbols("f g z R M", nonnegative=True)
+    d.assume(f <= 1, "f is a share")
+    d.note(
+        "The group's own loss ratio R is weighted by its income P, and a prior by the constant K. "
+        "The prior itself gives the share f to R and the rest to the community's loss ratio M."
+    )
+    estimate = d.define("The estimate is", (P * R + K * (f * R + (1 - f) * M)) / (P + K))
+    found = d.solve(Eq(estimate, z * R + (1 - z) * M), z, "Its weight on R is").factor()
+    d.prove(found, (P + f * K) / (P + K), "This is (1)")
+    d.prove(found.subs(f, 0), P / (P + K), "At f = 0 it is the hyperbola")
+    d.prove(found.subs(f, 1), 1, "At f = 1 it is full credibility")
+    d.prove(And(f <= found, found <= 1), "It is a share, and never below f")
+    d.prove(
+        Derivative(found, P) + Derivative(found, f) * g >= 0,
+        "It never falls with income, if f has the slope g ≥ 0",
+    )
+    d.generate(
+        "blend",
+        found,
+        "Credibility that blends a curve with the hyperbola.",
+        income=P,
+        curve=f,
+        constant=K,
+    )

@@ -1,0 +1,44 @@
+"""Kormes 1968: the table of credibilities and the table of permissible loss ratios."""
+
+import numpy as np
+
+from rateproof.experience.curves import Steps, nearest_logistic
+from rateproof.experience.plan import kormes_terms
+from rateproof.proof import Derivation, derivation
+
+
+@derivation("experience.loss_ratio_table", source="Kormes 1968, section 4, table")
+def loss_ratio_table(d: Derivation) -> None:
+    """The printed retrospective ratios follow from the table's footnote."""
+    terms = kormes_terms()
+    d.figure(
+        "Retrospective permissible loss ratios",
+        printed=terms.retrospective,
+        computed=terms.implied_retrospective,
+        tolerance=0.0005,
+        labels=[f"Credibility from {band.credibility_from:.2f}" for band in terms.bands],
+    )
+
+
+@derivation("experience.credibility_table", source="Kormes 1968, section 2, table")
+def credibility_table(d: Derivation) -> None:
+    """The printed credibilities do not lie on a logistic: the table is data, not the curve."""
+    table = kormes_terms().curve
+    assert isinstance(table, Steps)
+    curve = nearest_logistic(table)
+    fitted = curve(table.incomes)
+    gaps = np.abs(fitted - table.credibilities)
+    d.figure(
+        "Credibility at each band's lower bound, against the least-squares logistic",
+        printed=table.credibilities,
+        computed=fitted,
+        tolerance=0.005,
+        labels=[f"{income:,.0f}" for income in table.incomes],
+        expect="differs",
+        note=(
+            f"C = {curve.ceiling:.4f}, a = {curve.intercept:.4f} and b = {1000 * curve.slope:.5f} "
+            f"per 1,000. The largest gap is {gaps.max():.3f}, at {table.incomes[gaps.argmax()]:,.0f}"
+            f", and the root mean square is {np.sqrt(np.mean(gaps**2)):.3f}. No logistic has a "
+            "smaller one, and rounding to two decimals could explain at most 0.005."
+        ),
+    )

@@ -1,0 +1,196 @@
+"""Retrospective rating: refunds and carry-overs, chained through each group's years."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rateproof.errors import warn
+from rateproof.experience.book import read_book, require_each_group_once
+from rateproof.experience.curves import Floats
+from rateproof.experience.plan import PlanLike, terms_of
+from rateproof.experience.terms import Terms
+from rateproof.experience.worksheets import refund_worksheet
+from rateproof.generated import experience as forms
+from rateproof.results import Result
+from rateproof.tables import Column, Table, TableLike
+
+_EXAMPLE = {
+    "group": ["A", "B", "C"],
+    "premium": [6_846, 37_135, 93_120],
+    "claims": [5_000, 30_000, 85_000],
+    "credibility": [0.07, 0.38, 1.0],
+}
+_OPTIONAL = (Column("year", "integer", optional=True), Column("credibility", optional=True))
+_LAST_YEAR = 9999
+# A stated retrospective ratio may be the implied one rounded to three decimals, as Kormes's are.
+_ROUNDING = 0.0005 + 1e-12
+
+_Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Refunds(Result):
+    """The result of `refund`: one row for each group and year, and the totals in `summary`."""
+
+    _terms: Terms
+
+    def worksheet(self, group: Hashable) -> Result:
+        """Kormes's worksheet for one group, from line 9 on, for each of its years in order."""
+        return refund_worksheet(self, self._terms, group)
+
+    def plot(self) -> Any:
+        """Draw refunds and carry-overs against the charges, and return the axes."""
+        from rateproof.experience.plots import refund_curves
+
+        return refund_curves(self.table)
+
+
+def refund(
+    data: TableLike = None, *, plan: PlanLike = None, columns: Mapping[str, str] | None = None
+) -> Refunds:
+    """Settle a book's refunds and carry-overs, by Kormes (1968), section 4, with (8.1) mended.
+
+    Parameters
+    ----------
+    data
+        A table or its path, with ``group``, ``premium`` and ``claims``. With ``year``, each
+        carry-over is charged to the group's next year; rows may come in any order.
+        ``credibility`` is the one with which the year's rates were set, as in the paper; without
+        that column it is read from the plan at the row's premium. Without `data`, the paper's
+        three groups.
+    plan
+        A `Plan`, or the path of a plan file. Without one, the paper's plan.
+    columns
+        Maps the column names above to your own headers.
+
+    Returns
+    -------
+    Refunds
+        Its rows, in the order given, hold ``refund``, ``carry_over`` and each step to them.
+
+    Examples
+    --------
+    >>> refund().table["refund"].round().tolist()
+    [472.0, 2893.0, 1752.0]
+    """
+    terms = terms_of(plan)
+    book = read_book(pd.DataFrame(_EXAMPLE) if data is None else data, columns, *_OPTIONAL)
+    premium, claims = book.numbers("premium"), book.numbers("claims")
+    if "credibility" in book:
+        credibility = book.numbers("credibility").copy()
+        is_share = (credibility >= 0) & (credibility <= 1)
+        book.require("credibility", is_share, "a credibility lies between 0 and 1; 38% is 0.38")
+    else:
+        credibility = terms.curve(premium)
+    retrospective = terms.retrospective.take(terms.band_of(credibility))
+    earlier, later = _successions(book)
+    _warn_of_overridden_ratios(terms)
+
+    def settle(rows: _Rows | slice, carried_in: Floats) -> tuple[Floats, ...]:
+        share, ratio = credibility[rows], retrospective[rows]
+        charges, expected, allowance = forms.charges(
+            premium[rows], claims[rows], carried_in, terms.claim_expense_factor, ratio, share
+        )
+        return charges, expected, allowance, *forms.refund(charges, expected, share)
+
+    carried_in = np.zeros(len(book))
+    next_row = np.full(len(book), -1) if earlier.size else earlier
+    next_row[earlier] = later
+    # Each pass hands on one year's carry-overs, for all groups at once.
+    rows = _first_years(len(book), earlier, later)
+    while rows.size:
+        following = next_row[rows]
+        carried_in[following] = settle(rows, carried_in[rows])[-1]
+        rows = following[next_row[following] >= 0]
+    charges, expected, allowance, refunds, carry_over = settle(slice(None), carried_in)
+    _warn_of_gaps(book, earlier, later, carry_over)
+
+    table = {
+        "group": book.frame["group"],
+        "year": book.frame["year"] if "year" in book else _no_years(len(book)),
+        "premium": book.frame["premium"],
+        "claims": book.frame["claims"],
+        "credibility": credibility,
+        "retrospective": retrospective,
+        "carried_in": carried_in,
+        "charges": charges,
+        "expected_charges": expected,
+        "full_allowance": allowance,
+        "refund": refunds,
+        "carry_over": carry_over,
+    }
+    summary = {
+        "plan": terms.name,
+        "groups": len(book) - later.size,
+        "credibility_from": "column" if "credibility" in book else "premium",
+        "premium": float(premium.sum()),
+        "claims": float(claims.sum()),
+        "refund": float(refunds.sum()),
+        "closing_carry_over": float(np.delete(carry_over, earlier).sum()),
+    }
+    return Refunds(pd.DataFrame(table, copy=False), summary, terms)
+
+
+def _successions(book: Table) -> tuple[_Rows, _Rows]:
+    """Pairs of rows: a year of a group, and the next year that the group has."""
+    if "year" not in book:
+        require_each_group_once(book, "To chain several years of a group, add a year column.")
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    years = book.frame["year"].to_numpy(dtype=np.int64)
+    book.require("year", (years >= 0) & (years <= _LAST_YEAR), f"years run from 0 to {_LAST_YEAR}")
+    groups, _ = pd.factorize(book.frame["group"])
+    order = np.argsort(groups * (_LAST_YEAR + 1) + years, kind="stable")
+    ordered = groups[order]
+    continues = np.flatnonzero(ordered[1:] == ordered[:-1])
+    earlier, later = order[continues], order[continues + 1]
+    if (repeats := np.flatnonzero(years[earlier] == years[later])).size:
+        pair = repeats[later[repeats].argmin()]
+        row, first = int(later[pair]), book.row_numbers[earlier[pair]]
+        raise book.error(
+            row,
+            "year",
+            f"group '{book.frame['group'].iloc[row]}' already has the year {years[row]} on row "
+            f"{first}. Add the two rows together, or remove one.",
+        )
+    return earlier, later
+
+
+def _first_years(size: int, earlier: _Rows, later: _Rows) -> _Rows:
+    """The opening rows of the groups that have more than one year."""
+    has_past = np.zeros(size, dtype=bool)
+    has_past[later] = True
+    return earlier[~has_past[earlier]]
+
+
+def _no_years(size: int) -> pd.arrays.IntegerArray:
+    return pd.arrays.IntegerArray(np.zeros(size, np.int64), mask=np.ones(size, bool))
+
+
+def _warn_of_gaps(book: Table, earlier: _Rows, later: _Rows, carry_over: Floats) -> None:
+    if not earlier.size:
+        return
+    years = book.frame["year"].to_numpy(dtype=np.int64)
+    gaps = np.flatnonzero((years[later] - years[earlier] > 1) & (carry_over[earlier] > 0))
+    if gaps.size:
+        before, after = earlier[gaps[0]], later[gaps[0]]
+        others = f" The same holds at {gaps.size - 1:,} more gaps." if gaps.size > 1 else ""
+        warn(
+            f"Group '{book.frame['group'].iloc[before]}' has no row between {years[before]} and "
+            f"{years[after]}, so its carry-over is charged to {years[after]}.{others}"
+        )
+
+
+def _warn_of_overridden_ratios(terms: Terms) -> None:
+    """An edit to a charge would otherwise pass without effect, and without a word."""
+    stated, implied = terms.retrospective, terms.implied_retrospective
+    if (entries := np.flatnonzero(np.abs(stated - implied) > _ROUNDING)).size:
+        first = entries[0]
+        warn(
+            f"The plan's loss_ratios entry {first + 1} states retrospective = {stated[first]:g}, "
+            f"but its other figures give {implied[first]:.6g}. Stated ratios are used "
+            f"({entries.size} of {stated.size} differ); delete them to have them computed."
+        )

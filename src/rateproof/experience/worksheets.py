@@ -1,0 +1,101 @@
+"""One group's figures, on the numbered lines of the example in Kormes (1968).
+
+The paper's line numbers are kept. A step that its example lacks takes a letter, as 10a does.
+"""
+
+import math
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rateproof.errors import InputError
+from rateproof.experience.terms import Terms
+from rateproof.generated import experience as forms
+from rateproof.results import Result
+
+
+class _Line(NamedTuple):
+    line: str
+    item: str
+    working: str
+    amount: float = math.nan
+    ratio: float = math.nan
+
+
+def renewal_worksheet(renewal: Result, group: Hashable) -> Result:
+    row = _rows_of(renewal.table, group).iloc[0]
+    moved = "rated_premium" in row
+    base = "(1b)" if moved else "(1)"
+    lines = [_Line("1", "Premium income", "given", row.premium)]
+    if moved:
+        lines += [
+            _Line("1a", "Rate level", "for all groups", ratio=renewal.summary["rate_level"]),
+            _Line("1b", "Premium at the new level", "(1) x (1a)", row.rated_premium),
+        ]
+    lines += [
+        _Line("2", "Incurred claims", "given", row.claims),
+        _Line("3", "Loss projection factor", "for all groups", ratio=renewal.summary["projection"]),
+        _Line("4", "Projected claims", "(2) x (3)", row.projected_claims),
+        _Line("5", "Projected loss ratio", f"(4) / {base}", ratio=row.loss_ratio),
+        _Line("6", "Permissible loss ratio", "plan, at (7)", ratio=row.permissible),
+        _Line("7", "Credibility", f"plan, at {base}", ratio=row.credibility),
+        _Line("8", "Modification", "1 + ((5) - (6)) x (7) / (6)", ratio=row.modification),
+        _Line("9", "New premium", f"{base} x (8)", row.new_premium),
+    ]
+    return Result(pd.DataFrame(lines), {"group": row.group, "plan": renewal.summary["plan"]})
+
+
+def refund_worksheet(refunds: Result, terms: Terms, group: Hashable) -> Result:
+    rows = _rows_of(refunds.table, group).sort_values("year")
+    source = "given" if refunds.summary["credibility_from"] == "column" else "plan, at (9)"
+    sheets = [
+        (row.year, *line) for row in rows.itertuples() for line in _refund_lines(row, terms, source)
+    ]
+    table = pd.DataFrame(sheets, columns=["year", *_Line._fields]).astype({"year": "Int64"})
+    return Result(table, {"group": rows["group"].iloc[0], "plan": terms.name})
+
+
+def _refund_lines(row: Any, terms: Terms, credibility_source: str) -> list[_Line]:
+    charge = terms.insurance_charge[terms.band_of(row.credibility)]
+    # A plan whose retrospective ratio reaches 1 can refund all of a premium, which leaves no ratio.
+    net_premium, net_ratio, with_charge = (
+        map(float, forms.net_result(row.premium, row.claims, row.refund, charge))
+        if row.refund < row.premium
+        else (row.premium - row.refund, math.nan, math.nan)
+    )
+    if row.charges < row.full_allowance:
+        paid, carried = "(13) - (14) + ((14) - (11)) x (7)", "none"
+    elif row.charges < row.expected_charges:
+        paid, carried = "(13) - (11)", "none"
+    else:
+        paid, carried = "none, as (11) is not below (13)", "((11) - (13)) x (7)"
+    factor = terms.claim_expense_factor
+    return [
+        _Line("7", "Credibility", credibility_source, ratio=row.credibility),
+        _Line("9", "Premium income", "given", row.premium),
+        _Line("10", "Incurred claims", "given", row.claims),
+        _Line("10a", "Carried in", "(15a) of the year before", row.carried_in),
+        _Line("11", "Actual charges", f"(10) x {factor:.12g} + (10a)", row.charges),
+        _Line("12", "Permissible loss ratio", "plan, at (7)", ratio=row.retrospective),
+        _Line("13", "Expected charges", "(9) x (12)", row.expected_charges),
+        _Line("14", "Full allowance amount", "(13) x (1 - (7))", row.full_allowance),
+        _Line("15", "Refund", paid, row.refund),
+        _Line("15a", "Carry-over", carried, row.carry_over),
+        _Line("16", "Net premium income", "(9) - (15)", net_premium),
+        _Line("17", "Net loss ratio", "(10) / (16)", ratio=net_ratio),
+        _Line("18", "Insurance charge", "plan, at (7)", ratio=charge),
+        _Line("19", "Net loss ratio with the charge", "(17) + (18)", ratio=with_charge),
+    ]
+
+
+def _rows_of(table: pd.DataFrame, group: Hashable) -> pd.DataFrame:
+    """Match the label itself or, failing that, its text: a command line has only text."""
+    labels = table["group"]
+    rows = table[labels.isin([group])]
+    if rows.empty:
+        rows = table[labels.astype(str) == str(group)]
+    if rows.empty:
+        first = ", ".join(f"'{label}'" for label in labels.drop_duplicates().head(5))
+        raise InputError(f"There is no group '{group}'. The first groups are {first}.")
+    return rows
