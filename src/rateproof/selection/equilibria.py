@@ -21,6 +21,8 @@ from rateproof.tables import TableLike
 
 # The value at which the paper's two groups have the three equilibria that it prints.
 _EXAMPLE_GAMMA = 1.35
+# Below this logarithm of demand, rounding the premium alone would swamp a ratio of demands.
+_NOBODY = -1e6
 _COVER = ["demand", "loss_coverage", "demand_ratio", "loss_coverage_ratio"]
 
 
@@ -98,7 +100,7 @@ def spiral(
     market = groups.market(gamma or 1.0, loading, curve)
     if start is None:
         start = pooled_premium(groups, loading)
-    start = require_number("The starting premium", start, at_least=1e-150, at_most=1e150)
+    start = require_number("The starting premium", start, above=0, at_most=1e150)
 
     equilibria = _find_and_warn(market)
     path = market.path(start)
@@ -106,7 +108,9 @@ def spiral(
     if equilibria and limit is None:
         warn(f"From a premium of {start:.6g} the spiral does not settle at an equilibrium.")
 
-    classified = np.exp(_log_cover(market, market.fair_premiums))
+    classified = _log_cover(market, market.fair_premiums)
+    if classified[0] <= _NOBODY:
+        warn("Nobody buys even under full classification, so the ratios to it are left empty.")
     summary = {
         "equilibria": len(equilibria),
         "gamma": gamma,
@@ -115,12 +119,12 @@ def spiral(
         "mean_cost": float(groups.share @ groups.cost),
         "start": start,
         "settles_at": limit,
-        "classified_demand": float(classified[0]),
-        "classified_loss_coverage": float(classified[1]),
+        "classified_demand": float(np.exp(classified[0])),
+        "classified_loss_coverage": float(np.exp(classified[1])),
     }
     steps = {"step": range(len(path)), "premium": path, "break_even": market.break_even(path)}
     return Spiral(
-        equilibrium_table(market, equilibria),
+        pd.DataFrame(equilibrium_columns(market, equilibria)),
         summary,
         pd.DataFrame(steps | _cover(market, path)),
         _group_table(groups, market, limit),
@@ -131,10 +135,6 @@ def spiral(
 def pooled_premium(groups: RiskGroups, loading: float) -> float:
     """The premium of an insurer that expects no selection, from which the spiral starts."""
     return (1 + loading) * float(groups.share @ groups.cost)
-
-
-def equilibrium_table(market: Market, equilibria: list[Equilibrium]) -> pd.DataFrame:
-    return pd.DataFrame(equilibrium_columns(market, equilibria))
 
 
 def equilibrium_columns(market: Market, equilibria: list[Equilibrium]) -> dict[str, np.ndarray]:
@@ -194,7 +194,8 @@ def _log_cover(market: Market, premium: float | Floats) -> Floats:
 def _cover(market: Market, premiums: Floats) -> dict[str, Floats]:
     pooled = np.array([_log_cover(market, premium) for premium in premiums]).reshape(-1, 2)
     with np.errstate(over="ignore", invalid="ignore"):
-        ratios = pooled - _log_cover(market, market.fair_premiums)
+        classified = _log_cover(market, market.fair_premiums)
+        ratios = pooled - np.where(classified > _NOBODY, classified, np.nan)
         return dict(zip(_COVER, np.exp(np.hstack([pooled, ratios])).T, strict=True))
 
 

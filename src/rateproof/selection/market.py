@@ -60,7 +60,7 @@ class Market:
         logs = self.log_demand(premiums[:, None])
         top = logs.max(axis=1, keepdims=True)
         if self.demand.built_in and top.min() == -np.inf:
-            # Even the logarithms overflow. The group whose power is least then outweighs all others.
+            # Even the logarithms overflow. The group with the least power outweighs the rest.
             powers = self.gamma * np.log(premiums[:, None] / self.cost)
             least = powers == powers.min(axis=1, keepdims=True)
             logs = np.where(top == -np.inf, np.where(least, 0, -np.inf), logs)

@@ -87,7 +87,10 @@ def read_mortality(
     labels = found.tolist()
     if len(labels) == 1:
         raise table.error(0, "sex", f"every row is '{labels[0]}'. Add the other sex's table.")
-    table.require("sex", sex < 2, f"there are two sexes already, '{labels[0]}' and '{labels[1]}'")
+    if len(labels) > 2:
+        commonest = np.argsort(-np.bincount(sex), kind="stable")[:2]
+        rule = "the two sexes are " + " and ".join(f"'{labels[n]}'" for n in commonest)
+        table.require("sex", np.isin(sex, commonest), rule)
 
     first = _age("The start age", start_age, age.min())
     last = _age("The end age", end_age, age.max())

@@ -8,6 +8,7 @@ edges and turning points there is then at most one zero, however close two zeros
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -60,7 +61,7 @@ def all_roots(
 
     roots = []
     nonzero = np.flatnonzero(signs != 0)
-    for left, right in zip(nonzero[:-1], nonzero[1:], strict=True):
+    for left, right in pairwise(nonzero):
         before, after = signs[left], signs[right]
         if right > left + 1:
             nearest = left + 1 + np.abs(values[left : right - 1]).argmin()
@@ -68,16 +69,19 @@ def all_roots(
             sides = int(np.nan_to_num(before, nan=1)), int(np.nan_to_num(after, nan=-1))
             roots.append(Root(float(points[nearest]), *sides, float(extent)))
         elif before * after < 0 and points[left] < points[right]:
-            value = _crossing(function, points[left], points[right])
+            value = _crossing(function, points[[left, right]], values[[left - 1, right - 1]])
             roots.append(Root(value, int(before), int(after)))
     return roots
 
 
-def _crossing(function: Callable[[Floats], Floats], left: float, right: float) -> float:
+def _crossing(function: Callable[[Floats], Floats], ends: Floats, values: Floats) -> float:
     from scipy.optimize import brentq  # slow to load
 
+    left, right = ends
+    known = dict(zip(ends, values, strict=True))
+
     def at(point: float) -> float:
-        return float(function(np.array([point]))[0] / left)
+        return (known[point] if point in known else function(np.array([point]))[0]) / left
 
     return float(brentq(at, left, right, xtol=left * _EPSILON, rtol=4 * _EPSILON, maxiter=500))
 

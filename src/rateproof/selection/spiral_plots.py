@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
 
 from rateproof.plotting import COLOURS, new_axes
 from rateproof.selection.demand import Floats
@@ -70,13 +69,13 @@ def plot_branches(traced: pd.DataFrame, folds: Sequence[Mapping[str, float]], na
         (False, "Unstable", _SPIRAL, "dashed"),
     ):
         if lines := _branches(traced, stable):
-            axes.add_collection(LineCollection(lines, color=colour, linestyle=style, label=label))
+            broken = np.array([point for line in lines for point in (*line, (np.nan, np.nan))])
+            axes.plot(*broken.T, color=colour, linestyle=style, label=label)
     if folds:
         points = [fold[name] for fold in folds], [fold["premium"] for fold in folds]
         axes.plot(*points, "o", color="black", markersize=4, label="Fold")
     if traced["premium"].max() > _WIDE * traced["premium"].min():
         axes.set_yscale("log")
-    axes.autoscale()
     axes.set(
         xlabel="Responsiveness of demand, γ" if name == "gamma" else "Factor on each group's γ",
         ylabel="Equilibrium premium",

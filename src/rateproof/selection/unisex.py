@@ -19,6 +19,8 @@ from rateproof.tables import TableLike
 # Each rule's reach in standard deviations, and its nodes. The first that is accurate is used.
 _RULES = ((8, 65), (12, 385), (24, 3073), (36, 18433))
 _ACCURACY = 1e-6
+_ROUGHEST = 1e-4
+_POOR_FIT = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +52,7 @@ class _Pricing:
     equilibria: list[list[float]]
     premiums: list[float]
     error: float
+    stable: bool
 
 
 def annuity(
@@ -102,7 +105,7 @@ def annuity(
     >>> tables = pd.DataFrame({"sex": ["F"] * 36 + ["M"] * 36, "age": [*ages, *ages]})
     >>> result = annuity(tables.assign(population_q=rates, annuitant_q=0.7 * rates))
     >>> result.table["premium"].round(2).tolist(), round(result.summary["unisex_premium"], 2)
-    ([17.28, 14.84], 16.73)
+    ([17.88, 15.42], 17.29)
     """
     female_weight = require_number("The female weight", female_weight, at_least=0, at_most=1)
     interest = require_number("The interest rate", interest, at_least=-0.2, at_most=1)
@@ -121,18 +124,21 @@ def annuity(
         survival = calibrate(mortality.population, frailty, np.exp(log_weight))
         lives = [Lives(log_weight, own, discount @ own) for own in survival]
         gammas = given or [lives[n].fit_gamma(paid[n], mortality.annuitants[n]) for n in (0, 1)]
-        pricing = _price(lives, gammas, weights, loading)
+        pricing = _price(lives, gammas, weights, loading, paid)
         if pricing.error <= _ACCURACY:
             break
-    _warn_of_doubts(mortality, pricing, fitted=given is None)
-
     fitted = np.vstack([lives[n].buyers_survival(paid[n], np.array([gammas[n]])) for n in (0, 1)])
+    distances = np.abs(fitted - mortality.annuitants).max(axis=1)
+    if given is None:
+        _review_fit(mortality, gammas, distances)
+    _review_prices(mortality, pricing)
+
     *premiums, unisex = pricing.premiums
     log_demand, cost = _sales(pricing, premiums)
     log_unisex_demand, unisex_cost = _sales(pricing, [unisex, unisex])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         log_sold = np.log(weights) + log_demand
-        share = np.exp(log_sold - np.logaddexp(*log_sold))
+        sold = np.exp(log_sold - log_sold.max())
         change = np.expm1(log_unisex_demand - log_demand)
         total = np.logaddexp(*(np.log(weights) + log_unisex_demand)) - np.logaddexp(*log_sold)
         total_change = float(np.expm1(total))
@@ -147,11 +153,11 @@ def annuity(
         "demand_change": change,
         "population_annuity": mortality.population @ discount,
         "annuitant_annuity": mortality.annuitants @ discount,
-        "fit_distance": np.abs(fitted - mortality.annuitants).max(axis=1),
+        "fit_distance": distances,
     }
     summary = {
         "unisex_premium": unisex,
-        "average_premium": float(share @ premiums),
+        "average_premium": float(sold @ premiums / sold.sum()),
         "demand_change": total_change,
         "unisex_equilibria": pricing.equilibria[-1],
         "female_weight": female_weight,
@@ -178,7 +184,7 @@ def _by_sex(mortality: Mortality, female: float, male: float) -> list[float]:
 
 
 def _price(
-    lives: list[Lives], gammas: list[float], weights: list[float], loading: float
+    lives: list[Lives], gammas: list[float], weights: list[float], loading: float, paid: Floats
 ) -> _Pricing:
     equilibria, premiums, errors = [], [], []
     for mix in ([1.0, 0.0], [0.0, 1.0], weights):
@@ -199,17 +205,19 @@ def _price(
             premium = limit or premium
         equilibria.append([root.value for root in roots])
         premiums.append(premium)
-        errors.append(_quadrature_error(market, premium, len(present)))
-    return _Pricing(lives, gammas, equilibria, premiums, max(errors))
+        errors.append(_quadrature_error(market, [premium, np.dot(mix, paid)], len(present)))
+    return _Pricing(
+        lives, gammas, equilibria, premiums, max(errors), abs(market.slope(premium)) < 1
+    )
 
 
-def _quadrature_error(market: Market, premium: float, sexes: int) -> float:
-    """How far the buyers' cost moves on every second node, plus the weight on the outermost."""
-    mix, cost = market.mix(np.array([premium])).reshape(sexes, -1), market.cost.reshape(sexes, -1)
-    mix = mix / mix.sum()
-    claims = mix * cost
-    coarse = np.abs(np.array([2 * claims[:, ::2].sum() / claims.sum(), 2 * mix[:, ::2].sum()]) - 1)
-    return float(coarse.max() + mix[:, [0, -1]].sum())
+def _quadrature_error(market: Market, premiums: list[float], sexes: int) -> float:
+    """How far buyers' claims move on every second node, plus the share on the outermost nodes."""
+    claims = (market.mix(np.array(premiums)) * market.cost).reshape(len(premiums), sexes, -1)
+    whole, halved, outermost = (
+        part.sum(axis=(1, 2)) for part in (claims, claims[..., ::2], claims[..., [0, -1]])
+    )
+    return float(((np.abs(2 * halved - whole) + outermost) / whole).max())
 
 
 def _sales(pricing: _Pricing, premiums: list[float]) -> tuple[Floats, Floats]:
@@ -235,22 +243,30 @@ def _deaths(mortality: Mortality, fitted: Floats) -> pd.DataFrame:
     )
 
 
-def _warn_of_doubts(mortality: Mortality, pricing: _Pricing, *, fitted: bool) -> None:
-    for label, gamma in zip(mortality.labels, pricing.gammas, strict=True):
-        if fitted and gamma < 1e-6:
+def _review_fit(mortality: Mortality, gammas: list[float], distances: Floats) -> None:
+    for label, gamma, distance in zip(mortality.labels, gammas, distances, strict=True):
+        if gamma < 1e-6:
             warn(
                 f"The '{label}' annuitants live no longer than their population, so gamma is 0 "
                 "and demand does not respond. Are the two columns of death rates swapped?"
             )
-        elif fitted and gamma > 0.99 * MAX_GAMMA:
+        elif distance > _POOR_FIT or gamma > 0.99 * MAX_GAMMA:
             warn(
-                f"The fit of gamma for '{label}' stopped at its limit of {MAX_GAMMA:g}: lives "
-                "differ too little to explain the annuitants' mortality. Raise the frailty variance."
+                f"The '{label}' annuitants are fitted poorly: at the best gamma, {gamma:.4g}, "
+                f"survival is off by up to {distance:.2g}. Try another frailty variance."
             )
+
+
+def _review_prices(mortality: Mortality, pricing: _Pricing) -> None:
     markets = [f"'{label}'" for label in mortality.labels] + ["unisex"]
     for name, found, premium in zip(markets, pricing.equilibria, pricing.premiums, strict=True):
         if len(found) > 1:
             listed = ", ".join(f"{value:.6g}" for value in found)
             warn(f"The {name} market has the equilibria {listed}. {premium:.6g} is reported.")
-    if pricing.error > 100 * _ACCURACY:
-        warn(f"Demand is so steep that the results may be off by a share of {pricing.error:.1g}.")
+    if not pricing.error <= _ROUGHEST:
+        raise InputError(
+            f"At gamma {max(pricing.gammas):.4g} only the rarest lives buy, too rare to integrate "
+            "over. Lower gamma or the loading, or raise the frailty variance."
+        )
+    if not pricing.stable:
+        warn("The unisex premium is unstable: repricing moves away from it.")
