@@ -1,1 +1,490 @@
 """Generated from derivations/feedback. Do not edit: run `make generate`."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Exact number objects, such as fractions, are welcome too.
+Numbers = ArrayLike | Any
+
+
+def next_fund(
+    fund: Numbers,
+    premium: Numbers,
+    claims: Numbers,
+    external_flow: Numbers,
+    accumulation: Numbers,
+    flow_interest: Numbers,
+    net_share: Numbers,
+) -> NDArray[Any]:
+    """The fund at the end of a period.
+
+    next_fund = J*f + e + w*(-c + k_c*p)
+
+    Arguments: fund is f; premium is p; claims is c; external_flow is e; accumulation is J;
+    flow_interest is w; net_share is k_c.
+    Assumptions: positive: J, k_c, w.
+    Source: Taylor 1987, (2.2.1)-(2.2.3).
+    Verdict: proved.
+    """
+
+    def formula(
+        fund: Any,
+        premium: Any,
+        claims: Any,
+        external_flow: Any,
+        accumulation: Any,
+        flow_interest: Any,
+        net_share: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [
+            external_flow + fund * accumulation + flow_interest * (premium * net_share - claims),
+        ]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((fund, premium, claims, external_flow, accumulation, flow_interest, net_share)),
+    )
+    return _results[0]
+
+
+def base_premium(expected: Numbers, net_share: Numbers) -> NDArray[Any]:
+    """The premium that pays expected claims.
+
+    base_premium = chat/k_c
+
+    Arguments: expected is chat; net_share is k_c.
+    Assumptions: positive: k_c.
+    Source: Taylor 1987, Proposition 3.2.
+    Verdict: proved.
+    """
+
+    def formula(expected: Any, net_share: Any, number: Any) -> list[Any]:
+        return [expected / net_share]
+
+    _results = _elementwise(formula, _exact_or_floats((expected, net_share)))
+    return _results[0]
+
+
+def target_loading(
+    previous_target: Numbers,
+    target: Numbers,
+    accumulation: Numbers,
+    flow_interest: Numbers,
+    net_share: Numbers,
+) -> NDArray[Any]:
+    """What a premium must add to move the fund along its target.
+
+    target_loading = (-J*f_0(k-1) + f_0(k))/(k_c*w)
+
+    Arguments: previous_target is f_0(k-1); target is f_0(k); accumulation is J; flow_interest is w;
+    net_share is k_c.
+    Assumptions: positive: J, k_c, w.
+    Source: Taylor 1987, Proposition 3.2.
+    Verdict: proved.
+    """
+
+    def formula(
+        previous_target: Any,
+        target: Any,
+        accumulation: Any,
+        flow_interest: Any,
+        net_share: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [(target - previous_target * accumulation) / flow_interest / net_share]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((previous_target, target, accumulation, flow_interest, net_share)),
+    )
+    return _results[0]
+
+
+def deflated(weight: Numbers, lag: Numbers, growth_factor: Numbers) -> NDArray[Any]:
+    """A weight at some lag, for deflated amounts.
+
+    deflated = t/R**m
+
+    Arguments: weight is t; lag is m; growth_factor is R.
+    Assumptions: positive: R; positive integer: m.
+    Source: Taylor 1987, section 4.
+    Verdict: proved.
+    """
+
+    def formula(weight: Any, lag: Any, growth_factor: Any, number: Any) -> list[Any]:
+        return [weight * growth_factor**(-lag)]
+
+    _results = _elementwise(formula, _exact_or_floats((weight, lag, growth_factor)))
+    return _results[0]
+
+
+def response_coefficients(
+    fund_gain: Numbers,
+    premium_gain: Numbers,
+    previous_premium_gain: Numbers,
+    claims_gain: Numbers,
+    previous_claims_gain: Numbers,
+    accumulation: Numbers,
+    flow_interest: Numbers,
+    net_share: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The denominator, and the fund's and the premium's numerators, at one lag.
+
+    result 1 = G_m*w + J*pi_m-1 - pi_m
+    result 2 = k_c*tau_m*w + pi_m*w
+    result 3 = G_m*w/k_c - J*tau_m-1 + tau_m
+
+    Arguments: fund_gain is G_m; premium_gain is pi_m; previous_premium_gain is pi_m-1; claims_gain
+    is tau_m; previous_claims_gain is tau_m-1; accumulation is J; flow_interest is w; net_share is
+    k_c.
+    Assumptions: positive: J, k_c, w.
+    Source: Taylor 1987, (2.2.2), (2.2.3) and (6.1.2)-(6.1.6).
+    Verdict: proved.
+    """
+
+    def formula(
+        fund_gain: Any,
+        premium_gain: Any,
+        previous_premium_gain: Any,
+        claims_gain: Any,
+        previous_claims_gain: Any,
+        accumulation: Any,
+        flow_interest: Any,
+        net_share: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = fund_gain * flow_interest
+        return [
+            t1 + previous_premium_gain * accumulation - premium_gain,
+            premium_gain * flow_interest + claims_gain * flow_interest * net_share,
+            claims_gain + t1 / net_share - previous_claims_gain * accumulation,
+        ]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((fund_gain, premium_gain, previous_premium_gain, claims_gain, previous_claims_gain, accumulation, flow_interest, net_share)),
+    )
+    return _results[0], _results[1], _results[2]
+
+
+def projection_gains(strength: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The premium gains at lags 1 and 2.
+
+    result 1 = 2*k_p
+    result 2 = -k_p
+
+    Arguments: strength is k_p.
+    Assumptions: none beyond real values.
+    Source: Taylor 1987, (6.1.12)-(6.1.17).
+    Verdict: proved.
+    """
+
+    def formula(strength: Any, number: Any) -> list[Any]:
+        return [2 * strength, -strength]
+
+    _results = _elementwise(formula, _exact_or_floats((strength,)))
+    return _results[0], _results[1]
+
+
+def repeated_root_design(
+    strength: Numbers,
+    accumulation: Numbers,
+    flow_interest: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The fourfold root, and the fund gains at lags 2, 3 and 4.
+
+    result 1 = J/4 + k_p/2
+    result 2 = (-2*J*k_p - k_p + 6*(-J/4 - k_p/2)**2)/w
+    result 3 = (J*k_p + 4*(-J/4 - k_p/2)**3)/w
+    result 4 = (-J/4 - k_p/2)**4/w
+
+    Arguments: strength is k_p; accumulation is J; flow_interest is w.
+    Assumptions: positive: J, w.
+    Source: Taylor 1987, (6.1.18)-(6.1.23).
+    Verdict: proved.
+    """
+
+    def formula(strength: Any, accumulation: Any, flow_interest: Any, number: Any) -> list[Any]:
+        t1 = strength / 2 + accumulation / 4
+        t2 = -t1
+        t3 = t2**2
+        return [
+            t1,
+            (6 * t3 - strength - 2 * strength * accumulation) / flow_interest,
+            (4 * (t3 * t2) + strength * accumulation) / flow_interest,
+            t3**2 / flow_interest,
+        ]
+
+    _results = _elementwise(formula, _exact_or_floats((strength, accumulation, flow_interest)))
+    return _results[0], _results[1], _results[2], _results[3]
+
+
+def double_root(delay: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The least dominant root for a delay, and the loop gain that gives it.
+
+    result 1 = J*(n - 1)/n
+    result 2 = J*(J*(n - 1)/n)**(n - 1)/n
+
+    Arguments: delay is n; accumulation is J.
+    Assumptions: positive: J; positive integer: n.
+    Source: Jury's test, applied to Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(delay: Any, accumulation: Any, number: Any) -> list[Any]:
+        t1 = delay - 1
+        t2 = accumulation * t1 / delay
+        return [t2, accumulation * t2**t1 / delay]
+
+    _results = _elementwise(formula, _exact_or_floats((delay, accumulation)))
+    return _results[0], _results[1]
+
+
+def delay_bound(accumulation: Numbers, growth_factor: Numbers) -> NDArray[Any]:
+    """Every stable delay is below this.
+
+    delay_bound = J/(J - R)
+
+    Arguments: accumulation is J; growth_factor is R.
+    Assumptions: positive: J, R.
+    Source: Jury's test, applied to Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(accumulation: Any, growth_factor: Any, number: Any) -> list[Any]:
+        return [accumulation / (accumulation - growth_factor)]
+
+    _results = _elementwise(formula, _exact_or_floats((accumulation, growth_factor)))
+    return _results[0]
+
+
+def variances_delay_one(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The fund's and the net premium's variance.
+
+    result 1 = -1/((J - K - 1)*(J - K + 1))
+    result 2 = -K**2/((J - K - 1)*(J - K + 1))
+
+    Arguments: gain is K; accumulation is J.
+    Assumptions: positive: J; (J > 1) & (K > J - 1) & (K < J + 1).
+    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+        t1 = 1 + accumulation - gain
+        t2 = accumulation - 1 - gain
+        return [-(1 / t1 / t2), -(gain**2 / t1 / t2)]
+
+    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    return _results[0], _results[1]
+
+
+def smoothest_gain_delay_one(accumulation: Numbers) -> NDArray[Any]:
+    """With delay 1, premiums vary least at K = J − 1/J.
+
+    smoothest_gain_delay_one = (J - 1)*(J + 1)/J
+
+    Arguments: accumulation is J.
+    Assumptions: positive: J; (J > 1) & (K > J - 1) & (K < J + 1).
+    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(accumulation: Any, number: Any) -> list[Any]:
+        return [(1 + accumulation) * (accumulation - 1) / accumulation]
+
+    _results = _elementwise(formula, _exact_or_floats((accumulation,)))
+    return _results[0]
+
+
+def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The fund's and the net premium's variance.
+
+    result 1 = (K + 1)/((K - 1)*(J - K - 1)*(J + K + 1))
+    result 2 = K**2*(K + 1)/((K - 1)*(J - K - 1)*(J + K + 1))
+
+    Arguments: gain is K; accumulation is J.
+    Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
+    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+        t1 = gain - 1
+        t2 = 1 + gain
+        t3 = t2 + accumulation
+        t4 = accumulation - 1 - gain
+        return [t2 / t1 / t3 / t4, t2 * gain**2 / t1 / t3 / t4]
+
+    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    return _results[0], _results[1]
+
+
+def smoothness_condition_delay_two(gain: Numbers, accumulation: Numbers) -> NDArray[Any]:
+    """Zero at the gain with the least variable premiums.
+
+    smoothness_condition_delay_two = K**2 + K*(2 - J**2)/(J**2 + 1) + (1 - J**2)/(J**2 + 1)
+
+    Arguments: gain is K; accumulation is J.
+    Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
+    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
+    Verdict: proved.
+    """
+
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+        t1 = accumulation**2
+        t2 = 1 + t1
+        t3 = gain**2 + (1 - t1) / t2 + gain * (2 - t1) / t2
+        return [t3]
+
+    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    return _results[0]
+
+
+def premium(
+    base: Numbers,
+    weighted_surplus: Numbers,
+    weighted_premium_gap: Numbers,
+    weighted_claims_gap: Numbers,
+    net_share: Numbers,
+) -> NDArray[Any]:
+    """The premium that a rule sets, from the weighted gaps of the past.
+
+    premium = A_c - A_f/k_c + A_p + p_b
+
+    Arguments: base is p_b; weighted_surplus is A_f; weighted_premium_gap is A_p;
+    weighted_claims_gap is A_c; net_share is k_c.
+    Assumptions: positive: k_c.
+    Source: Taylor 1987, (6.1.7), (6.1.8) and (6.2.2.1).
+    Verdict: proved.
+    """
+
+    def formula(
+        base: Any,
+        weighted_surplus: Any,
+        weighted_premium_gap: Any,
+        weighted_claims_gap: Any,
+        net_share: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [
+            base + weighted_premium_gap + weighted_claims_gap - weighted_surplus / net_share,
+        ]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((base, weighted_surplus, weighted_premium_gap, weighted_claims_gap, net_share)),
+    )
+    return _results[0]
+
+
+def claims_correction(
+    period: ArrayLike,
+    count: ArrayLike,
+    total_time: ArrayLike,
+    total_time_squared: ArrayLike,
+    total_error: ArrayLike,
+    total_time_error: ArrayLike,
+    level_sd: ArrayLike,
+    escalation_sd: ArrayLike,
+    noise_sd: ArrayLike,
+) -> NDArray[Any]:
+    """The factor by which to revise the forecast for a period.
+
+    claims_correction = exp(t*(N*S_ty*s_alpha**2*s_beta**2 - S_t*S_y*s_alpha**2*s_beta**2 +
+    S_ty*s_beta**2*sigma**2)/(N*S_tt*s_alpha**2*s_beta**2 + N*s_alpha**2*sigma**2 -
+    S_t**2*s_alpha**2*s_beta**2 + S_tt*s_beta**2*sigma**2 + sigma**4) +
+    (-S_t*S_ty*s_alpha**2*s_beta**2 + S_tt*S_y*s_alpha**2*s_beta**2 +
+    S_y*s_alpha**2*sigma**2)/(N*S_tt*s_alpha**2*s_beta**2 + N*s_alpha**2*sigma**2 -
+    S_t**2*s_alpha**2*s_beta**2 + S_tt*s_beta**2*sigma**2 + sigma**4))
+
+    Arguments: period is t; count is N; total_time is S_t; total_time_squared is S_tt; total_error
+    is S_y; total_time_error is S_ty; level_sd is s_alpha; escalation_sd is s_beta; noise_sd is
+    sigma.
+    Assumptions: nonnegative: N, S_tt; positive: s_alpha, s_beta, sigma; S_t**2 <= N*S_tt.
+    Source: An answer to Taylor 1987, section 7.
+    Verdict: proved.
+    """
+
+    def formula(
+        period: Any,
+        count: Any,
+        total_time: Any,
+        total_time_squared: Any,
+        total_error: Any,
+        total_time_error: Any,
+        level_sd: Any,
+        escalation_sd: Any,
+        noise_sd: Any,
+    ) -> list[Any]:
+        t1 = noise_sd**2
+        t2 = level_sd**2
+        t3 = escalation_sd**2
+        t4 = t1**2 + count * t1 * t2 + total_time_squared * t1 * t3 + count * total_time_squared * t2 * t3
+        t5 = t4 - t2 * t3 * total_time**2
+        t6 = total_error * t1 * t2 + total_time_squared * total_error * t2 * t3 - total_time * total_time_error * t2 * t3
+        t7 = total_time_error * t1 * t3 + count * total_time_error * t2 * t3 - total_time * total_error * t2 * t3
+        return [np.exp(t6 / t5 + period * t7 / t5)]
+
+    _results = _elementwise(
+        formula,
+        _floats((period, count, total_time, total_time_squared, total_error, total_time_error, level_sd, escalation_sd, noise_sd)),
+    )
+    return _results[0]
+
+
+def _floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, so that whole numbers neither overflow nor truncate."""
+    arrays = []
+    for value in values:
+        array = np.asarray(value)
+        if array.dtype.char not in "dD":
+            array = array.astype(complex if array.dtype.kind == "c" else float)
+        arrays.append(array if array.ndim else array[()])
+    return arrays
+
+
+def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, unless there are number objects, such as fractions, which stay exact.
+
+    The type that constants must then have comes last.
+    """
+    arrays = [np.asarray(value) for value in values]
+    for array in arrays:
+        if array.dtype.char != "d":
+            break
+    else:
+        return [*(array if array.ndim else array[()] for array in arrays), np.float64]
+    if not any(array.dtype.hasobject for array in arrays):
+        return [*_floats(values), np.float64]
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, int | np.integer) else x, 1, 1)
+    return [*map(exact, arrays), Fraction]
+
+
+def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply `formula`, and give each result the shape that the values broadcast to."""
+    shapes = {getattr(value, "shape", ()) if type(value) is np.ndarray else () for value in values}
+    shapes.discard(())
+    if not shapes:
+        return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
+    size, block = math.prod(shape), 8192
+    if size <= 4 * block or len(shapes) > 1:
+        parts = formula(*values)
+        return [part if np.shape(part) == shape else np.full(shape, part) for part in parts]
+    # Blocks keep the intermediate values in the processor's cache.
+    flat = [value.reshape(-1) if type(value) is np.ndarray else value for value in values]
+    results: list[Any] = []
+    for start in range(0, size, block):
+        window = slice(start, start + block)
+        parts = formula(*[value[window] if type(value) is np.ndarray else value for value in flat])
+        results = results or [np.empty(size, np.asarray(part).dtype) for part in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[window] = part
+    return [result.reshape(shape) for result in results]

@@ -46,7 +46,8 @@ class Derivation:
     def use(self, other: "Recipe") -> Any:
         """Build on another derivation: take on its assumptions and return what it returns."""
         used = other.run(self._time_limit)
-        self._record.uses.append(used)
+        if not any(used is earlier for earlier in self._record.uses):
+            self._record.uses.append(used)
         self._record.assumptions += [
             step for step in used.assumptions if step not in self._record.assumptions
         ]
@@ -139,18 +140,33 @@ class Derivation:
     def generate(self, name: str, expression: Any, text: str = "", /, **arguments: Any) -> None:
         """Offer a closed form for code generation.
 
-        Each keyword names a parameter and gives its symbol or array, in the function's order.
-        Without keywords the parameters are the formula's own names, alphabetically. A tuple of
-        formulas gives a function with several results.
+        Each keyword names a parameter and gives its symbol or `IndexedBase`, in the function's
+        order. Without keywords the parameters are the formula's own names, alphabetically. A tuple
+        of formulas gives a function with several results, and a matrix fills the last two axes.
+
+        Subscripts count from 1, and sizes come from the arrays' shapes. An index that no sum binds
+        becomes an axis of the result. State the order of several in the name, as in
+        ``"share[i, x]"``; that may be left out where the arrays that have them all agree on it.
         """
+        name, bracket, listed = (part.strip() for part in name.partition("["))
+        indices = tuple(map(str.strip, listed.removesuffix("]").split(","))) if bracket else ()
         if not name.isidentifier() or keyword.iskeyword(name):
             raise InputError(f"'{name}' cannot name a function. Use letters, digits and _.")
         expression = exact(expression)
-        needed = inputs_of(expression)
+        if strange := set(indices) - {str(symbol) for symbol in expression.free_symbols}:
+            raise InputError(f"{name} has no free index '{min(strange)}'.")
+        needed = [symbol for symbol in inputs_of(expression) if str(symbol) not in indices]
+        if not arguments and len({str(symbol) for symbol in needed}) < len(needed):
+            raise InputError(f"{name} has two symbols of one name. Declare each only once.")
         arguments = arguments or {str(symbol): symbol for symbol in needed}
+        for word, symbol in arguments.items():
+            if not isinstance(symbol, sp.Symbol | sp.IndexedBase):
+                raise InputError(f"{name}'s {word} must be a Symbol or IndexedBase, not {symbol}.")
+            if list(arguments.values()).count(symbol) > 1:
+                raise InputError(f"{name} has two arguments for {symbol}.")
         if missing := [str(symbol) for symbol in needed if symbol not in arguments.values()]:
             raise InputError(f"{name} uses {', '.join(missing)}, which its arguments leave out.")
-        self._record.forms.append(ClosedForm(name, expression, arguments, text))
+        self._record.forms.append(ClosedForm(name, expression, arguments, text, indices=indices))
 
     @property
     def _assumptions(self) -> tuple[sp.Basic, ...]:
@@ -219,12 +235,21 @@ def inputs_of(expression: sp.Basic) -> list[sp.Basic]:
     entries = expression.atoms(sp.Indexed)
     arrays = {entry.base for entry in entries}
     implied = {array.label for array in arrays}
-    implied |= {index for entry in entries for index in entry.indices}
+    implied |= {name for array in arrays for name in sp.Tuple(*array.shape or ()).free_symbols}
+    implied |= _in_subscripts(expression)
     for total in expression.atoms(sp.Sum, sp.Product):
-        indices = {index for entry in total.atoms(sp.Indexed) for index in entry.indices}
-        implied |= {high for index, _, high in total.limits if index in indices}
+        running = _in_subscripts(total)
+        for index, _, high in total.limits:
+            if index in running:
+                running |= high.free_symbols
+                implied |= high.free_symbols
     symbols = {name for name in expression.free_symbols if not isinstance(name, sp.Indexed)}
     return sorted(arrays | (symbols - implied), key=str)
+
+
+def _in_subscripts(expression: sp.Basic) -> set[sp.Basic]:
+    subscripts = (at for entry in expression.atoms(sp.Indexed) for at in entry.indices)
+    return {name for subscript in subscripts for name in subscript.free_symbols}
 
 
 def _form_verdict(record: Record) -> str:

@@ -37,7 +37,7 @@ def z_transform(
                 raise InputError(f"{term} is not linear with constant coefficients.")
             return constant * transform(varying)
         if isinstance(term, sp.Sum) and not any(limit.has(time) for limit in term.limits):
-            parts = sp.Add.make_args(sp.expand_mul(transform(term.function)))
+            parts = sp.Add.make_args(sp.expand(transform(term.function)))
             split = (part.as_independent(*term.variables, as_Add=False) for part in parts)
             return sp.Add(*(outside * sp.Sum(inside, *term.limits) for outside, inside in split))
         raise InputError(f"{term} is not a constant multiple of a given sequence at a fixed lag.")
