@@ -16,6 +16,7 @@ from rateproof.proof import real_arithmetic, sampling, scalar
 from rateproof.proof.arithmetic import Undefined
 from rateproof.proof.claims import Claim, Counterexample, Decision, InternalError, Step
 from rateproof.proof.evaluator import Instance, Unsupported
+from rateproof.proof.moments import distributions, proving
 from rateproof.proof.timelimit import OutOfTime, within
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -38,7 +39,8 @@ class Algebra:
 
 
 _SCALARS = Algebra(lambda _: True, scalar.reduce, sampling.instances)
-_ALGEBRAS = (_SCALARS,)
+_MOMENTS = Algebra(proving.handles, proving.reduce, distributions.instances)
+_ALGEBRAS = (_MOMENTS, _SCALARS)
 
 
 def decide(claim: Claim, time_limit: float = DEFAULT_TIME_LIMIT) -> Decision:

@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from rateproof.errors import InputError
+from rateproof.proof.moments.nodes import Moment
+from rateproof.proof.moments.proving import by_linearity
 
 
 def solve(gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
     """Return the one solution at which every gap is zero."""
     names = ", ".join(map(str, unknowns))
+    gaps = [by_linearity(gap) if gap.has(Moment) else gap for gap in gaps]
     try:
         solutions = sp.solve(gaps, unknowns, dict=True, simplify=False)
     except NotImplementedError:

@@ -1,0 +1,195 @@
+"""Evaluate a claim about moments on one finite distribution, from the definitions.
+
+Like the evaluator that it extends, this shares no code with the rewriting.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from rateproof.proof import arithmetic as ar
+from rateproof.proof.arithmetic import Number
+from rateproof.proof.claims import Counterexample
+from rateproof.proof.evaluator import Instance, Unsupported
+from rateproof.proof.moments.nodes import Expectation, Moment, Random, is_random
+
+_COEFFICIENT = sp.Symbol("coefficient", positive=True)
+
+
+class FiniteInstance(Instance):
+    """A joint distribution on a few outcomes. A statement holds if it does in each of them.
+
+    Parameters
+    ----------
+    probabilities
+        One for each outcome, all positive.
+    draw
+        Gives a value for a constant.
+    draw_column
+        Gives a random variable's value in each outcome.
+    """
+
+    def __init__(
+        self,
+        probabilities: Sequence[Fraction],
+        draw: Callable[[sp.Expr], Number],
+        draw_column: Callable[[sp.Expr], list[Number]],
+    ) -> None:
+        super().__init__(draw)
+        self.probabilities = list(probabilities)
+        self.draw_column = draw_column
+        self.columns: dict[Any, list[Number]] = {}
+        self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
+        self._outcome: int | None = None
+        self._moments: dict[Moment, list[Number]] = {}
+
+    def column(self, node: sp.Basic) -> list[Number]:
+        """The value of `node` in each outcome."""
+        return self._in_each_outcome(node, self.value)
+
+    def forget(self) -> None:
+        """Drop the moments worked out so far, after a value or a probability was changed."""
+        self._moments = {}
+
+    def value(self, node: sp.Basic) -> Number:
+        if isinstance(node.base.label if isinstance(node, sp.Indexed) else node, Random):
+            key = self.key(node)
+            if key not in self.columns:
+                self.columns[key] = self.draw_column(node)
+            return self.columns[key][self._outcome or 0]
+        return super().value(node)
+
+    def special_value(self, node: sp.Basic) -> Number:
+        if isinstance(node, Moment):
+            if node not in self._moments:
+                self._moments[node] = self._moment(node)
+            return self._moments[node][self._outcome or 0]
+        if isinstance(node, AppliedUndef):
+            return self._unknown_function(node)
+        if isinstance(node, sp.Derivative | sp.Sum | sp.Product) and any(
+            map(is_random, node.variables)
+        ):
+            raise Unsupported(f"a random variable as the variable of {node}")
+        return super().special_value(node)
+
+    def holds(self, statement: sp.Basic) -> bool | None:
+        if self._outcome is not None:
+            return super().holds(statement)
+        truths = self._in_each_outcome(statement, super().holds)
+        return False if False in truths else None if None in truths else True
+
+    def holds_in(self, outcome: int, statement: sp.Basic) -> bool | None:
+        with self._at(outcome):
+            return self.holds(statement)
+
+    @contextmanager
+    def binding(self, key: Any, number: Number) -> Iterator[None]:
+        outer, self._moments = self._moments, {}
+        try:
+            with super().binding(key, number):
+                yield
+        finally:
+            self._moments = outer
+
+    def describe(self) -> dict[str, Any]:
+        described = super().describe()
+        for (function, _), rows in self._functions.items():
+            described.update([_describe_function(function, rows)])
+        columns = {
+            str(key[0][key[1]] if isinstance(key, tuple) else key): list(map(ar.show, column))
+            for key, column in self.columns.items()
+        }
+        described["P(outcome)"] = list(map(ar.show, self.probabilities))
+        return described | dict(sorted(columns.items()))
+
+    def counterexample(self, statement: sp.Basic) -> Counterexample:
+        outcome = self._in_each_outcome(statement, super().holds).index(False)
+        with self._at(outcome):
+            found = super().counterexample(statement)
+        if not is_random(statement):
+            return found
+        return replace(found, values={**found.values, "failing outcome": str(outcome + 1)})
+
+    @contextmanager
+    def _at(self, outcome: int) -> Iterator[None]:
+        outer, self._outcome = self._outcome, outcome
+        try:
+            yield
+        finally:
+            self._outcome = outer
+
+    def _in_each_outcome(self, node: sp.Basic, evaluate: Callable[[sp.Basic], Any]) -> list[Any]:
+        outer, found = self._outcome, []
+        try:
+            for outcome in range(len(self.probabilities)):
+                self._outcome = outcome
+                found.append(evaluate(node))
+        finally:
+            self._outcome = outer
+        return found
+
+    def _moment(self, node: Moment) -> list[Number]:
+        cells = self._cells(node.given)
+        columns = [self.column(operand) for operand in node.operands]
+        if isinstance(node, Expectation):
+            return self._means(columns[0], cells)
+        deviations = [list(map(ar.subtract, each, self._means(each, cells))) for each in columns]
+        return self._means(list(map(ar.multiply, deviations[0], deviations[-1])), cells)
+
+    def _cells(self, given: tuple[sp.Expr, ...]) -> list[list[int]]:
+        """The sets of outcomes that the conditions cannot tell apart."""
+        columns = [self.column(condition) for condition in given]
+        cells: dict[tuple[Fraction, ...], list[int]] = {}
+        for outcome in range(len(self.probabilities)):
+            seen = tuple(column[outcome] for column in columns)
+            if not all(isinstance(number, Fraction) for number in seen):
+                raise ar.Undefined("conditions that cannot be compared exactly")
+            cells.setdefault(seen, []).append(outcome)
+        return list(cells.values())
+
+    def _means(self, column: list[Number], cells: list[list[int]]) -> list[Number]:
+        means = list(column)
+        for cell in (cell for cell in cells if len(cell) > 1):
+            total = reduce(ar.add, (ar.multiply(self.probabilities[k], column[k]) for k in cell))
+            mean = ar.multiply(total, Fraction(1) / sum(self.probabilities[k] for k in cell))
+            for outcome in cell:
+                means[outcome] = mean
+        return means
+
+    def _unknown_function(self, node: AppliedUndef) -> Number:
+        """Stand in a polynomial: the sum of a square and a higher power of two linear forms."""
+        key = node.func, len(node.args)
+        if key not in self._functions:
+            if not set(node.func._kwargs.items()) <= _FUNCTION_KINDS:
+                raise Unsupported(f"the declared kind of {node}")
+            self._functions[key] = [
+                [self.draw(_COEFFICIENT) for _ in range(len(node.args) + 1)] for _ in range(2)
+            ]
+        point = [Fraction(1), *map(self.value, node.args)]
+        first, second = (
+            reduce(ar.add, map(ar.multiply, row, point)) for row in self._functions[key]
+        )
+        powers = ar.power(first, Fraction(2)), ar.power(second, Fraction(_degree(node.func)))
+        return reduce(ar.add, powers, Fraction(1))
+
+
+_FUNCTION_KINDS = {("real", True), ("positive", True), ("nonnegative", True)}
+
+
+def _degree(function: Any) -> int:
+    return 4 if function._kwargs.keys() & {"positive", "nonnegative"} else 3
+
+
+def _describe_function(function: Any, rows: list[list[Number]]) -> tuple[str, str]:
+    names = [f"t{place}" for place in range(1, len(rows[0]))]
+    first, second = (
+        " + ".join([str(row[0]), *(f"{c}*{t}" for c, t in zip(row[1:], names, strict=True))])
+        for row in rows
+    )
+    return f"{function}({', '.join(names)})", f"1 + ({first})**2 + ({second})**{_degree(function)}"
