@@ -35,6 +35,7 @@ PRINTED: dict[int, tuple[float, float, float]] = {
     18: (0.035, 0.030, 0.007),
     19: (0.819, 0.906, 0.937),
 }
+LABELS = [f"Group {group}" for group in "ABC"]
 Sheets = dict[str, pd.DataFrame]
 
 
@@ -82,8 +83,9 @@ def example_renewal(d: Derivation) -> None:
     )
     d.figure(
         "Line 3: loss projection factor",
-        printed=PRINTED[3][0],
-        computed=year * half_year,
+        printed=PRINTED[3],
+        computed=[year * half_year] * 3,
+        labels=LABELS,
         tolerance=THOUSANDTH,
         note="1.06 × 1.03: a year at 6%, then half of 6% for the half year.",
     )
@@ -95,7 +97,7 @@ def example_renewal(d: Derivation) -> None:
         printed=PRINTED[9],
         computed=[premium * factor for premium, factor in zip(PRINTED[1], PRINTED[8], strict=True)],
         tolerance=DOLLAR,
-        labels=[f"Group {group}" for group in "ABC"],
+        labels=LABELS,
     )
 
 
@@ -118,7 +120,7 @@ def example_projection(d: Derivation) -> None:
     """6% a year, compounded over 18 months, is not the printed 1.092."""
     compounded = sheets_of(experience.rate(trend=0.06, months=18))
     why = "The paper takes 1.06 × 1.03, with simple growth in the half year, and not 1.06^1.5."
-    replay(d, compounded, 3, "A", expect="differs", note=why)
+    replay(d, compounded, 3, expect="differs", note=why)
 
 
 @derivation("experience.example_modification_b", source=f"{SOURCE}, lines 8-9")

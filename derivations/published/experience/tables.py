@@ -4,6 +4,7 @@ import numpy as np
 
 from rateproof.experience.curves import Steps, nearest_logistic
 from rateproof.experience.plan import kormes_terms
+from rateproof.generated.experience import logistic
 from rateproof.proof import Derivation, derivation
 
 
@@ -26,8 +27,9 @@ def credibility_table(d: Derivation) -> None:
     table = kormes_terms().curve
     assert isinstance(table, Steps)
     curve = nearest_logistic(table)
-    fitted = curve(table.incomes)
+    fitted = logistic(table.incomes, curve.ceiling, curve.intercept, curve.slope)
     gaps = np.abs(fitted - table.credibilities)
+    capped = np.abs(curve(table.incomes) - table.credibilities)
     d.figure(
         "Credibility at each band's lower bound, against the least-squares logistic",
         printed=table.credibilities,
@@ -37,8 +39,9 @@ def credibility_table(d: Derivation) -> None:
         expect="differs",
         note=(
             f"C = {curve.ceiling:.4f}, a = {curve.intercept:.4f} and b = {1000 * curve.slope:.5f} "
-            f"per 1,000. The largest gap is {gaps.max():.3f}, at {table.incomes[gaps.argmax()]:,.0f}"
-            f", and the root mean square is {np.sqrt(np.mean(gaps**2)):.3f}. No logistic has a "
-            "smaller one, and rounding to two decimals could explain at most 0.005."
+            f"per 1,000. The largest gap is {gaps.max():.3f}, at an income of "
+            f"{table.incomes[gaps.argmax()]:,.0f}, or {capped.max():.3f} if the curve is capped at "
+            f"1. The root mean square gap is {np.sqrt(np.mean(gaps**2)):.3f}, where rounding to "
+            "two decimals could explain at most 0.005."
         ),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from rateproof.tables import Column, Table, TableLike, read_table
 
@@ -15,9 +16,10 @@ _COLUMNS = (Column("group", "label"), Column("premium"), Column("claims"))
 def read_book(data: TableLike, columns: Mapping[str, str] | None, *more: Column) -> Table:
     book = read_table(data, (*_COLUMNS, *more), columns)
     premium, claims = book.numbers("premium"), book.numbers("claims")
-    book.require("premium", premium > 0, "a premium must be above 0. Mend or remove the row")
-    book.require("premium", premium >= _SMALLEST_PREMIUM, f"the least is {_SMALLEST_PREMIUM:g}")
-    book.require("claims", claims >= 0, "claims cannot be negative")
+    if premium.min() < _SMALLEST_PREMIUM or claims.min() < 0:
+        book.require("premium", premium > 0, "a premium must be above 0. Mend or remove the row")
+        book.require("premium", premium >= _SMALLEST_PREMIUM, f"the least is {_SMALLEST_PREMIUM:g}")
+        book.require("claims", claims >= 0, "claims cannot be negative")
     for name, amounts in (("premium", premium), ("claims", claims)):
         book.require(name, amounts <= _LARGEST_AMOUNT, f"the most is {_LARGEST_AMOUNT:g}")
     return book
@@ -25,13 +27,28 @@ def read_book(data: TableLike, columns: Mapping[str, str] | None, *more: Column)
 
 def require_each_group_once(book: Table, mend: str) -> None:
     groups = book.frame["group"]
-    if isinstance(groups.dtype, np.dtype) and groups.dtype.kind in "iu":
-        ordered = np.sort(groups.to_numpy())  # several times faster than hashing
-        if (ordered[1:] != ordered[:-1]).all():
-            return
-    elif groups.is_unique:
-        return
-    repeat = int(groups.duplicated().to_numpy().argmax())
-    label = groups.iloc[repeat]
-    first = book.row_numbers[(groups == label).to_numpy().argmax()]
-    raise book.error(repeat, "group", f"group '{label}' is already on row {first}. {mend}")
+    if not _all_differ(groups):
+        first, repeat = first_repeat(groups)
+        problem = f"group '{groups.iloc[repeat]}' is already on row {book.row_numbers[first]}."
+        raise book.error(repeat, "group", f"{problem} {mend}")
+
+
+def first_repeat(keys: pd.Series) -> tuple[int, int]:
+    """The positions of the first key to appear twice."""
+    repeat = int(keys.duplicated().argmax())
+    return int(keys.isin([keys.iloc[repeat]]).argmax()), repeat
+
+
+def _all_differ(labels: pd.Series) -> bool:
+    """Hashing costs more than the rating itself, and most books are in order already."""
+    if pd.api.types.is_integer_dtype(labels):
+        numbers = labels.to_numpy()
+        return bool((numbers[1:] > numbers[:-1]).all() or np.diff(np.sort(numbers)).all())
+    if isinstance(labels.dtype, pd.StringDtype) and labels.dtype.storage == "pyarrow":
+        rises = np.asarray(labels.array[1:] > labels.array[:-1], dtype=bool)
+        if rises.all():
+            return True
+        growth = np.diff(labels.str.len().to_numpy(dtype=np.int64))  # G9 comes before G10
+        if ((growth > 0) | ((growth == 0) & rises)).all():
+            return True
+    return labels.is_unique

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rateproof.experience.bands import edges_reached
 from rateproof.generated import experience as forms
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -23,8 +24,7 @@ class Steps:
         return self.incomes[0]
 
     def __call__(self, income: ArrayLike) -> Floats:
-        band = np.searchsorted(self.incomes, income, side="right")
-        return np.array((0.0, *self.credibilities)).take(band)
+        return np.array((0.0, *self.credibilities)).take(edges_reached(self.incomes, income))
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Blend:
     def __call__(self, income: ArrayLike) -> Floats:
         income = np.asarray(income, dtype=float)
         inner = self.inner(income)
-        # Full credibility has a band of its own, so it must be exactly 1 whatever the rounding.
+        # Full credibility stays exactly 1, whatever the rounding.
         blended = np.where(inner == 1, 1.0, forms.blend(income, inner, self.constant))
         return np.where(income < self.starts_at, 0.0, np.minimum(blended, 1.0))
 
@@ -69,7 +69,7 @@ Curve: TypeAlias = Steps | Logistic | Blend
 
 
 def nearest_logistic(table: Steps) -> Logistic:
-    """The least-squares logistic through the bands' lower bounds."""
+    """The logistic that, before its cap at 1, fits the bands' lower bounds by least squares."""
     from scipy.optimize import least_squares
 
     scale = table.incomes[-1]

@@ -66,7 +66,7 @@ class Plan:
             raise InputError("An income must be a number.") from None
         if not (np.isfinite(incomes) & (incomes >= 0)).all():
             raise InputError("An income must be a finite number, 0 or more.")
-        return self._terms.curve(incomes)
+        return self._terms.credibility(incomes)
 
     def to_dict(self) -> dict[str, Any]:
         """The plan under the keys of a plan file."""

@@ -31,7 +31,8 @@ _COMMENTS = {
     "retrospective, refunds use permissible * claim_expense_factor - insurance_charge.",
     "curve": '"table" or "logistic". blend_constant = K turns the curve f at the income P\n'
     "into (P + f * K) / (P + K).",
-    "bands": "Each band runs from its income up to the next band's. Below the first, credibility is 0.",
+    "bands": "Each band runs from its income up to the next band's.\n"
+    "Below the first band, credibility is 0.",
     "ceiling": "ceiling / (1 + exp(intercept + slope * income)), at most 1.",
 }
 

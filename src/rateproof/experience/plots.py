@@ -21,7 +21,7 @@ def credibility_curves(terms: Terms, groups: pd.DataFrame | None = None) -> Any:
     axes = new_axes()
     right = 1.5 * _levels_off_at(terms.curve)
     incomes = np.linspace(0, right, 3_000)
-    axes.plot(incomes, terms.curve(incomes), label="The plan", linewidth=2)
+    axes.plot(incomes, terms.credibility(incomes), label="The plan", linewidth=2)
     for label, curve in _comparisons(terms.curve).items():
         axes.plot(incomes, curve(incomes), "--", label=label, linewidth=1.2)
     if groups is not None:
@@ -60,7 +60,7 @@ def _comparisons(curve: Curve) -> dict[str, Curve]:
         return {"Before blending": curve.inner}
     if isinstance(curve, Steps) and curve == kormes_terms().curve:
         return {
-            "Nearest logistic": nearest_logistic(curve),
+            "Nearest logistic, capped at 1": nearest_logistic(curve),
             f"Blend, K = {KORMES_BLEND_CONSTANT:,}": Blend(curve, KORMES_BLEND_CONSTANT),
         }
     return {}

@@ -1,12 +1,11 @@
 """Retrospective rating: refunds and carry-overs, chained through each group's years."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from rateproof.errors import warn
 from rateproof.experience.book import read_book, require_each_group_once
@@ -14,6 +13,7 @@ from rateproof.experience.curves import Floats
 from rateproof.experience.plan import PlanLike, terms_of
 from rateproof.experience.terms import Terms
 from rateproof.experience.worksheets import refund_worksheet
+from rateproof.experience.years import Chains, Rows, chain_years
 from rateproof.generated import experience as forms
 from rateproof.results import Result
 from rateproof.tables import Column, Table, TableLike
@@ -25,11 +25,8 @@ _EXAMPLE = {
     "credibility": [0.07, 0.38, 1.0],
 }
 _OPTIONAL = (Column("year", "integer", optional=True), Column("credibility", optional=True))
-_LAST_YEAR = 9999
 # A stated retrospective ratio may be the implied one rounded to three decimals, as Kormes's are.
 _ROUNDING = 0.0005 + 1e-12
-
-_Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,29 +82,25 @@ def refund(
         is_share = (credibility >= 0) & (credibility <= 1)
         book.require("credibility", is_share, "a credibility lies between 0 and 1; 38% is 0.38")
     else:
-        credibility = terms.curve(premium)
+        credibility = terms.credibility(premium)
     retrospective = terms.retrospective.take(terms.band_of(credibility))
-    earlier, later = _successions(book)
+    chains = chain_years(book) if "year" in book else None
+    if chains is None:
+        require_each_group_once(book, "To chain several years of a group, add a year column.")
     _warn_of_overridden_ratios(terms)
 
-    def settle(rows: _Rows | slice, carried_in: Floats) -> tuple[Floats, ...]:
+    def settle(rows: Rows | slice, carried_in: Floats) -> tuple[Floats, ...]:
         share, ratio = credibility[rows], retrospective[rows]
         charges, expected, allowance = forms.charges(
             premium[rows], claims[rows], carried_in, terms.claim_expense_factor, ratio, share
         )
         return charges, expected, allowance, *forms.refund(charges, expected, share)
 
-    carried_in = np.zeros(len(book))
-    next_row = np.full(len(book), -1) if earlier.size else earlier
-    next_row[earlier] = later
-    # Each pass hands on one year's carry-overs, for all groups at once.
-    rows = _first_years(len(book), earlier, later)
-    while rows.size:
-        following = next_row[rows]
-        carried_in[following] = settle(rows, carried_in[rows])[-1]
-        rows = following[next_row[following] >= 0]
+    carried_in = _carry_forward(chains, settle) if chains else np.zeros(len(book))
     charges, expected, allowance, refunds, carry_over = settle(slice(None), carried_in)
-    _warn_of_gaps(book, earlier, later, carry_over)
+    closing = carry_over[chains.order[~chains.continues]] if chains else carry_over
+    if chains:
+        _warn_of_gaps(book, chains, carry_over)
 
     table = {
         "group": book.frame["group"],
@@ -125,59 +118,41 @@ def refund(
     }
     summary = {
         "plan": terms.name,
-        "groups": len(book) - later.size,
+        "groups": closing.size,
         "credibility_from": "column" if "credibility" in book else "premium",
         "premium": float(premium.sum()),
         "claims": float(claims.sum()),
         "refund": float(refunds.sum()),
-        "closing_carry_over": float(np.delete(carry_over, earlier).sum()),
+        "closing_carry_over": float(closing.sum()),
     }
     return Refunds(pd.DataFrame(table, copy=False), summary, terms)
 
 
-def _successions(book: Table) -> tuple[_Rows, _Rows]:
-    """Pairs of rows: a year of a group, and the next year that the group has."""
-    if "year" not in book:
-        require_each_group_once(book, "To chain several years of a group, add a year column.")
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    years = book.frame["year"].to_numpy(dtype=np.int64)
-    book.require("year", (years >= 0) & (years <= _LAST_YEAR), f"years run from 0 to {_LAST_YEAR}")
-    groups, _ = pd.factorize(book.frame["group"])
-    order = np.argsort(groups * (_LAST_YEAR + 1) + years, kind="stable")
-    ordered = groups[order]
-    continues = np.flatnonzero(ordered[1:] == ordered[:-1])
-    earlier, later = order[continues], order[continues + 1]
-    if (repeats := np.flatnonzero(years[earlier] == years[later])).size:
-        pair = repeats[later[repeats].argmin()]
-        row, first = int(later[pair]), book.row_numbers[earlier[pair]]
-        raise book.error(
-            row,
-            "year",
-            f"group '{book.frame['group'].iloc[row]}' already has the year {years[row]} on row "
-            f"{first}. Add the two rows together, or remove one.",
-        )
-    return earlier, later
-
-
-def _first_years(size: int, earlier: _Rows, later: _Rows) -> _Rows:
-    """The opening rows of the groups that have more than one year."""
-    has_past = np.zeros(size, dtype=bool)
-    has_past[later] = True
-    return earlier[~has_past[earlier]]
+def _carry_forward(chains: Chains, settle: Callable[[Rows, Floats], tuple[Floats, ...]]) -> Floats:
+    """What each row inherits. A pass hands on one year's carry-overs, for all groups at once."""
+    carried_in = np.zeros(chains.order.size)
+    places = chains.openings
+    owed = np.zeros(places.size)
+    while places.size:
+        owed = settle(chains.order[places], owed)[-1]
+        places = places + 1
+        carried_in[chains.order[places]] = owed
+        going_on = chains.continues[places]
+        places, owed = places[going_on], owed[going_on]
+    return carried_in
 
 
 def _no_years(size: int) -> pd.arrays.IntegerArray:
     return pd.arrays.IntegerArray(np.zeros(size, np.int64), mask=np.ones(size, bool))
 
 
-def _warn_of_gaps(book: Table, earlier: _Rows, later: _Rows, carry_over: Floats) -> None:
-    if not earlier.size:
-        return
-    years = book.frame["year"].to_numpy(dtype=np.int64)
-    gaps = np.flatnonzero((years[later] - years[earlier] > 1) & (carry_over[earlier] > 0))
+def _warn_of_gaps(book: Table, chains: Chains, carry_over: Floats) -> None:
+    gaps = np.flatnonzero(chains.skips_a_year)
+    gaps = gaps[carry_over[chains.order[gaps]] > 0]
     if gaps.size:
-        before, after = earlier[gaps[0]], later[gaps[0]]
-        others = f" The same holds at {gaps.size - 1:,} more gaps." if gaps.size > 1 else ""
+        years = book.frame["year"].array
+        before, after = chains.order[gaps[0]], chains.order[gaps[0] + 1]
+        others = f" The book has {gaps.size:,} such gaps." if gaps.size > 1 else ""
         warn(
             f"Group '{book.frame['group'].iloc[before]}' has no row between {years[before]} and "
             f"{years[after]}, so its carry-over is charged to {years[after]}.{others}"

@@ -142,7 +142,7 @@ def rate(
 
 
 def _look_up(terms: Terms, income: Floats) -> tuple[Floats, Floats]:
-    credibility = terms.curve(income)
+    credibility = terms.credibility(income)
     return credibility, terms.permissible.take(terms.band_of(credibility))
 
 
@@ -157,7 +157,7 @@ def _whole_book(
     total = float(premium.sum())
     average = float(premium @ permissible) / total
     _, loss_ratio, modification, _ = forms.renewal(
-        total, claims.sum(), projection, average, terms.curve(total)
+        total, claims.sum(), projection, average, terms.credibility(total)
     )
     return {
         "premium": total,

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rateproof.experience.curves import Curve, Floats
+from rateproof.experience.bands import edges_reached
+from rateproof.experience.curves import Curve, Floats, Steps
 from rateproof.generated import experience as forms
+
+_ROUNDING_ERROR = 1e-12
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,17 @@ class Terms:
     bands: tuple[Band, ...]
     claim_expense_factor: float
 
+    def credibility(self, income: ArrayLike) -> Floats:
+        found = self.curve(income)
+        if isinstance(self.curve, Steps):
+            return found
+        # A curve through 0.4 can compute to a last bit less, which must not cost the group a band.
+        edges = np.array([band.credibility_from for band in self.bands])
+        return np.maximum(found, edges.take(self.band_of(found + _ROUNDING_ERROR)))
+
     def band_of(self, credibility: ArrayLike) -> NDArray[np.intp]:
         """Where each credibility's ratios are in the arrays below."""
-        edges = [band.credibility_from for band in self.bands[1:]]
-        return np.searchsorted(edges, credibility, side="right")
+        return edges_reached([band.credibility_from for band in self.bands[1:]], credibility)
 
     @property
     def permissible(self) -> Floats:

@@ -52,7 +52,9 @@ def refund_worksheet(refunds: Result, terms: Terms, group: Hashable) -> Result:
     sheets = [
         (row.year, *line) for row in rows.itertuples() for line in _refund_lines(row, terms, source)
     ]
-    table = pd.DataFrame(sheets, columns=["year", *_Line._fields]).astype({"year": "Int64"})
+    table = pd.DataFrame(sheets, columns=["year", *_Line._fields])
+    if rows["year"].isna().all():
+        table = table.drop(columns="year")
     return Result(table, {"group": rows["group"].iloc[0], "plan": terms.name})
 
 

@@ -1,138 +1,346 @@
 """Generated from derivations/experience. Do not edit: run `make generate`."""
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-
-def _arrays(*values: ArrayLike) -> tuple[Any, ...]:
-    """Broadcast as floats. Arrays of objects, such as fractions, keep their exact arithmetic."""
-    arrays = map(np.asarray, values)
-    return np.broadcast_arrays(*(a if a.dtype == object else a.astype(float) for a in arrays))
+# Exact number objects, such as fractions, are welcome too.
+Numbers = ArrayLike | Any
 
 
-def logistic(income: Any, ceiling: Any, intercept: Any, slope: Any) -> NDArray[Any]:
+def logistic(
+    income: ArrayLike,
+    ceiling: ArrayLike,
+    intercept: ArrayLike,
+    slope: ArrayLike,
+) -> NDArray[Any]:
     """Credibility on a logistic curve.
 
-    ceiling/(exp(income*slope + intercept) + 1)
+    logistic = C/(exp(P*b + a) + 1)
 
-    Kormes 1968, (3)-(4): proved.
+    Arguments: income is P; ceiling is C; intercept is a; slope is b.
+    Assumptions: positive: C.
+    Source: Kormes 1968, (3)-(4).
+    Verdict: proved.
     """
-    (income, ceiling, intercept, slope,) = _arrays(income, ceiling, intercept, slope)
-    return _arrays(ceiling/(np.exp(income*slope + intercept) + 1), income)[0]
+
+    def formula(income: Any, ceiling: Any, intercept: Any, slope: Any) -> list[Any]:
+        return [ceiling / (1 + np.exp(intercept + income * slope))]
+
+    _results = _elementwise(formula, _floats((income, ceiling, intercept, slope)))
+    return _results[0]
 
 
-def logistic_constants(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> tuple[NDArray[Any], ...]:
+def logistic_constants(
+    first: ArrayLike,
+    second: ArrayLike,
+    third: ArrayLike,
+    first_income: ArrayLike,
+    step: ArrayLike,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """The ceiling, intercept and slope of the logistic through three equidistant values.
 
-    (-second*(first*second - 2*first*third + second*third)/(first*third - second**2), -first_income*log(first)/step + first_income*log(third)/step - first_income*log(second/(first - second) - third/(first - second))/step - log(first) + log(third) + log(-first**2/(first*third - second**2) + 2*first*second/(first*third - second**2) - second**2/(first*third - second**2)), log(first)/step - log(third)/step + log(second/(first - second) - third/(first - second))/step)
+    result 1 = -f_2*(f_1*f_2 - 2*f_1*f_3 + f_2*f_3)/(f_1*f_3 - f_2**2)
+    result 2 = -log(f_1) + log(f_3) + log(-f_1**2/(f_1*f_3 - f_2**2) + 2*f_1*f_2/(f_1*f_3 - f_2**2)
+    - f_2**2/(f_1*f_3 - f_2**2)) - P_1*log(f_1)/N + P_1*log(f_3)/N - P_1*log(f_2/(f_1 - f_2) -
+    f_3/(f_1 - f_2))/N
+    result 3 = log(f_1)/N - log(f_3)/N + log(f_2/(f_1 - f_2) - f_3/(f_1 - f_2))/N
 
-    Kormes 1968, (5.1)-(5.3): proved.
+    Arguments: first is f_1; second is f_2; third is f_3; first_income is P_1; step is N.
+    Assumptions: positive: N, f_1, f_2, f_3; (f_1 < f_2) & (f_2 < f_3); f_2**2 > f_1*f_3.
+    Source: Kormes 1968, (5.1)-(5.3).
+    Verdict: proved.
     """
-    (first, second, third, first_income, step,) = _arrays(first, second, third, first_income, step)
-    _t0 = first*third
-    _t1 = second**2
-    _t2 = (_t0 - _t1)**(-1.0)
-    _t3 = np.log(first)
-    _t4 = np.log(third)
-    _t5 = step**(-1.0)
-    _t6 = _t3*_t5
-    _t7 = (first - second)**(-1.0)
-    _t8 = _t5*np.log(_t7*second - _t7*third)
-    return _arrays(-_t2*second*(-2*_t0 + first*second + second*third), first)[0], _arrays(-_t3 + _t4*_t5*first_income + _t4 - _t6*first_income - _t8*first_income + np.log(-_t1*_t2 - _t2*first**2 + 2*_t2*first*second), first)[0], _arrays(-_t4*_t5 + _t6 + _t8, first)[0]
+
+    def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
+        t1 = second**2
+        t2 = first * third - t1
+        t3 = 2 * first
+        t4 = -(second * (first * second + second * third - t3 * third) / t2)
+        t5 = np.log(first)
+        t6 = np.log(third)
+        t7 = first - second
+        t8 = np.log(second / t7 - third / t7)
+        t9 = np.log(t3 * second / t2 - first**2 / t2 - t1 / t2)
+        t10 = t6 + first_income * t6 / step + t9 - t5 - first_income * t5 / step
+        return [t4, t10 - first_income * t8 / step, t5 / step + t8 / step - t6 / step]
+
+    _results = _elementwise(formula, _floats((first, second, third, first_income, step)))
+    return _results[0], _results[1], _results[2]
 
 
-def blend(income: Any, curve: Any, constant: Any) -> NDArray[Any]:
+def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     """Credibility that blends a curve with the hyperbola.
 
-    (constant*curve + income)/(constant + income)
+    blend = (K*f + P)/(K + P)
 
-    Kormes 1968, (1): proved.
+    Arguments: income is P; curve is f; constant is K.
+    Assumptions: nonnegative: f; positive: K, P; f <= 1.
+    Source: Kormes 1968, (1).
+    Verdict: proved.
     """
-    (income, curve, constant,) = _arrays(income, curve, constant)
-    return _arrays((constant*curve + income)/(constant + income), income)[0]
+
+    def formula(income: Any, curve: Any, constant: Any, number: Any) -> list[Any]:
+        return [(income + curve * constant) / (income + constant)]
+
+    _results = _elementwise(formula, _exact_or_floats((income, curve, constant)))
+    return _results[0]
 
 
-def retrospective_ratio(permissible: Any, claim_expense_factor: Any, insurance_charge: Any) -> NDArray[Any]:
+def retrospective_ratio(
+    permissible: Numbers,
+    claim_expense_factor: Numbers,
+    insurance_charge: Numbers,
+) -> NDArray[Any]:
     """The permissible loss ratio for refunds.
 
-    claim_expense_factor*permissible - insurance_charge
+    retrospective_ratio = P*k - c
 
-    Kormes 1968, section 4, table: proved.
+    Arguments: permissible is P; claim_expense_factor is k; insurance_charge is c.
+    Assumptions: nonnegative: c; positive: P, k.
+    Source: Kormes 1968, section 4, table.
+    Verdict: proved.
     """
-    (permissible, claim_expense_factor, insurance_charge,) = _arrays(permissible, claim_expense_factor, insurance_charge)
-    return _arrays(claim_expense_factor*permissible - insurance_charge, permissible)[0]
+
+    def formula(
+        permissible: Any,
+        claim_expense_factor: Any,
+        insurance_charge: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [permissible * claim_expense_factor - insurance_charge]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((permissible, claim_expense_factor, insurance_charge)),
+    )
+    return _results[0]
 
 
-def refund(charges: Any, expected_charges: Any, credibility: Any) -> tuple[NDArray[Any], ...]:
+def refund(
+    charges: Numbers,
+    expected_charges: Numbers,
+    credibility: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
     """The refund and the carry-over.
 
-    (Max(0, Min(credibility*(-charges + expected_charges*(2 - credibility)), -charges + expected_charges)), credibility*Max(0, charges - expected_charges))
+    result 1 = Max(0, Min(f*(E*(2 - f) - L), E - L))
+    result 2 = f*Max(0, -E + L)
 
-    Kormes 1968, (8.1)-(8.3): proved.
+    Arguments: charges is L; expected_charges is E; credibility is f.
+    Assumptions: nonnegative: L, f; positive: E; f <= 1.
+    Source: Kormes 1968, (8.1)-(8.3).
+    Verdict: proved.
     """
-    (charges, expected_charges, credibility,) = _arrays(charges, expected_charges, credibility)
-    _t0 = charges - expected_charges
-    return _arrays(np.maximum(0, np.minimum(-_t0, credibility*(-charges + expected_charges*(2 - credibility)))), charges)[0], _arrays(credibility*np.maximum(0, _t0), charges)[0]
+
+    def formula(charges: Any, expected_charges: Any, credibility: Any, number: Any) -> list[Any]:
+        return [
+            np.maximum(number(0), np.minimum(expected_charges - charges, credibility * (expected_charges * (2 - credibility) - charges))),
+            credibility * np.maximum(number(0), charges - expected_charges),
+        ]
+
+    _results = _elementwise(formula, _exact_or_floats((charges, expected_charges, credibility)))
+    return _results[0], _results[1]
 
 
-def charges(premium: Any, claims: Any, carried_in: Any, claim_expense_factor: Any, retrospective: Any, credibility: Any) -> tuple[NDArray[Any], ...]:
+def charges(
+    premium: Numbers,
+    claims: Numbers,
+    carried_in: Numbers,
+    claim_expense_factor: Numbers,
+    retrospective: Numbers,
+    credibility: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Actual charges, expected charges and the full allowance amount.
 
-    (carried_in + claim_expense_factor*claims, premium*retrospective, premium*retrospective*(1 - credibility))
+    result 1 = D + X*k
+    result 2 = I*r
+    result 3 = I*r*(1 - f)
 
-    Kormes 1968, section 4; example, lines 11-19: proved.
+    Arguments: premium is I; claims is X; carried_in is D; claim_expense_factor is k; retrospective
+    is r; credibility is f.
+    Assumptions: nonnegative: D, X, f; positive: I, k, r; f <= 1; F < I.
+    Source: Kormes 1968, section 4; example, lines 11-19.
+    Verdict: proved.
     """
-    (premium, claims, carried_in, claim_expense_factor, retrospective, credibility,) = _arrays(premium, claims, carried_in, claim_expense_factor, retrospective, credibility)
-    _t0 = premium*retrospective
-    return _arrays(carried_in + claim_expense_factor*claims, premium)[0], _arrays(_t0, premium)[0], _arrays(_t0*(1 - credibility), premium)[0]
+
+    def formula(
+        premium: Any,
+        claims: Any,
+        carried_in: Any,
+        claim_expense_factor: Any,
+        retrospective: Any,
+        credibility: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = premium * retrospective
+        return [carried_in + claims * claim_expense_factor, t1, t1 * (1 - credibility)]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((premium, claims, carried_in, claim_expense_factor, retrospective, credibility)),
+    )
+    return _results[0], _results[1], _results[2]
 
 
-def net_result(premium: Any, claims: Any, refund: Any, insurance_charge: Any) -> tuple[NDArray[Any], ...]:
+def net_result(
+    premium: Numbers,
+    claims: Numbers,
+    refund: Numbers,
+    insurance_charge: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Net premium, net loss ratio, and that ratio with the insurance charge.
 
-    (premium - refund, claims/(premium - refund), claims/(premium - refund) + insurance_charge)
+    result 1 = -F + I
+    result 2 = X/(-F + I)
+    result 3 = X/(-F + I) + c
 
-    Kormes 1968, section 4; example, lines 11-19: proved.
+    Arguments: premium is I; claims is X; refund is F; insurance_charge is c.
+    Assumptions: nonnegative: F, X, c; positive: I; f <= 1; F < I.
+    Source: Kormes 1968, section 4; example, lines 11-19.
+    Verdict: proved.
     """
-    (premium, claims, refund, insurance_charge,) = _arrays(premium, claims, refund, insurance_charge)
-    _t0 = premium - refund
-    _t1 = claims/_t0
-    return _arrays(_t0, premium)[0], _arrays(_t1, premium)[0], _arrays(_t1 + insurance_charge, premium)[0]
+
+    def formula(
+        premium: Any,
+        claims: Any,
+        refund: Any,
+        insurance_charge: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = premium - refund
+        t2 = claims / t1
+        return [t1, t2, insurance_charge + t2]
+
+    _results = _elementwise(formula, _exact_or_floats((premium, claims, refund, insurance_charge)))
+    return _results[0], _results[1], _results[2]
 
 
-def projection(trend: Any, months: Any) -> NDArray[Any]:
+def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
     """The claims projection factor.
 
-    (trend + 1)**(months/12)
+    projection = (t + 1)**(m/12)
 
-    Kormes 1968, section 3: proved.
+    Arguments: trend is t; months is m.
+    Assumptions: nonnegative: m; t > -1.
+    Source: Kormes 1968, section 3.
+    Verdict: proved.
     """
-    (trend, months,) = _arrays(trend, months)
-    return _arrays((trend + 1)**((1/12)*months), trend)[0]
+
+    def formula(trend: Any, months: Any, number: Any) -> list[Any]:
+        return [(1 + trend)**(months / 12)]
+
+    _results = _elementwise(formula, _exact_or_floats((trend, months)))
+    return _results[0]
 
 
-def modification(loss_ratio: Any, permissible: Any, credibility: Any) -> NDArray[Any]:
+def modification(loss_ratio: Numbers, permissible: Numbers, credibility: Numbers) -> NDArray[Any]:
     """The factor on a group's rates.
 
-    credibility*loss_ratio/permissible - credibility + 1
+    modification = -f + 1 + R*f/P
 
-    Kormes 1968, (6)-(7): proved.
+    Arguments: loss_ratio is R; permissible is P; credibility is f.
+    Assumptions: nonnegative: R, f; positive: P; f <= 1.
+    Source: Kormes 1968, (6)-(7).
+    Verdict: proved.
     """
-    (loss_ratio, permissible, credibility,) = _arrays(loss_ratio, permissible, credibility)
-    return _arrays(credibility*loss_ratio/permissible - credibility + 1, loss_ratio)[0]
+
+    def formula(loss_ratio: Any, permissible: Any, credibility: Any, number: Any) -> list[Any]:
+        return [1 + loss_ratio * credibility / permissible - credibility]
+
+    _results = _elementwise(formula, _exact_or_floats((loss_ratio, permissible, credibility)))
+    return _results[0]
 
 
-def renewal(premium: Any, claims: Any, projection: Any, permissible: Any, credibility: Any) -> tuple[NDArray[Any], ...]:
+def renewal(
+    premium: Numbers,
+    claims: Numbers,
+    projection: Numbers,
+    permissible: Numbers,
+    credibility: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
     """Projected claims, their loss ratio, the modification and the new premium.
 
-    (claims*projection, claims*projection/premium, claims*credibility*projection/(permissible*premium) - credibility + 1, premium*(claims*credibility*projection/(permissible*premium) - credibility + 1))
+    result 1 = T*X
+    result 2 = T*X/I
+    result 3 = -f + 1 + T*X*f/(I*P)
+    result 4 = I*(-f + 1 + T*X*f/(I*P))
 
-    Kormes 1968, (6)-(7): proved.
+    Arguments: premium is I; claims is X; projection is T; permissible is P; credibility is f.
+    Assumptions: nonnegative: X, f; positive: I, P, T; f <= 1.
+    Source: Kormes 1968, (6)-(7).
+    Verdict: proved.
     """
-    (premium, claims, projection, permissible, credibility,) = _arrays(premium, claims, projection, permissible, credibility)
-    _t0 = claims*projection
-    _t1 = _t0/premium
-    _t2 = _t1*credibility/permissible - credibility + 1
-    return _arrays(_t0, premium)[0], _arrays(_t1, premium)[0], _arrays(_t2, premium)[0], _arrays(_t2*premium, premium)[0]
+
+    def formula(
+        premium: Any,
+        claims: Any,
+        projection: Any,
+        permissible: Any,
+        credibility: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = claims * projection
+        t2 = 1 + t1 * credibility / premium / permissible - credibility
+        return [t1, t1 / premium, t2, premium * t2]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((premium, claims, projection, permissible, credibility)),
+    )
+    return _results[0], _results[1], _results[2], _results[3]
+
+
+def _floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, so that whole numbers neither overflow nor truncate."""
+    arrays = []
+    for value in values:
+        array = np.asarray(value)
+        if array.dtype.char not in "dD":
+            array = array.astype(complex if array.dtype.kind == "c" else float)
+        arrays.append(array if array.ndim else array[()])
+    return arrays
+
+
+def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, unless there are number objects, such as fractions, which stay exact.
+
+    The type that constants must then have comes last.
+    """
+    arrays = [np.asarray(value) for value in values]
+    for array in arrays:
+        if array.dtype.char != "d":
+            break
+    else:
+        return [*(array if array.ndim else array[()] for array in arrays), np.float64]
+    if not any(array.dtype.hasobject for array in arrays):
+        return [*_floats(values), np.float64]
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, int | np.integer) else x, 1, 1)
+    return [*map(exact, arrays), Fraction]
+
+
+def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply `formula`, and give each result the shape that the values broadcast to."""
+    shapes = {getattr(value, "shape", ()) if type(value) is np.ndarray else () for value in values}
+    shapes.discard(())
+    if not shapes:
+        return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
+    size, block = math.prod(shape), 8192
+    if size <= 4 * block or len(shapes) > 1:
+        parts = formula(*values)
+        return [part if np.shape(part) == shape else np.full(shape, part) for part in parts]
+    # Blocks keep the intermediate values in the processor's cache.
+    flat = [value.reshape(-1) if type(value) is np.ndarray else value for value in values]
+    results: list[Any] = []
+    for start in range(0, size, block):
+        window = slice(start, start + block)
+        parts = formula(*[value[window] if type(value) is np.ndarray else value for value in flat])
+        results = results or [np.empty(size, np.asarray(part).dtype) for part in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[window] = part
+    return [result.reshape(shape) for result in results]
