@@ -44,11 +44,10 @@ def logistic_constants(
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """The ceiling, intercept and slope of the logistic through three equidistant values.
 
-    result 1 = -f_2*(f_1*f_2 - 2*f_1*f_3 + f_2*f_3)/(f_1*f_3 - f_2**2)
-    result 2 = -log(f_1) + log(f_3) + log(-f_1**2/(f_1*f_3 - f_2**2) + 2*f_1*f_2/(f_1*f_3 - f_2**2)
-    - f_2**2/(f_1*f_3 - f_2**2)) - P_1*log(f_1)/N + P_1*log(f_3)/N - P_1*log(f_2/(f_1 - f_2) -
-    f_3/(f_1 - f_2))/N
-    result 3 = log(f_1)/N - log(f_3)/N + log(f_2/(f_1 - f_2) - f_3/(f_1 - f_2))/N
+    result 1 = f_2*(-f_1 + f_2)*(-f_2 + f_3)/(-f_1*f_3 + f_2**2) + f_2
+    result 2 = log(f_3*(-f_1 + f_2)**2/(f_1*(-f_1*f_3 + f_2**2))) - P_1*log(f_1*(-f_2 +
+    f_3)/(f_3*(-f_1 + f_2)))/N
+    result 3 = log(f_1*(-f_2 + f_3)/(f_3*(-f_1 + f_2)))/N
 
     Arguments: first is f_1; second is f_2; third is f_3; first_income is P_1; step is N.
     Assumptions: positive: N, f_1, f_2, f_3; (f_1 < f_2) & (f_2 < f_3); f_2**2 > f_1*f_3.
@@ -57,17 +56,12 @@ def logistic_constants(
     """
 
     def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
-        t1 = second**2
-        t2 = first * third - t1
-        t3 = 2 * first
-        t4 = -(second * (first * second + second * third - t3 * third) / t2)
-        t5 = np.log(first)
-        t6 = np.log(third)
-        t7 = first - second
-        t8 = np.log(second / t7 - third / t7)
-        t9 = np.log(t3 * second / t2 - first**2 / t2 - t1 / t2)
-        t10 = t6 + first_income * t6 / step + t9 - t5 - first_income * t5 / step
-        return [t4, t10 - first_income * t8 / step, t5 / step + t8 / step - t6 / step]
+        t1 = second**2 - first * third
+        t2 = second - first
+        t3 = third - second
+        t4 = np.log(first * t3 / third / t2)
+        t5 = np.log(third * t2**2 / first / t1) - first_income * t4 / step
+        return [second + second * t2 * t3 / t1, t5, t4 / step]
 
     _results = _elementwise(formula, _floats((first, second, third, first_income, step)))
     return _results[0], _results[1], _results[2]
@@ -319,14 +313,14 @@ def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
         return [*(array if array.ndim else array[()] for array in arrays), np.float64]
     if not any(array.dtype.hasobject for array in arrays):
         return [*_floats(values), np.float64]
-    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, int | np.integer) else x, 1, 1)
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
     return [*map(exact, arrays), Fraction]
 
 
 def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
     """Apply `formula`, and give each result the shape that the values broadcast to."""
-    shapes = {getattr(value, "shape", ()) if type(value) is np.ndarray else () for value in values}
-    shapes.discard(())
+    shapes = {value.shape for value in values if type(value) is np.ndarray}
     if not shapes:
         return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))

@@ -463,14 +463,14 @@ def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
         return [*(array if array.ndim else array[()] for array in arrays), np.float64]
     if not any(array.dtype.hasobject for array in arrays):
         return [*_floats(values), np.float64]
-    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, int | np.integer) else x, 1, 1)
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
     return [*map(exact, arrays), Fraction]
 
 
 def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
     """Apply `formula`, and give each result the shape that the values broadcast to."""
-    shapes = {getattr(value, "shape", ()) if type(value) is np.ndarray else () for value in values}
-    shapes.discard(())
+    shapes = {value.shape for value in values if type(value) is np.ndarray}
     if not shapes:
         return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))

@@ -1,111 +1,435 @@
 """Generated from derivations/selection. Do not edit: run `make generate`."""
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-
-def _arrays(*values: ArrayLike) -> tuple[Any, ...]:
-    """Broadcast as floats. Arrays of objects, such as fractions, keep their exact arithmetic."""
-    arrays = map(np.asarray, values)
-    return np.broadcast_arrays(*(a if a.dtype == object else a.astype(float) for a in arrays))
+# Exact number objects, such as fractions, are welcome too.
+Numbers = ArrayLike | Any
 
 
-def demand_elasticity(premium: Any, cost: Any, gamma: Any) -> NDArray[Any]:
+def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> NDArray[Any]:
+    """The uniform loading λ at which a pool breaks even.
+
+    covariance_loading = C/(mu*mu_r)
+
+    Arguments: covariance is C; demand is mu_r; cost is mu.
+    Assumptions: positive: mu, mu_r; C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Source: de Jong and Ferris 2006, (3).
+    Verdict: proved.
+    """
+
+    def formula(covariance: Any, demand: Any, cost: Any, number: Any) -> list[Any]:
+        return [covariance / demand / cost]
+
+    _results = _elementwise(formula, _exact_or_floats((covariance, demand, cost)))
+    return _results[0]
+
+
+def break_even_premium(claims: Numbers, demand: Numbers) -> NDArray[Any]:
+    """The premium that pays a pool's claims.
+
+    break_even_premium = K/mu_r
+
+    Arguments: claims is K; demand is mu_r.
+    Assumptions: positive: K, mu_r; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Source: de Jong and Ferris 2006, (4) to (6).
+    Verdict: proved.
+    """
+
+    def formula(claims: Any, demand: Any, number: Any) -> list[Any]:
+        return [claims / demand]
+
+    _results = _elementwise(formula, _exact_or_floats((claims, demand)))
+    return _results[0]
+
+
+def solidarity_part(mean_cost: Numbers, cost: Numbers) -> NDArray[Any]:
+    """What a group pays to bring its cost to the pool's mean.
+
+    solidarity_part = -m + mu
+
+    Arguments: mean_cost is mu; cost is m.
+    Assumptions: positive: m, mu; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Source: de Jong and Ferris 2006, (4) to (6).
+    Verdict: proved.
+    """
+
+    def formula(mean_cost: Any, cost: Any, number: Any) -> list[Any]:
+        return [mean_cost - cost]
+
+    _results = _elementwise(formula, _exact_or_floats((mean_cost, cost)))
+    return _results[0]
+
+
+def selection_part(covariance: Numbers, demand: Numbers) -> NDArray[Any]:
+    """What everyone pays because demand varies with cost.
+
+    selection_part = C/mu_r
+
+    Arguments: covariance is C; demand is mu_r.
+    Assumptions: positive: mu_r; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Source: de Jong and Ferris 2006, (4) to (6).
+    Verdict: proved.
+    """
+
+    def formula(covariance: Any, demand: Any, number: Any) -> list[Any]:
+        return [covariance / demand]
+
+    _results = _elementwise(formula, _exact_or_floats((covariance, demand)))
+    return _results[0]
+
+
+def expected_loss(
+    covariance: Numbers,
+    demand: Numbers,
+    cost: Numbers,
+    premium: Numbers,
+) -> NDArray[Any]:
+    """The loss per person when all pay one premium.
+
+    expected_loss = C + mu_r*(mu - pi)
+
+    Arguments: covariance is C; demand is mu_r; cost is mu; premium is pi.
+    Assumptions: positive: mu, mu_r, pi; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Source: de Jong and Ferris 2006, (4) to (6).
+    Verdict: proved.
+    """
+
+    def formula(covariance: Any, demand: Any, cost: Any, premium: Any, number: Any) -> list[Any]:
+        return [covariance + demand * (cost - premium)]
+
+    _results = _elementwise(formula, _exact_or_floats((covariance, demand, cost, premium)))
+    return _results[0]
+
+
+def demand_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
     """The elasticity of the demand curve (13).
 
-    gamma*(premium/cost)**gamma
+    demand_elasticity = gamma*(pi/mu_g)**gamma
 
-    de Jong and Ferris 2006, (13): proved.
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: de Jong and Ferris 2006, (13).
+    Verdict: proved.
     """
-    (premium, cost, gamma,) = _arrays(premium, cost, gamma)
-    return _arrays(gamma*(premium/cost)**gamma, premium)[0]
+
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [gamma * (premium / cost)**gamma]
+
+    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    return _results[0]
 
 
-def log_demand(premium: Any, cost: Any, gamma: Any) -> NDArray[Any]:
+def log_demand(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
     """The logarithm of demand (13) over fair-premium demand.
 
-    1 - (premium/cost)**gamma
+    log_demand = 1 - (pi/mu_g)**gamma
 
-    de Jong and Ferris 2006, (13): proved.
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: de Jong and Ferris 2006, (13).
+    Verdict: proved.
     """
-    (premium, cost, gamma,) = _arrays(premium, cost, gamma)
-    return _arrays(1 - (premium/cost)**gamma, premium)[0]
+
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [1 - (premium / cost)**gamma]
+
+    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    return _results[0]
 
 
-def iso_elasticity(premium: Any, cost: Any, gamma: Any) -> NDArray[Any]:
+def iso_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
     """The elasticity of iso-elastic demand.
 
-    gamma
+    iso_elasticity = gamma
 
-    Beyond de Jong and Ferris 2006, section 11.1: proved.
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma.
+    Source: Beyond de Jong and Ferris 2006, section 11.1.
+    Verdict: proved.
     """
-    (premium, cost, gamma,) = _arrays(premium, cost, gamma)
-    return _arrays(gamma, premium)[0]
+
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [np.copy(gamma)[()]]
+
+    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    return _results[0]
 
 
-def log_iso_elastic_demand(premium: Any, cost: Any, gamma: Any) -> NDArray[Any]:
+def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
     """The logarithm of iso-elastic demand over fair-premium demand.
 
-    -gamma*log(premium/cost)
+    log_iso_elastic_demand = -gamma*log(pi/mu_g)
 
-    Beyond de Jong and Ferris 2006, section 11.1: proved.
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: Beyond de Jong and Ferris 2006, section 11.1.
+    Verdict: proved.
     """
-    (premium, cost, gamma,) = _arrays(premium, cost, gamma)
-    return _arrays(-gamma*np.log(premium/cost), premium)[0]
+
+    def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:
+        return [-(gamma * np.log(premium / cost))]
+
+    _results = _elementwise(formula, _floats((premium, cost, gamma)))
+    return _results[0]
 
 
-def desertion_rate(cost: Any, other_cost: Any, gamma: Any) -> NDArray[Any]:
+def desertion_rate(cost: Numbers, other_cost: Numbers, gamma: Numbers) -> NDArray[Any]:
     """The percentage of one group that leaves for each per cent of the other.
 
-    (other_cost/cost)**gamma
+    desertion_rate = (mu_h/mu_g)**gamma
 
-    de Jong and Ferris 2006, section 11.1: proved.
+    Arguments: cost is mu_g; other_cost is mu_h; gamma.
+    Assumptions: positive: gamma, mu_g, mu_h.
+    Source: de Jong and Ferris 2006, section 11.1.
+    Verdict: proved.
     """
-    (cost, other_cost, gamma,) = _arrays(cost, other_cost, gamma)
-    return _arrays((other_cost/cost)**gamma, cost)[0]
+
+    def formula(cost: Any, other_cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [(other_cost / cost)**gamma]
+
+    _results = _elementwise(formula, _exact_or_floats((cost, other_cost, gamma)))
+    return _results[0]
 
 
-def frail_survival(alive: Any, frailty: Any, standard_rate: Any) -> NDArray[Any]:
+def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> NDArray[Any]:
     """The chance that a life with the given frailty is alive a year later.
 
-    alive*Max(0, -frailty*standard_rate + 1)
+    frail_survival = s_g*Max(0, -g*q + 1)
 
-    de Jong and Ferris 2006, section 12.1: proved.
+    Arguments: alive is s_g; frailty is g; standard_rate is q.
+    Assumptions: nonnegative: s_g; positive: g, q; g*q <= 1.
+    Source: de Jong and Ferris 2006, section 12.1.
+    Verdict: proved.
     """
-    (alive, frailty, standard_rate,) = _arrays(alive, frailty, standard_rate)
-    return _arrays(alive*np.maximum(0, -frailty*standard_rate + 1), alive)[0]
+
+    def formula(alive: Any, frailty: Any, standard_rate: Any, number: Any) -> list[Any]:
+        return [alive * np.maximum(number(0), 1 - frailty * standard_rate)]
+
+    _results = _elementwise(formula, _exact_or_floats((alive, frailty, standard_rate)))
+    return _results[0]
 
 
-def standard_death_rate(deaths: Any, frailty_alive: Any, capped_alive: Any) -> NDArray[Any]:
+def standard_death_rate(
+    deaths: Numbers,
+    frailty_alive: Numbers,
+    capped_alive: Numbers,
+) -> NDArray[Any]:
     """The standard rate that reproduces the population's deaths.
 
-    (-capped_alive + deaths)/frailty_alive
+    standard_death_rate = (-C + f_p)/G
 
-    de Jong and Ferris 2006, (14): proved.
+    Arguments: deaths is f_p; frailty_alive is G; capped_alive is C.
+    Assumptions: nonnegative: C; positive: G, f_p.
+    Source: de Jong and Ferris 2006, (14).
+    Verdict: proved.
     """
-    (deaths, frailty_alive, capped_alive,) = _arrays(deaths, frailty_alive, capped_alive)
-    return _arrays((-capped_alive + deaths)/frailty_alive, deaths)[0]
+
+    def formula(deaths: Any, frailty_alive: Any, capped_alive: Any, number: Any) -> list[Any]:
+        return [(deaths - capped_alive) / frailty_alive]
+
+    _results = _elementwise(formula, _exact_or_floats((deaths, frailty_alive, capped_alive)))
+    return _results[0]
 
 
-def next_premium(claims: Any, demand: Any, loading: Any) -> NDArray[Any]:
+def binary_proxy_saving(
+    share: Numbers,
+    demand: Numbers,
+    other_demand: Numbers,
+    cost: Numbers,
+    other_cost: Numbers,
+) -> NDArray[Any]:
+    """What a proxy with two classes saves.
+
+    binary_proxy_saving = q*(1 - q)*(-r_0 + r_1)*(-x_0 + x_1)
+
+    Arguments: share is q; demand is r_1; other_demand is r_0; cost is x_1; other_cost is x_0.
+    Assumptions: positive: q, r_0, r_1, x_0, x_1; h = 0 | h = 1; E(h) = q; E(r | h) = h*(-r_0 + r_1)
+    + r_0; E(X | h) = h*(-x_0 + x_1) + x_0.
+    Source: de Jong and Ferris 2006, section 9.1.
+    Verdict: proved.
+    """
+
+    def formula(
+        share: Any,
+        demand: Any,
+        other_demand: Any,
+        cost: Any,
+        other_cost: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [share * (1 - share) * (demand - other_demand) * (cost - other_cost)]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((share, demand, other_demand, cost, other_cost)),
+    )
+    return _results[0]
+
+
+def aggregate_loading(within: Numbers, income: Numbers) -> NDArray[Any]:
+    """The one loading λ on every class's mean cost at which the whole pool breaks even.
+
+    aggregate_loading = W/P
+
+    Arguments: within is W; income is P.
+    Assumptions: positive: P; W = E(Cov(r, X | h)); P = E(E(X | h)*E(r | h)); K = E(X*r).
+    Source: de Jong and Ferris 2006, (10).
+    Verdict: proved.
+    """
+
+    def formula(within: Any, income: Any, number: Any) -> list[Any]:
+        return [within / income]
+
+    _results = _elementwise(formula, _exact_or_floats((within, income)))
+    return _results[0]
+
+
+def aggregate_premium(cost: Numbers, claims: Numbers, income: Numbers) -> NDArray[Any]:
+    """A class's premium under the loading (10).
+
+    aggregate_premium = K*m/P
+
+    Arguments: cost is m; claims is K; income is P.
+    Assumptions: positive: K, P, m; W = E(Cov(r, X | h)); P = E(E(X | h)*E(r | h)); K = E(X*r).
+    Source: de Jong and Ferris 2006, (10).
+    Verdict: proved.
+    """
+
+    def formula(cost: Any, claims: Any, income: Any, number: Any) -> list[Any]:
+        return [cost * claims / income]
+
+    _results = _elementwise(formula, _exact_or_floats((cost, claims, income)))
+    return _results[0]
+
+
+def next_premium(claims: Numbers, demand: Numbers, loading: Numbers) -> NDArray[Any]:
     """x
 
-    (claims*loading + claims)/demand
+    next_premium = (a*k + a)/b
 
-    de Jong and Ferris 2006, (12) and section 12.2: proved.
+    Arguments: claims is a; demand is b; loading is k.
+    Assumptions: positive: a, b, k.
+    Source: de Jong and Ferris 2006, (12) and section 12.2.
+    Verdict: proved.
     """
-    (claims, demand, loading,) = _arrays(claims, demand, loading)
-    return _arrays((claims*loading + claims)/demand, claims)[0]
+
+    def formula(claims: Any, demand: Any, loading: Any, number: Any) -> list[Any]:
+        return [(claims + claims * loading) / demand]
+
+    _results = _elementwise(formula, _exact_or_floats((claims, demand, loading)))
+    return _results[0]
 
 
-def cost_curve_slope(covariance: Any, premium: Any, loading: Any) -> NDArray[Any]:
+def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) -> NDArray[Any]:
     """x
 
-    covariance*(-loading - 1)/premium
+    cost_curve_slope = c*(-k - 1)/p
 
-    de Jong and Ferris 2006, (12) and section 12.2: proved.
+    Arguments: covariance is c; premium is p; loading is k.
+    Assumptions: positive: k, p.
+    Source: de Jong and Ferris 2006, (12) and section 12.2.
+    Verdict: proved.
     """
-    (covariance, premium, loading,) = _arrays(covariance, premium, loading)
-    return _arrays(covariance*(-loading - 1)/premium, covariance)[0]
+
+    def formula(covariance: Any, premium: Any, loading: Any, number: Any) -> list[Any]:
+        return [covariance * -(1 + loading) / premium]
+
+    _results = _elementwise(formula, _exact_or_floats((covariance, premium, loading)))
+    return _results[0]
+
+
+def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers) -> NDArray[Any]:
+    """The loading when high risks buy a fraction i_r more and cost a fraction i_μ more.
+
+    two_group_loading = i_mu*i_r*p*(1 - p)/((i_mu*p + 1)*(i_r*p + 1))
+
+    Arguments: share is p; extra_demand is i_r; extra_cost is i_mu.
+    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
+    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Source: de Jong and Ferris 2006, section 5.1 and (2).
+    Verdict: proved.
+    """
+
+    def formula(share: Any, extra_demand: Any, extra_cost: Any, number: Any) -> list[Any]:
+        t1 = share * extra_demand
+        t2 = t1 * extra_cost * (1 - share) / (1 + share * extra_cost) / (1 + t1)
+        return [t2]
+
+    _results = _elementwise(formula, _exact_or_floats((share, extra_demand, extra_cost)))
+    return _results[0]
+
+
+def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
+    """The low risks pay their own cost and a fraction φ of the high risks' extra cost.
+
+    extra_cost_borne = p*(i_r + 1)/(i_r*p + 1)
+
+    Arguments: share is p; extra_demand is i_r.
+    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
+    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Source: de Jong and Ferris 2006, (6) and Figure 1.
+    Verdict: proved.
+    """
+
+    def formula(share: Any, extra_demand: Any, number: Any) -> list[Any]:
+        return [share * (1 + extra_demand) / (1 + share * extra_demand)]
+
+    _results = _elementwise(formula, _exact_or_floats((share, extra_demand)))
+    return _results[0]
+
+
+def _floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, so that whole numbers neither overflow nor truncate."""
+    arrays = []
+    for value in values:
+        array = np.asarray(value)
+        if array.dtype.char not in "dD":
+            array = array.astype(complex if array.dtype.kind == "c" else float)
+        arrays.append(array if array.ndim else array[()])
+    return arrays
+
+
+def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, unless there are number objects, such as fractions, which stay exact.
+
+    The type that constants must then have comes last.
+    """
+    arrays = [np.asarray(value) for value in values]
+    for array in arrays:
+        if array.dtype.char != "d":
+            break
+    else:
+        return [*(array if array.ndim else array[()] for array in arrays), np.float64]
+    if not any(array.dtype.hasobject for array in arrays):
+        return [*_floats(values), np.float64]
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
+    return [*map(exact, arrays), Fraction]
+
+
+def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply `formula`, and give each result the shape that the values broadcast to."""
+    shapes = {value.shape for value in values if type(value) is np.ndarray}
+    if not shapes:
+        return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
+    size, block = math.prod(shape), 8192
+    if size <= 4 * block or len(shapes) > 1:
+        parts = formula(*values)
+        return [part if np.shape(part) == shape else np.full(shape, part) for part in parts]
+    # Blocks keep the intermediate values in the processor's cache.
+    flat = [value.reshape(-1) if type(value) is np.ndarray else value for value in values]
+    results: list[Any] = []
+    for start in range(0, size, block):
+        window = slice(start, start + block)
+        parts = formula(*[value[window] if type(value) is np.ndarray else value for value in flat])
+        results = results or [np.empty(size, np.asarray(part).dtype) for part in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[window] = part
+    return [result.reshape(shape) for result in results]

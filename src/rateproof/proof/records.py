@@ -68,7 +68,8 @@ class ClosedForm:
     """A formula to generate code from.
 
     `arguments` maps each parameter's name, in order, to its symbol or array. `expression` is one
-    formula, a matrix, or a `Tuple` of several results.
+    formula, a matrix, or a `Tuple` of several results. `indices` names the free indices in the
+    order of the results' axes. A typed definition has the `verdict` "defined".
     """
 
     name: str
@@ -78,6 +79,7 @@ class ClosedForm:
     source: str = ""
     assumptions: tuple[sp.Basic, ...] = ()
     verdict: str = "undecided"
+    indices: tuple[str, ...] = ()
 
 
 @dataclass

@@ -1,0 +1,195 @@
+"""A closed form as every target sees it: a graph of array operations with known shapes."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from rateproof.proof.records import ClosedForm
+
+# A longer expression is cut into steps, which keeps lines readable and nesting shallow.
+_OPERATIONS_PER_STEP = 8
+
+
+@dataclass(frozen=True)
+class Affine:
+    """A whole number such as ``n + 1 - i``. A term's key is a size's name or an axis's position."""
+
+    constant: int = 0
+    terms: tuple[tuple[str | int, int], ...] = ()
+
+    @classmethod
+    def of(cls, constant: int, terms: Mapping[Any, int]) -> "Affine":
+        kept = ((key, factor) for key, factor in terms.items() if factor)
+        return cls(constant, tuple(sorted(kept, key=lambda term: (term[1] < 0, str(term[0])))))
+
+    def plus(self, other: "Affine | int", times: int = 1) -> "Affine":
+        other = Affine(other) if isinstance(other, int) else other
+        terms = dict(self.terms)
+        for key, factor in other.terms:
+            terms[key] = terms.get(key, 0) + times * factor
+        return Affine.of(self.constant + times * other.constant, terms)
+
+    @property
+    def axes(self) -> list[int]:
+        return [key for key, _ in self.terms if isinstance(key, int)]
+
+    def at(self, values: Mapping[Any, int]) -> int:
+        return self.constant + sum(factor * values[key] for key, factor in self.terms)
+
+    def text(self, name: Callable[[Any], str] = str) -> str:
+        parts = [
+            (factor, name(key) if abs(factor) == 1 else f"{abs(factor)} * {name(key)}")
+            for key, factor in self.terms
+        ]
+        if self.constant or not parts:
+            parts.append((self.constant, str(abs(self.constant))))
+        parts.sort(key=lambda part: part[0] < 0)
+        text = "".join(f" {'-' if sign < 0 else '+'} {part}" for sign, part in parts)
+        return text[3:] if text[1] == "+" else f"-{text[3:]}"
+
+
+@dataclass(frozen=True)
+class Span:
+    """The values of an index or of an array's subscript, both ends included."""
+
+    first: Affine
+    last: Affine
+
+    @property
+    def length(self) -> Affine:
+        return self.last.plus(self.first, -1).plus(1)
+
+
+class Operand(NamedTuple):
+    """A node as another one reads it: `axes` are the reader's positions for the node's axes."""
+
+    node: "Node"
+    axes: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """An array with one axis for each of `spans`; equal arrays are one node.
+
+    =============================  ===============================================================
+    `operation`                    Meaning
+    =============================  ===============================================================
+    number, constant               `value` is a `Fraction`, or one of "pi" and "nan"
+    scalar, size                   `value` names a parameter or a size
+    index                          The values of its one span
+    entry                          `value` is an array's name and its subscripts, counted from 0
+    sum, product                   Of the product of one or two operands, over the span `value`,
+                                   which is the axis after the node's own
+    anything else                  An operator or a function, entry by entry
+    =============================  ===============================================================
+    """
+
+    operation: str
+    operands: tuple[Operand, ...]
+    spans: tuple[Span, ...]
+    value: Any
+    serial: int
+
+    @property
+    def reduces(self) -> bool:
+        return self.operation in ("sum", "product")
+
+    @property
+    def is_condition(self) -> bool:
+        return self.operation in ("<", "<=", "==", "!=", ">", ">=", "and", "or", "not")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A scalar, an array with `spans`, or a whole number that limits or subscripts use."""
+
+    name: str
+    spans: tuple[Span, ...] = ()
+    is_whole: bool = False
+
+
+@dataclass(frozen=True)
+class Size:
+    """A size that is no parameter: the length of an array's axis, plus `offset`."""
+
+    name: str
+    array: str
+    axis: int
+    offset: int
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result: an axis for each free index, then the `shape` of a matrix of `entries`."""
+
+    indices: tuple[str, ...]
+    spans: tuple[Span, ...]
+    shape: tuple[int, ...]
+    entries: tuple[Operand, ...]
+
+
+@dataclass(frozen=True)
+class Program:
+    """What a target prints. Each of `conditions` must be zero or more for the sizes to fit."""
+
+    form: ClosedForm
+    parameters: tuple[Parameter, ...]
+    sizes: tuple[Size, ...]
+    conditions: tuple[Affine, ...]
+    outputs: tuple[Output, ...]
+
+    @property
+    def entries(self) -> list[Operand]:
+        return [entry for output in self.outputs for entry in output.entries]
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        """Every node that a result needs, each after its operands."""
+        return below(entry.node for entry in self.entries)
+
+    @property
+    def operations(self) -> set[str]:
+        return {node.operation for node in self.nodes}
+
+    @property
+    def is_elementwise(self) -> bool:
+        return not any(p.spans or p.is_whole for p in self.parameters) and not any(
+            node.spans or node.reduces for node in self.nodes
+        )
+
+    def steps(self, also: Callable[[Node, Node], bool] = lambda node, reader: False) -> list[Node]:
+        """The nodes that get a name: sums, what is shared or long, and what `also` asks for."""
+        reads = Counter(entry.node for entry in self.entries)
+        for reader in self.nodes:
+            for node, _ in reader.operands:
+                reads[node] += 1 + also(node, reader)
+        steps = []
+        inline: Counter[Node] = Counter()
+        for node in self.nodes:
+            if not node.operands:
+                continue
+            length = 1 + sum(inline[operand.node] for operand in node.operands)
+            if node.reduces or reads[node] > 1 or length >= _OPERATIONS_PER_STEP:
+                steps.append(node)
+            else:
+                inline[node] = length
+        return steps
+
+
+def below(roots: Iterable[Node]) -> list[Node]:
+    """`roots` and all that they read, each after its operands."""
+    found: set[Node] = set()
+    waiting = list(roots)
+    while waiting:
+        if (node := waiting.pop()) not in found:
+            found.add(node)
+            waiting += [operand.node for operand in node.operands]
+    return sorted(found, key=lambda node: node.serial)
+
+
+def condition_text(condition: Affine, name: Callable[[Any], str] = str) -> str:
+    """``n - m - 1``, which must not be negative, as ``n >= m + 1``."""
+    left = Affine.of(0, {key: factor for key, factor in condition.terms if factor > 0})
+    return f"{left.text(name)} >= {left.plus(condition, -1).text(name)}"
