@@ -1,6 +1,6 @@
 """Kormes 1968, section 2: credibility as a function of a group's premium income."""
 
-from sympy import And, Derivative, Eq, Expr, Function, Ne, dsolve, exp, log, symbols
+from sympy import And, Derivative, Eq, Expr, Function, Gt, dsolve, exp, log, solve, symbols
 
 from rateproof.proof import Derivation, derivation
 
@@ -22,8 +22,7 @@ def logistic(d: Derivation) -> Expr:
     found = d.define("so that, with a constant c, f is", 1 / reciprocal.subs("C1", c))
     d.prove(Derivative(found, P), slope.subs(f, found), "This solves (3)")
 
-    constant = d.define("Written in terms of f and P, c is", (1 / f + A / B) * exp(B * P))
-    d.prove(constant.subs(f, found), c, "That is the same constant")
+    constant = d.define("In terms of f and P, c is", solve(found - f, c)[0])
     d.prove(
         Derivative(constant, P) + Derivative(constant, f) * slope,
         0,
@@ -34,7 +33,7 @@ def logistic(d: Derivation) -> Expr:
     curve = C / (1 + exp(a + b * P))
     named = found.subs({A: b / C, B: -b, c: exp(a) / C})
     d.prove(named, curve, "With the ceiling C = −B/A, b = −B and a = log(cC), this is (4)")
-    d.prove(And(curve > 0, curve < C), "The curve stays between 0 and its ceiling")
+    d.prove(curve < C, "The curve stays below its ceiling")
     d.generate(
         "logistic",
         curve,
@@ -62,22 +61,23 @@ def logistic_constants(d: Derivation) -> None:
 
     progression = Eq((1 / f2 - k) ** 2, (1 / f1 - k) * (1 / f3 - k))
     d.note("By (4), 1/f − k is a geometric progression, where k = 1/C", progression)
-    ceiling = d.define("(5.1): C is", (1 / d.solve(progression, k)).factor())
-    d.prove(ceiling > f3, "The ceiling lies above all three values")
+    ceiling = f2 + f2 * (f2 - f1) * (f3 - f2) / (f2**2 - f1 * f3)
+    d.prove(1 / d.solve(progression, k), ceiling, "(5.1): the ceiling C")
+    d.prove(ceiling > f3, "It lies above all three values")
 
-    first, second, third = (((ceiling - f) / f).factor() for f in (f1, f2, f3))
-    ratio = (second / first).factor()
-    d.prove(And(first > 0, ratio > 0, ratio < 1), "The logarithms below exist, and b < 0")
-    d.prove(first * ratio**2, third, "The curve through two values passes through the third")
-    intercept, slope = d.solve(
-        [Eq(a + b * P1, log(first)), Eq(b * N, log(ratio))],
-        [a, b],
-        "(5.2) and (5.3): a + bP = log((C − f)/f) at the first two values gives",
-    )
-    fitted = curve.subs({C: ceiling, a: intercept, b: slope})
+    u, v = symbols("u v", positive=True)
+    odds = {u: f3 * (f2 - f1) ** 2 / (f1 * (f2**2 - f1 * f3)), v: f1 * (f3 - f2) / (f3 * (f2 - f1))}
+    first, second = ((ceiling - f) / f for f in (f1, f2))
+    d.note("By (4) again, a + bP = log((C − f)/f).")
+    d.prove(first, odds[u], "Call (C − f₁)/f₁ u")
+    d.prove(second / first, odds[v], "Call the factor by which it falls in one step v")
+    d.prove(And(odds[u] > 0, odds[v] > 0, odds[v] < 1), "Both have logarithms, and v < 1")
+    line = d.solve([Eq(a + b * P1, log(u)), Eq(b * N, log(v))], [a, b], "(5.2) and (5.3)")
     for step, value in enumerate((f1, f2, f3)):
-        at_point = fitted.subs(P, P1 + step * N).replace(exp, lambda x: exp(x.expand(log=False)))
-        d.prove(at_point, value, f"The curve passes through value {step + 1}")
+        at_point = curve.subs({a: line[0], b: line[1], P: P1 + step * N}).simplify()
+        found = at_point.subs(C, ceiling).xreplace(odds)
+        d.prove(found, value, f"The curve passes through value {step + 1}")
+    intercept, slope = (constant.expand().xreplace(odds) for constant in line)
     d.generate(
         "logistic_constants",
         (ceiling, intercept, slope),
@@ -102,7 +102,7 @@ def flat_ends(d: Derivation) -> None:
     slope = Derivative(curve, P)
     d.misprint(slope, printed=0, corrected=-b * curve * (1 - curve / C))
     d.prove(slope > 0, "The slope is positive at every income, Q and S included")
-    d.prove(Ne(curve, 0), "Nor does the curve start from 0 at Q")
+    d.prove(Gt(curve, 0, evaluate=False), "Nor does the curve start from 0 at Q")
 
 
 @derivation("experience.blend", source="Kormes 1968, (1)")

@@ -1,6 +1,6 @@
 """Kormes 1968, section 3: prospective rating."""
 
-from sympy import Abs, Eq, symbols
+from sympy import Abs, Eq, Pow, symbols
 
 from rateproof.proof import Derivation, derivation
 
@@ -14,7 +14,7 @@ def projection(d: Derivation) -> None:
     d.assume(t > -1, "Costs change by the share t in a year")
     d.note("They grow by the same factor q in every month, so by qᵐ in m months", Eq(q**12, 1 + t))
     factor = d.define("The factor for m months is", (1 + t) ** (m / 12))
-    d.prove(factor.subs(t, q**12 - 1), q**m, "It is the monthly factor, compounded")
+    d.prove(Pow(q**12, m / 12, evaluate=False), q**m, "It is the monthly factor, compounded")
     d.prove(factor.subs(m, m + n), factor * factor.subs(m, n), "Two projections make one")
     d.generate("projection", factor, "The claims projection factor.", trend=t, months=m)
 

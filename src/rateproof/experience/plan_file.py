@@ -107,7 +107,7 @@ def parse(document: dict[str, Any], source: str) -> Terms:
         mend = "Upgrade rateproof" if version > FORMAT else f"Write format = {FORMAT}"
         raise plan.error(f"this release reads format {FORMAT}, not {version}. {mend}.")
     plan.allow("format", "name", "claim_expense_factor", "loss_ratios", "credibility")
-    name = plan.get("name", str, "text in quotes") if "name" in document else source
+    name = plan.get("name", str, "text in quotes") if "name" in document else Path(source).name
     factor = plan.number("claim_expense_factor", at_least=1, at_most=2)
     credibility = plan.get("credibility", dict, "a section headed [credibility]")
     curve = _curve(_Section(credibility, f"{source}, [credibility]"))

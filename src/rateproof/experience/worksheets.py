@@ -59,7 +59,7 @@ def refund_worksheet(refunds: Result, terms: Terms, group: Hashable) -> Result:
 
 
 def _refund_lines(row: Any, terms: Terms, credibility_source: str) -> list[_Line]:
-    charge = terms.insurance_charge[terms.band_of(row.credibility)]
+    charge = float(terms.insurance_charge[terms.band_of(row.credibility)])
     # A plan whose retrospective ratio reaches 1 can refund all of a premium, which leaves no ratio.
     net_premium, net_ratio, with_charge = (
         map(float, forms.net_result(row.premium, row.claims, row.refund, charge))
