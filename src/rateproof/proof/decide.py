@@ -17,6 +17,9 @@ from rateproof.proof.arithmetic import Undefined
 from rateproof.proof.claims import Claim, Counterexample, Decision, InternalError, Step
 from rateproof.proof.evaluator import Instance, Unsupported
 from rateproof.proof.moments import distributions, proving
+from rateproof.proof.sums import instances as arrays
+from rateproof.proof.sums import proving as sums
+from rateproof.proof.sums.scope import has_sums
 from rateproof.proof.timelimit import OutOfTime, within
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -30,17 +33,20 @@ class Algebra:
     """A family of claims: how to recognise one, prove it, and draw instances of it.
 
     `reduce` returns the steps of a proof, or None. `instances` never ends; it need not meet every
-    assumption, because each instance is checked against them.
+    assumption, because each instance is checked against them. `reduce_harder` is for slow rules, and
+    runs only once the search for a counterexample has failed.
     """
 
     handles: Callable[[Claim], bool]
     reduce: Callable[[Claim], list[Step] | None]
     instances: Callable[[Claim, random.Random], Iterator[Instance]]
+    reduce_harder: Callable[[Claim], list[Step] | None] = lambda _: None
 
 
-_SCALARS = Algebra(lambda _: True, scalar.reduce, sampling.instances)
-_MOMENTS = Algebra(proving.handles, proving.reduce, distributions.instances)
-_ALGEBRAS = (_MOMENTS, _SCALARS)
+_SCALARS = Algebra(lambda _: True, scalar.reduce, sampling.instances, scalar.reduce_harder)
+_MOMENTS = Algebra(proving.handles, proving.reduce, distributions.instances, proving.reduce_harder)
+_SUMS = Algebra(has_sums, sums.reduce, arrays.instances)
+_ALGEBRAS = (_MOMENTS, _SUMS, _SCALARS)
 
 
 def decide(claim: Claim, time_limit: float = DEFAULT_TIME_LIMIT) -> Decision:
@@ -107,7 +113,7 @@ def _decide(claim: Claim, deadline: float) -> Decision:
     if proof is None:
         if counterexample := sample(_SEARCHES)[1]:
             return Decision("refuted", counterexample=counterexample)
-        proof = scalar.reduce_harder(claim) if algebra is _SCALARS else None
+        proof = algebra.reduce_harder(claim)
     if proof is None:
         return _undecided("No proof was found, and no counterexample.")
 
