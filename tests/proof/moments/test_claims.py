@@ -159,6 +159,7 @@ def test_false_claims_are_refuted_by_a_small_distribution(claim):
 @pytest.mark.parametrize("claim", FALSE + BEYOND_THE_EVALUATOR, ids=name)
 def test_the_rewriting_alone_proves_nothing_false(claim):
     assert proving.reduce(claim) is None
+    assert proving.reduce_harder(claim) is None
 
 
 def test_a_counterexample_meets_the_assumptions_and_recomputes():

@@ -4,10 +4,12 @@ No random draw meets an equality, so one variable's values, or the probabilities
 This needs to succeed only often: every instance is checked against the assumptions afterwards.
 """
 
+import math
 import random
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -23,35 +25,58 @@ from rateproof.proof.moments.nodes import Expectation, Moment, Random
 # The first ten also confirm each proof, so they reach sizes at which every conditioning differs.
 _OUTCOMES = (2, 3, 3, 4, 4, 5, 6, 8, 9, 12, 1, 4, 2, 6, 3, 8, 16)
 _REDRAWS = 40
+_number_fits = lru_cache(maxsize=4096)(sampling.fits)
 
 
 def instances(claim: Claim, rng: random.Random) -> Iterator[FiniteInstance]:
     """Yield distributions without end."""
-    plan = _Plan(claim)
+    plan, seed = _Plan.of(claim), rng.random()
+    on_assumed = plan.conditions & Claim(sp.true, claim.assumptions).atoms(Random)
+    shared = replace(plan, conditions=on_assumed)
     for attempt in count():
-        draft = _Draft(plan, rng, attempt)
-        with suppress(Undefined):
-            draft.meet_assumptions()
-        # Declared signs are not among the assumptions that the caller checks.
-        yield draft.instance if draft.is_as_declared() else _Draft(plan, rng, attempt).instance
+        instance = _Draft(plan, rng, attempt).instance
+        if claim.assumptions and (solved := _meeting(shared, seed, attempt)):
+            instance.start_from(solved)
+        yield instance
 
 
+@dataclass(frozen=True)
 class _Plan:
-    """What each draft must meet."""
+    """What each draft must meet, and which variables are conditioned on."""
 
-    def __init__(self, claim: Claim) -> None:
-        self.defined = assumed.definitions(claim)
+    defined: tuple[tuple[sp.Symbol, sp.Expr], ...]
+    defining: frozenset[sp.Basic]
+    gaps: tuple[sp.Expr, ...]
+    ranges: tuple[sp.Basic, ...]
+    binary: frozenset[Random | None]
+    conditions: frozenset[Random]
+
+    @staticmethod
+    def of(claim: Claim) -> "_Plan":
+        defined = assumed.definitions(claim)
         assumptions = assumed.separate(claim.assumptions)
-        self.binary = set(map(assumed.binary_variable, assumptions))
         others = [each for each in assumptions if assumed.binary_variable(each) is None]
-        gaps = [(e.lhs - e.rhs).xreplace(self.defined) for e in others if isinstance(e, sp.Eq)]
-        self.gaps = [gap for gap in gaps if gap != 0]
-        self.ranges = [
-            each
-            for each in others
-            if not isinstance(each, sp.Eq) and not each.has(Moment, *self.defined)
-        ]
-        self.conditions = _conditions([*claim.parts, *self.gaps])
+        gaps = {e: (e.lhs - e.rhs).xreplace(defined) for e in others if isinstance(e, sp.Eq)}
+        return _Plan(
+            defined=tuple(defined.items()),
+            defining=frozenset(equality for equality, gap in gaps.items() if gap == 0),
+            gaps=tuple(gap for gap in gaps.values() if gap != 0),
+            ranges=tuple(e for e in others if e not in gaps and not e.has(Moment, *defined)),
+            binary=frozenset(map(assumed.binary_variable, assumptions)),
+            conditions=_conditions([*claim.parts, *gaps.values()]),
+        )
+
+
+# A derivation's claims mostly share their assumptions, and solving for them is the slow part.
+@lru_cache(maxsize=512)
+def _meeting(plan: _Plan, seed: float, attempt: int) -> FiniteInstance | None:
+    draft = _Draft(plan, random.Random(seed + attempt), attempt)
+    try:
+        draft.meet_assumptions()
+    except Undefined:
+        return None
+    # Declared signs are not among the assumptions that the caller checks.
+    return draft.instance if draft.is_as_declared() else None
 
 
 class _Draft:
@@ -72,12 +97,13 @@ class _Draft:
         for position, gap in enumerate(self.plan.gaps):
             if any(self._residuals([gap])):
                 self._meet(gap, self.plan.gaps[: position + 1])
-        for name, formula in self.plan.defined.items():
+        for name, formula in self.plan.defined:
             column = self.instance.column(formula)
             if isinstance(name, Random):
                 self.instance.columns[name] = column
             else:
                 self.instance.values[name] = column[0]
+        self.instance.by_construction = self.plan.defining
         self.instance.forget()
 
     def is_as_declared(self) -> bool:
@@ -127,22 +153,23 @@ class _Draft:
                     elif variable in found.values and outcome == 0:
                         found.values[variable] = number
 
-    def _meet(self, gap: sp.Expr, gaps: list[sp.Expr]) -> None:
+    def _meet(self, gap: sp.Expr, gaps: Sequence[sp.Expr]) -> None:
         """Close `gap` and keep the earlier `gaps` closed, by whichever change first does so."""
         found = self.instance
+        constants = sorted(gap.free_symbols & found.values.keys(), key=str)
+        if constants and self.attempt % 4 != 3 and self._solve_constants(constants, gaps):
+            return
         free = gap.atoms(Random) - _conditions(gaps) - self.plan.binary
         keys = [key for key in found.columns if _name(key) in free]
         self.rng.shuffle(keys)
-        for key in keys:
-            if self._solve_column(key, gaps):
-                return
-        for name in sorted(gap.free_symbols & found.values.keys(), key=str):
-            if self._solve_constant(name, gaps):
-                return
-        if not self._solve_probabilities(gaps):
+        if not (
+            any(self._solve_column(key, gaps) for key in keys)
+            or any(self._solve_constants([name], gaps) for name in constants)
+            or self._solve_probabilities(gaps)
+        ):
             raise Undefined("an assumption that this draft cannot meet")
 
-    def _solve_column(self, key: Any, gaps: list[sp.Expr]) -> bool:
+    def _solve_column(self, key: Any, gaps: Sequence[sp.Expr]) -> bool:
         columns = self.instance.columns
 
         def residuals(column: list[Fraction]) -> list[Fraction]:
@@ -152,20 +179,21 @@ class _Draft:
         start = columns[key]
         solved = _affine_root(residuals, start)
         if solved and not _fits(key, solved):
-            lift = 1 - min(solved).__floor__()  # many assumptions survive a shift
+            lift = 1 - math.floor(min(solved))  # many assumptions survive a shift
             solved = [number + lift for number in solved]
         return _adopt(residuals, solved if solved and _fits(key, solved) else None, start)
 
-    def _solve_constant(self, name: sp.Symbol, gaps: list[sp.Expr]) -> bool:
+    def _solve_constants(self, names: list[sp.Symbol], gaps: Sequence[sp.Expr]) -> bool:
         def residuals(point: list[Fraction]) -> list[Fraction]:
-            self.instance.values[name] = point[0]
+            self.instance.values.update(zip(names, point, strict=True))
             return self._residuals(gaps)
 
-        start = [self.instance.values[name]]
+        start = [self.instance.values[name] for name in names]
         solved = _affine_root(residuals, start)
-        return _adopt(residuals, solved if solved and _fits(name, solved) else None, start)
+        fits = solved and all(map(sampling.fits, names, solved))
+        return _adopt(residuals, solved if fits else None, start)
 
-    def _solve_probabilities(self, gaps: list[sp.Expr]) -> bool:
+    def _solve_probabilities(self, gaps: Sequence[sp.Expr]) -> bool:
         found = self.instance
         # While the means stand still, a variance is linear in the probabilities.
         means = [
@@ -188,7 +216,7 @@ class _Draft:
         is_distribution = solved and min(solved) > 0 and sum(solved) < 1
         return _adopt(residuals, solved if is_distribution else None, start)
 
-    def _residuals(self, gaps: list[sp.Expr]) -> list[Fraction]:
+    def _residuals(self, gaps: Sequence[sp.Expr]) -> list[Fraction]:
         self.instance.forget()
         numbers = [number for gap in gaps for number in self.instance.column(gap)]
         self.instance.forget()
@@ -233,9 +261,9 @@ def _eliminate(row: list[Fraction], pivot: list[Fraction], place: int) -> list[F
     return [a - factor * b for a, b in zip(row, pivot, strict=True)] if factor else row
 
 
-def _conditions(parts: list[sp.Basic]) -> set[Random]:
+def _conditions(parts: Sequence[sp.Basic]) -> frozenset[Random]:
     moments = set().union(*(part.atoms(Moment) for part in parts))
-    return set().union(*(each.atoms(Random) for moment in moments for each in moment.given))
+    return frozenset().union(*(each.atoms(Random) for moment in moments for each in moment.given))
 
 
 def _name(key: Any) -> sp.Symbol:
@@ -245,7 +273,7 @@ def _name(key: Any) -> sp.Symbol:
 def _fits(key: Any, numbers: list[Any]) -> bool:
     variable = key[0][key[1]] if isinstance(key, tuple) else key
     if all(isinstance(number, Fraction) for number in numbers):
-        return all(sampling.fits(variable, number) for number in set(numbers))
+        return all(_number_fits(variable, number) for number in numbers)
     return _fits_irrational(variable, numbers)
 
 

@@ -45,9 +45,17 @@ class FiniteInstance(Instance):
         self.probabilities = list(probabilities)
         self.draw_column = draw_column
         self.columns: dict[Any, list[Number]] = {}
+        # Definitions that gave their name its value. Intervals alone cannot confirm an equality.
+        self.by_construction: frozenset[sp.Basic] = frozenset()
         self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
         self._outcome: int | None = None
         self._moments: dict[Moment, list[Number]] = {}
+
+    def start_from(self, other: "FiniteInstance") -> None:
+        """Take over what `other` has drawn so far."""
+        self.probabilities, self.by_construction = other.probabilities, other.by_construction
+        self.columns, self.values = dict(other.columns), dict(other.values)
+        self._functions, self._moments = dict(other._functions), dict(other._moments)
 
     def column(self, node: sp.Basic) -> list[Number]:
         """The value of `node` in each outcome."""
@@ -82,7 +90,9 @@ class FiniteInstance(Instance):
         if self._outcome is not None:
             return super().holds(statement)
         truths = self._in_each_outcome(statement, super().holds)
-        return False if False in truths else None if None in truths else True
+        if False in truths:
+            return False
+        return None if None in truths and statement not in self.by_construction else True
 
     def holds_in(self, outcome: int, statement: sp.Basic) -> bool | None:
         with self._at(outcome):
@@ -125,14 +135,14 @@ class FiniteInstance(Instance):
             self._outcome = outer
 
     def _in_each_outcome(self, node: sp.Basic, evaluate: Callable[[sp.Basic], Any]) -> list[Any]:
-        outer, found = self._outcome, []
+        outer, found, size = self._outcome, [], len(self.probabilities)
         try:
-            for outcome in range(len(self.probabilities)):
+            for outcome in range(size if is_random(node) else 1):
                 self._outcome = outcome
                 found.append(evaluate(node))
         finally:
             self._outcome = outer
-        return found
+        return found * (size // len(found))
 
     def _moment(self, node: Moment) -> list[Number]:
         cells = self._cells(node.given)
@@ -145,12 +155,12 @@ class FiniteInstance(Instance):
     def _cells(self, given: tuple[sp.Expr, ...]) -> list[list[int]]:
         """The sets of outcomes that the conditions cannot tell apart."""
         columns = [self.column(condition) for condition in given]
-        cells: dict[tuple[Fraction, ...], list[int]] = {}
+        cells: dict[tuple[tuple[int, int], ...], list[int]] = {}
         for outcome in range(len(self.probabilities)):
-            seen = tuple(column[outcome] for column in columns)
+            seen = [column[outcome] for column in columns]
             if not all(isinstance(number, Fraction) for number in seen):
                 raise ar.Undefined("conditions that cannot be compared exactly")
-            cells.setdefault(seen, []).append(outcome)
+            cells.setdefault(tuple(map(Fraction.as_integer_ratio, seen)), []).append(outcome)
         return list(cells.values())
 
     def _means(self, column: list[Number], cells: list[list[int]]) -> list[Number]:

@@ -1,5 +1,6 @@
 """Random variables and their moments, as SymPy expressions that never simplify themselves."""
 
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
@@ -139,6 +140,7 @@ def binary(variable: Random) -> sp.Basic:
     return sp.Or(sp.Eq(variable, 0), sp.Eq(variable, 1))
 
 
+@lru_cache(maxsize=4096)
 def is_random(node: sp.Basic) -> bool:
     """Whether `node` can differ between outcomes. A moment does so only by what is given."""
     if isinstance(node, Moment):

@@ -26,12 +26,13 @@ def handles(claim: Claim) -> bool:
 
 
 def reduce(claim: Claim) -> list[Step] | None:
-    """Return the steps of a proof, or None."""
-    try:
-        opened = Claim(_open(claim.statement), tuple(map(_open, claim.assumptions)))
-        return _Proof(opened).steps()
-    except (OutOfReach, TypeError, ValueError):  # SymPy refuses to compare what is not real
-        return None
+    """Return the steps of a proof, or None. An equality must cancel."""
+    return _attempt(claim, only_cancel=isinstance(claim.statement, sp.Eq))
+
+
+def reduce_harder(claim: Claim) -> list[Step] | None:
+    """Try the slow rules on an equality. Most that do not cancel are false, so this comes last."""
+    return _attempt(claim, only_cancel=False) if isinstance(claim.statement, sp.Eq) else None
 
 
 def by_linearity(expression: sp.Expr) -> sp.Expr:
@@ -42,6 +43,14 @@ def by_linearity(expression: sp.Expr) -> sp.Expr:
         return atoms.restore(atoms.convert(_open(expression))).xreplace(names)
     except OutOfReach:
         return expression
+
+
+def _attempt(claim: Claim, only_cancel: bool) -> list[Step] | None:
+    try:
+        opened = Claim(_open(claim.statement), tuple(map(_open, claim.assumptions)))
+        return _Proof(opened).steps(only_cancel)
+    except (OutOfReach, TypeError, ValueError):  # SymPy refuses to compare what is not real
+        return None
 
 
 class _Proof:
@@ -56,7 +65,7 @@ class _Proof:
             self.assumptions += bounds.declared_sign(name, self.atoms.convert(name))
         self.relations = Relations(self.atoms)
 
-    def steps(self) -> list[Step] | None:
+    def steps(self, only_cancel: bool) -> list[Step] | None:
         linear = Step("Expand each moment by linearity, and take out what is known.")
         cancels = Step("The difference of the two sides cancels to zero.")
         if self._cancels():
@@ -71,7 +80,7 @@ class _Proof:
                 return [linear, tower, cancels]
             if not self.relations.extend():
                 break
-        for statement, text in self._sufficient_statements():
+        for statement, text in () if only_cancel else self._sufficient_statements():
             if self._follows(statement):
                 return [linear, tower, Step(text)]
         return None
