@@ -2,7 +2,6 @@
 
 from sympy import (
     Derivative,
-    Eq,
     Expr,
     Implies,
     IndexedBase,
@@ -135,7 +134,7 @@ def target_flow(d: Derivation) -> Expr:
 
 @derivation("feedback.target_premium", source="Taylor 1987, Proposition 3.2")
 def target_premium(d: Derivation) -> Expr:
-    """A larger target lowers premiums when interest exceeds its growth, and raises them otherwise."""
+    """A larger target lowers premiums if interest exceeds its growth, and raises them if not."""
     flow = d.use(target_flow)
     base, expected, extra = symbols("p_b chat Delta", real=True)
     cash = (FUND.rhs - J * f[k - 1]).xreplace({c[k]: expected})

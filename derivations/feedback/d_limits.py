@@ -63,7 +63,7 @@ def stable_gains(d: Derivation) -> None:
     polynomial = d.use(delay)
     d.assume(J >= 1, "Interest is not negative")
     for periods, highest in ((2, Rational(1)), (3, (sqrt(J**2 + 4) - J) / 2)):
-        d.prove(jury(polynomial.subs(n, periods)), (K > J - 1) & (K < highest), f"Delay {periods}")
+        d.prove(jury(polynomial.subs(n, periods)), (K > J - 1) & (highest > K), f"Delay {periods}")
 
 
 @derivation("feedback.fastest_gain", source=SOURCE)

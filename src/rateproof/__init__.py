@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, selection, tariffs
     from rateproof.errors import InputError, RateproofWarning
+    from rateproof.report import write_report
     from rateproof.results import Result
     from rateproof.tables import TableFile
+    from rateproof.tables.samples import load_sample
     from rateproof.verification import show, verify
 
 _HOMES = {
@@ -35,11 +37,13 @@ __all__ = [
     "credibility",
     "experience",
     "feedback",
+    "load_sample",
     "proof",
     "selection",
     "show",
     "tariffs",
     "verify",
+    "write_report",
 ]
 
 

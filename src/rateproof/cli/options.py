@@ -44,7 +44,7 @@ class Reading:
     def open(self, file: str | None, example: str) -> "TableFile | None":
         """Return the file to read, or say that the built-in `example` runs and return None."""
         if file is None:
-            print(f"No FILE given; running the built-in example: {example}.", file=sys.stderr)
+            say(f"No FILE given; running the built-in example: {example}.")
             return None
         return self.file(file)
 
@@ -78,6 +78,11 @@ class Output:
         from rateproof.cli.output import emit
 
         emit(result, self, inputs)
+
+
+def say(message: str) -> None:
+    """Tell the user something that is no part of the result."""
+    print(message, file=sys.stderr)
 
 
 def number_list(option: str, text: str | None) -> list[float] | None:

@@ -58,9 +58,11 @@ class Figure:
     def verdict(self) -> str:
         if self.computed is None:
             return "needs-data"
+        return "reproduced" if all(map(self.is_within, self.gaps)) else "differs"
+
+    def is_within(self, gap: float) -> bool:
         # A number exactly half a digit away must not fail through binary rounding.
-        within = all(abs(gap) <= self.tolerance * (1 + 1e-9) for gap in self.gaps)
-        return "reproduced" if within else "differs"
+        return abs(gap) <= self.tolerance * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -149,3 +151,8 @@ class Record:
         from rateproof.proof.display import as_text
 
         return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from rateproof.proof.webpage import derivation_html, style
+
+        return f"<style>{style()}</style>{derivation_html(self)}"

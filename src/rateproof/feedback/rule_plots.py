@@ -1,0 +1,158 @@
+"""Plots of a rule itself: its roots, its responses, and its place among other rules."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from numpy.typing import NDArray
+
+from rateproof.feedback.analysis import Analysis, deviations_of
+from rateproof.feedback.responses import loop_parts
+from rateproof.feedback.rules import TAYLOR_RULES, Rule, Scheme, floats
+from rateproof.feedback.systems import system
+from rateproof.plotting import COLOURS, new_axes, plain
+
+if TYPE_CHECKING:
+    from rateproof.feedback.gain_limits import Limits
+    from rateproof.feedback.optimum import Frontier
+
+
+def plot_analysis(analysis: Analysis) -> Any:
+    axes = new_axes(1, 3, size=(13, 4.4))
+    _draw_analysis(analysis, *axes)
+    return axes
+
+
+def plot_design(design: Analysis, frontier: "Frontier", current: Rule | None) -> Any:
+    axes = new_axes(2, 2, size=(10.5, 8.4))
+    _draw_analysis(design, axes[0, 1], *axes[1])
+    rules = {f"Taylor's {name} rule": rule for name, rule in TAYLOR_RULES.items()}
+    rules = {"This design": design.rule} | ({"Your rule": current} if current else {}) | rules
+    _draw_frontier(axes[0, 0], frontier, rules)
+    return axes
+
+
+def plot_comparison(rules: Mapping[str, Rule], scheme: Scheme) -> Any:
+    axes = new_axes(1, 2)
+    for name, rule in rules.items():
+        for panel, values in zip(axes, claims_response(rule, scheme, np.eye(30)[0]), strict=True):
+            panel.plot(np.arange(1, 31), values, ".-", label=plain(name))
+    for panel, amount in zip(axes, ("Fund", "Premium"), strict=True):
+        panel.set(title=f"{amount} after one unit of extra claims", xlabel="Period")
+    axes[0].legend()
+    return axes
+
+
+def plot_limits(limits: "Limits", gains: NDArray[Any], moduli: NDArray[Any], radius: float) -> Axes:
+    axes = new_axes()
+    axes.plot(gains, moduli)
+    axes.axhline(radius, color="grey", linestyle="--", label=f"Edge of stability, {radius:g}")
+    for position, (low, high) in enumerate(limits.table.to_numpy()):
+        label = None if position else "Stable gains"
+        axes.axvspan(low, high, color=COLOURS[2], alpha=0.15, label=label)
+    fastest = limits.summary["fastest_gain"]
+    axes.plot(fastest, limits.summary["fastest_root"], "o", label=f"Fastest gain, {fastest:.4g}")
+    axes.set(xlabel="Fund gain", ylabel="Dominant root", title="How fast a gap dies away")
+    axes.legend()
+    return axes
+
+
+def plot_map(grid: pd.DataFrame, radius: float, own: tuple[float, float]) -> Axes:
+    axes = new_axes(size=(7, 5.4))
+    side = round(len(grid) ** 0.5)
+    x, y, dominant = (grid.iloc[:, at].to_numpy().reshape(side, side) for at in range(3))
+    lowest = min(dominant.min(), 0.9 * radius)
+    levels = MaxNLocator(12).tick_values(lowest, radius)
+    filled = axes.contourf(
+        x, y, dominant, [*levels[levels < radius - 1e-9], radius], cmap="viridis"
+    )
+    if dominant.min() < radius < dominant.max():
+        axes.contour(x, y, dominant, [radius], colors="black")
+    axes.figure.colorbar(filled, label="Dominant root")
+    axes.plot(*own, "o", color=COLOURS[1], markeredgecolor="white", label="The rule")
+    names = [name.capitalize().replace("_", " gain at lag ") for name in grid.columns[:2]]
+    axes.set(xlabel=names[0], ylabel=names[1], title="Stable gains; white is unstable")
+    axes.legend()
+    return axes
+
+
+def stability_words(stable: bool, relatively_stable: bool) -> str:
+    if stable == relatively_stable:
+        return "stable" if stable else "unstable"
+    return "stable, but not relative to growth" if stable else "stable relative to growth only"
+
+
+def claims_response(rule: Rule, scheme: Scheme, claims: NDArray[Any]) -> NDArray[Any]:
+    """The fund's and the premium's gaps, by python-control."""
+    import control
+
+    with np.errstate(over="ignore", invalid="ignore"):
+        return control.forced_response(system(rule, scheme), inputs=[claims, 0 * claims]).outputs
+
+
+def _draw_analysis(analysis: Analysis, locus: Axes, shock: Axes, step: Axes) -> None:
+    _draw_locus(locus, analysis)
+    scheme, settled = analysis.scheme, analysis.summary["settling_time"] or 0
+    periods = np.arange(1, min(max(20, 2 * settled, 3 * len(analysis.table)), 300) + 1)
+    prices = (1 + scheme.growth) ** (periods - 1)
+    for axes, claims, title in (
+        (shock, periods == 1, "One unit of extra claims, once"),
+        (step, prices, "One unit of extra claims, for good"),
+    ):
+        response = claims_response(analysis.rule, scheme, claims.astype(float)) / prices
+        for values, name in zip(response, ("Fund", "Premium"), strict=True):
+            axes.plot(periods, values, ".-" if len(periods) < 80 else "-", label=name)
+        axes.axhline(0, color="grey", linewidth=0.8)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(title=title, xlabel="Period", ylabel="Gap, deflated" if scheme.growth else "Gap")
+        axes.legend()
+
+
+def _draw_locus(axes: Axes, analysis: Analysis) -> None:
+    import control
+
+    without, added = map(floats, loop_parts(analysis.rule, analysis.scheme))
+    if any(added):
+        # Left to choose its own gains, python-control does not finish on a long delay.
+        gains = np.linspace(0, 2, 801 if len(added) < 20 else 81) ** 2
+        loci = control.root_locus_map(control.tf(added, without, dt=1), gains).loci
+        axes.plot(
+            loci.real.ravel(), loci.imag.ravel(), ".", markersize=1.2, label="Fund gains × 0 to 4"
+        )
+    radius = 1 + analysis.scheme.growth
+    axes.add_patch(Circle((0, 0), 1, fill=False, color="grey", label="Unit circle"))
+    if radius != 1:
+        axes.add_patch(
+            Circle((0, 0), radius, fill=False, ls="--", color="grey", label="1 + growth")
+        )
+    roots = analysis.table
+    axes.plot(roots["real"], roots["imag"], "x", color=COLOURS[1], mew=2, label="The rule's roots")
+    reach = 1.15 * max(1, radius, analysis.summary["dominant"])
+    verdict = stability_words(analysis.summary["stable"], analysis.summary["relatively_stable"])
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="Real")
+    axes.set(ylabel="Imaginary", title=f"Root locus: {verdict}")
+    axes.legend(fontsize="small", loc="lower left")
+
+
+def _draw_frontier(axes: Axes, frontier: "Frontier", rules: Mapping[str, Rule]) -> None:
+    def place(rule: Rule) -> tuple[float, float]:
+        found = deviations_of(rule, frontier.scheme)
+        return found["fund_sd"], found["premium_change_sd"]
+
+    marks = {name: place(rule) for name, rule in rules.items()}
+    curve = np.array([place(frontier.rule(weight)) for weight in np.linspace(-16, 8, 73)])
+    risks = [risk for risk, _ in (*marks.values(), curve[-1]) if np.isfinite(risk)]
+    curve = curve[curve[:, 0] <= 1.5 * max(risks, default=0)]
+    action = ", integral action" if frontier.integral else ""
+    axes.plot(*curve.T, color="grey", label=f"Best possible at delay {frontier.delay}{action}")
+    for (name, mark), shape in zip(marks.items(), "*Dos", strict=False):
+        label = name if np.isfinite(mark[0]) else f"{name} (unstable)"
+        axes.plot(*mark, shape, markersize=12 if shape == "*" else 6, label=label)
+    axes.set(xlabel="Standard deviation of the fund", yscale="log", title="The efficient frontier")
+    axes.set(ylabel="Standard deviation of the premium's change")
+    axes.yaxis.set_major_formatter(ScalarFormatter())
+    axes.legend(fontsize="small")

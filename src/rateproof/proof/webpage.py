@@ -1,0 +1,60 @@
+"""A derivation as HTML with MathML, for the report and for notebooks."""
+
+import re
+from functools import cache
+from importlib.resources import files
+
+import sympy as sp
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from latex2mathml.converter import convert
+from markupsafe import Markup, escape
+from sympy.printing.latex import LatexPrinter
+
+from rateproof.proof.claims import Step
+from rateproof.proof.display import formula_text
+from rateproof.proof.records import Finding, Record
+
+
+class _Printer(LatexPrinter):
+    def _print_Indexed(self, entry: sp.Indexed) -> str:
+        indices = ",".join(map(self._print, entry.indices))
+        base = self._print(entry.base)
+        # A name with a subscript of its own takes its index in brackets.
+        return f"{base}[{indices}]" if "_" in base else f"{{{base}}}_{{{indices}}}"
+
+    def _print_Equivalent(self, statement: sp.Equivalent) -> str:
+        return r" \;\Leftrightarrow\; ".join(
+            rf"\left({self._print(x)}\right)" for x in statement.args
+        )
+
+
+def mathml(expression: sp.Basic) -> Markup:
+    """Typeset `expression`; one with a name that is not safe as markup is shown as text."""
+    if any(re.search(r"[<>&\"]|\\(?![a-zA-Z])|href", x.name) for x in expression.atoms(sp.Symbol)):
+        return Markup("<code>{}</code>").format(escape(formula_text(expression)))
+    markup = convert(_Printer().doprint(expression), display="block")
+    return Markup(re.sub(r' xmlns="[^"]*"', "", markup))
+
+
+def derivation_html(record: Record) -> str:
+    return _template().render(record=record)
+
+
+@cache
+def style() -> str:
+    return (files("rateproof.proof") / "templates" / "derivation.css").read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("rateproof.proof"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["mathml"] = mathml
+    environment.tests["step"] = lambda entry: isinstance(entry, Step)
+    environment.tests["finding"] = lambda entry: isinstance(entry, Finding)
+    return environment.get_template("derivation.html")

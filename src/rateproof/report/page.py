@@ -1,0 +1,70 @@
+"""Fill the report's templates."""
+
+import base64
+import io
+import os
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rateproof.proof.records import Record
+from rateproof.proof.webpage import derivation_html, style
+from rateproof.report.studies import Study
+from rateproof.results import Result, readable, readable_column
+from rateproof.tables.writing import replacing
+
+_MAX_ROWS = 60
+
+
+def write_page(
+    path: str | os.PathLike[str],
+    records: Sequence[Record] = (),
+    studies: Mapping[str, Sequence[Study]] | None = None,
+) -> None:
+    studies = studies or {}
+    topics = dict.fromkeys([*(record.topic for record in records), *studies])
+    page = render(
+        "report.html",
+        version=version("rateproof"),
+        style=style(),
+        records=records,
+        topics={
+            topic: ([record for record in records if record.topic == topic], studies.get(topic, ()))
+            for topic in topics
+        },
+    )
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("rateproof.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        derivation=derivation_html, readable=readable, picture=_picture, cells=_cells
+    )
+    return environment.get_template(template).render(max_rows=_MAX_ROWS, **values)
+
+
+def _cells(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    columns = (readable_column(values) for _, values in table.head(_MAX_ROWS).items())
+    return list(zip(*columns, strict=True))
+
+
+def _picture(result: Result) -> str:
+    import matplotlib.pyplot as plt
+
+    from rateproof.plotting import figure_of
+
+    figure, content = figure_of(result.plot()), io.BytesIO()
+    figure.savefig(content, format="png", dpi=110, metadata={"Software": None})
+    plt.close(figure)
+    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
