@@ -203,7 +203,7 @@ def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> 
     frail_survival = s_g*Max(0, -g*q + 1)
 
     Arguments: alive is s_g; frailty is g; standard_rate is q.
-    Assumptions: nonnegative: s_g; positive: g, q; g*q <= 1.
+    Assumptions: nonnegative: s_g; positive: g, q.
     Source: de Jong and Ferris 2006, section 12.1.
     Verdict: proved.
     """
@@ -309,31 +309,32 @@ def aggregate_premium(cost: Numbers, claims: Numbers, income: Numbers) -> NDArra
 
 
 def next_premium(claims: Numbers, demand: Numbers, loading: Numbers) -> NDArray[Any]:
-    """x
+    """The premium that pays the loaded claims of those who bought.
 
-    next_premium = (a*k + a)/b
+    next_premium = K*(kappa + 1)/R
 
-    Arguments: claims is a; demand is b; loading is k.
-    Assumptions: positive: a, b, k.
-    Source: de Jong and Ferris 2006, (12) and section 12.2.
+    Arguments: claims is K; demand is R; loading is kappa.
+    Assumptions: positive: K, R; K = E(mu_g*r_g); R = E(r_g).
+    Source: de Jong and Ferris 2006, (11), (12) and section 12.2.
     Verdict: proved.
     """
 
     def formula(claims: Any, demand: Any, loading: Any, number: Any) -> list[Any]:
-        return [(claims + claims * loading) / demand]
+        return [claims * (1 + loading) / demand]
 
     _results = _elementwise(formula, _exact_or_floats((claims, demand, loading)))
     return _results[0]
 
 
 def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) -> NDArray[Any]:
-    """x
+    """The cost curve's slope, from the cover-weighted covariance of cost and elasticity.
 
-    cost_curve_slope = c*(-k - 1)/p
+    cost_curve_slope = C*(-kappa - 1)/pi
 
-    Arguments: covariance is c; premium is p; loading is k.
-    Assumptions: positive: k, p.
-    Source: de Jong and Ferris 2006, (12) and section 12.2.
+    Arguments: covariance is C; premium is pi; loading is kappa.
+    Assumptions: positive: pi; C = E(a_g*epsilon_g*mu_g/pi**epsilon_g)/E(a_g/pi**epsilon_g) -
+    E(a_g*epsilon_g/pi**epsilon_g)*E(a_g*mu_g/pi**epsilon_g)/E(a_g/pi**epsilon_g)**2.
+    Source: Beyond de Jong and Ferris 2006, section 10.
     Verdict: proved.
     """
 
@@ -341,6 +342,48 @@ def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) ->
         return [covariance * -(1 + loading) / premium]
 
     _results = _elementwise(formula, _exact_or_floats((covariance, premium, loading)))
+    return _results[0]
+
+
+def iso_elastic_premium(
+    share: Numbers,
+    fair_demand: Numbers,
+    cost: Numbers,
+    gamma: Numbers,
+    loading: Numbers,
+) -> NDArray[Any]:
+    """The one equilibrium premium under iso-elastic demand.
+
+    iso_elastic_premium = (kappa + 1)*Sum(d[g]*mu[g]*mu[g]**gamma*p[g], (g, 1,
+    n))/Sum(d[g]*mu[g]**gamma*p[g], (g, 1, n))
+
+    Arguments: share is p[1..n]; fair_demand is d[1..n]; cost is mu[1..n]; gamma; loading is kappa.
+    Assumptions: positive: d, gamma, mu, p; positive integer: n.
+    Source: Beyond de Jong and Ferris 2006, (11).
+    Verdict: proved.
+    """
+
+    def formula(
+        share: Any,
+        fair_demand: Any,
+        cost: Any,
+        gamma: Any,
+        loading: Any,
+        number: Any,
+    ) -> list[Any]:
+        n = share.shape[0]
+        _fit("fair_demand", fair_demand, "n", n)
+        _fit("cost", cost, "n", n)
+        t1 = cost**gamma
+        t2 = (t1 * fair_demand) @ share
+        t3 = (cost * t1 * fair_demand) @ share
+        return [(1 + loading) * t3 / t2]
+
+    _results = _with_arrays(
+        formula,
+        {"share": 1, "fair_demand": 1, "cost": 1, "gamma": 0, "loading": 0},
+        _exact_or_floats((share, fair_demand, cost, gamma, loading)),
+    )
     return _results[0]
 
 
@@ -433,3 +476,32 @@ def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[A
         for result, part in zip(results, parts, strict=True):
             result[window] = part
     return [result.reshape(shape) for result in results]
+
+
+def _with_arrays(
+    formula: Callable[..., list[Any]], ranks: dict[str, int], values: list[Any]
+) -> list[Any]:
+    """Apply `formula`. Where arrays stand for its scalars, their shape leads the results'."""
+    varying = {}
+    for position, (name, rank) in enumerate(ranks.items()):
+        value = values[position]
+        if (value.ndim if type(value) is np.ndarray else 0) != rank:
+            if rank:
+                raise ValueError(f"{name} must be {rank}-dimensional, not {np.shape(value)}.")
+            varying[position] = value
+    if not varying:
+        return formula(*values)
+    cases = np.broadcast(*varying.values())
+    if not cases.size:
+        raise ValueError(f"{list(ranks)[min(varying)]} is empty.")
+    rows = []
+    for case in cases:
+        chosen = dict(zip(varying, case, strict=True))
+        rows.append(formula(*[chosen.get(k, value) for k, value in enumerate(values)]))
+    stacks = [np.array(parts) for parts in zip(*rows, strict=True)]
+    return [stack.reshape(cases.shape + stack.shape[1:]) for stack in stacks]
+
+
+def _fit(name: str, array: Any, sizes: str, *shape: int) -> None:
+    if array.shape != shape:
+        raise ValueError(f"{name} must have the shape ({sizes}) = {shape}, not {array.shape}.")

@@ -2,6 +2,7 @@
 
 from rateproof.selection.equilibria import Spiral, spiral
 from rateproof.selection.folds import Sweep, sweep
+from rateproof.selection.loadings import Loading, loading
 from rateproof.selection.unisex import Annuity, annuity
 
-__all__ = ["Annuity", "Spiral", "Sweep", "annuity", "spiral", "sweep"]
+__all__ = ["Annuity", "Loading", "Spiral", "Sweep", "annuity", "loading", "spiral", "sweep"]
