@@ -12,6 +12,65 @@ from numpy.typing import ArrayLike, NDArray
 Numbers = ArrayLike | Any
 
 
+def normalised_claim(claims: Numbers, weighted_insured: Numbers) -> NDArray[Any]:
+    """Total claims for each insured, with the insured weighted by the age profile.
+
+    normalised_claim = S/N
+
+    Arguments: claims is S; weighted_insured is N.
+    Assumptions: positive: N.
+    Source: Piontkowski 2025, section 2.
+    Verdict: proved.
+    """
+
+    def formula(claims: Any, weighted_insured: Any, number: Any) -> list[Any]:
+        return [claims / weighted_insured]
+
+    _results = _elementwise(formula, _exact_or_floats((claims, weighted_insured)))
+    return _results[0]
+
+
+def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any]:
+    """The line of a tariff.
+
+    expected_claim = a*(b*t + 1)
+
+    Arguments: level is a; trend is b; time is t.
+    Assumptions: none beyond real values.
+    Source: Piontkowski 2025, definition 3.1.
+    Verdict: proved.
+    """
+
+    def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
+        return [level * (1 + trend * time)]
+
+    _results = _elementwise(formula, _exact_or_floats((level, trend, time)))
+    return _results[0]
+
+
+def error_size(
+    insured: ArrayLike,
+    least_insured: ArrayLike,
+    volatility_growth: ArrayLike,
+    time: ArrayLike,
+) -> NDArray[Any]:
+    """The standard deviation of a year's normalised claim, in units of the noise.
+
+    error_size = sqrt(l_min)*(iota*t + 1)/sqrt(l)
+
+    Arguments: insured is l; least_insured is l_min; volatility_growth is iota; time is t.
+    Assumptions: positive: l, l_min; iota*t + 1 > 0.
+    Source: Piontkowski 2025, listing C.1.
+    Verdict: proved.
+    """
+
+    def formula(insured: Any, least_insured: Any, volatility_growth: Any, time: Any) -> list[Any]:
+        return [np.sqrt(least_insured) * (1 + volatility_growth * time) / np.sqrt(insured)]
+
+    _results = _elementwise(formula, _floats((insured, least_insured, volatility_growth, time)))
+    return _results[0]
+
+
 def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers) -> NDArray[Any]:
     """The correlation of two years that are `lag` apart.
 
@@ -28,261 +87,6 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
 
     _results = _elementwise(formula, _exact_or_floats((persistence, chronic_share, lag)))
     return _results[0]
-
-
-def conditional_forecast(
-    carried: Numbers,
-    ones: Numbers,
-    times: Numbers,
-    level: Numbers,
-    trend: Numbers,
-) -> NDArray[Any]:
-    """The forecast.
-
-    conditional_forecast = K + a*(b*v + u)
-
-    Arguments: carried is K; ones is u; times is v; level is a; trend is b.
-    Assumptions: none beyond real values.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(
-        carried: Any,
-        ones: Any,
-        times: Any,
-        level: Any,
-        trend: Any,
-        number: Any,
-    ) -> list[Any]:
-        return [carried + level * (ones + times * trend)]
-
-    _results = _elementwise(formula, _exact_or_floats((carried, ones, times, level, trend)))
-    return _results[0]
-
-
-def forecast_variance(
-    unknown: Numbers,
-    times: Numbers,
-    level: Numbers,
-    trend_variance: Numbers,
-    noise: Numbers,
-) -> NDArray[Any]:
-    """The forecast.
-
-    forecast_variance = V*a**2*v**2 + r*sigma**2
-
-    Arguments: unknown is r; times is v; level is a; trend_variance is V; noise is sigma.
-    Assumptions: nonnegative: V, r; positive: sigma.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(
-        unknown: Any,
-        times: Any,
-        level: Any,
-        trend_variance: Any,
-        noise: Any,
-        number: Any,
-    ) -> list[Any]:
-        return [unknown * noise**2 + trend_variance * level**2 * times**2]
-
-    _results = _elementwise(
-        formula,
-        _exact_or_floats((unknown, times, level, trend_variance, noise)),
-    )
-    return _results[0]
-
-
-def normalised_claim(total: Numbers, standard: Numbers) -> NDArray[Any]:
-    """The forecast.
-
-    normalised_claim = S/N
-
-    Arguments: total is S; standard is N.
-    Assumptions: none beyond real values.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(total: Any, standard: Any, number: Any) -> list[Any]:
-        return [total / standard]
-
-    _results = _elementwise(formula, _exact_or_floats((total, standard)))
-    return _results[0]
-
-
-def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -> NDArray[Any]:
-    """The log of the likelihood's integral over all levels. Bounds keep a normal share of it.
-
-    log_level_integral = -R/(2*sigma**2) + log(2*pi*sigma**2/W)/2
-
-    Arguments: weight is W; misfit is R; noise is sigma.
-    Assumptions: positive: W, sigma.
-    Source: Piontkowski 2025, section 4.1.
-    Verdict: proved.
-    """
-
-    def formula(weight: Any, misfit: Any, noise: Any) -> list[Any]:
-        t1 = noise**2
-        return [(np.log(2 * np.pi * t1 / weight) - misfit / t1) / 2]
-
-    _results = _elementwise(formula, _floats((weight, misfit, noise)))
-    return _results[0]
-
-
-def trend_given_level(
-    mean_weight: Numbers,
-    slope_weight: Numbers,
-    mean_time: Numbers,
-    mean_claim: Numbers,
-    slope: Numbers,
-    level: Numbers,
-    common_trend: Numbers,
-    trend_spread: Numbers,
-    noise: Numbers,
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The posterior mean and variance of a tariff's own trend, given its level.
-
-    result 1 = a*sigma_b**2*(q*(-a*beta + s) + tbar*w*(Gbar - a*(beta*tbar +
-    1)))/(sigma**2*(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)) + beta
-    result 2 = sigma_b**2/(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)
-
-    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
-    s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
-    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(
-        mean_weight: Any,
-        slope_weight: Any,
-        mean_time: Any,
-        mean_claim: Any,
-        slope: Any,
-        level: Any,
-        common_trend: Any,
-        trend_spread: Any,
-        noise: Any,
-        number: Any,
-    ) -> list[Any]:
-        t1 = noise**2
-        t2 = trend_spread**2
-        t3 = 1 + t2 * level**2 * (slope_weight + mean_weight * mean_time**2) / t1
-        t4 = slope_weight * (slope - level * common_trend) + mean_weight * mean_time * (mean_claim - level * (1 + mean_time * common_trend))
-        return [common_trend + level * t2 * t4 / t1 / t3, t2 / t3]
-
-    _results = _elementwise(
-        formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
-    )
-    return _results[0], _results[1]
-
-
-def log_trend_integral(
-    mean_weight: ArrayLike,
-    slope_weight: ArrayLike,
-    mean_time: ArrayLike,
-    mean_claim: ArrayLike,
-    slope: ArrayLike,
-    level: ArrayLike,
-    common_trend: ArrayLike,
-    trend_spread: ArrayLike,
-    noise: ArrayLike,
-) -> NDArray[Any]:
-    """The log likelihood of a level, with the tariff's own trend integrated out.
-
-    log_trend_integral = -log(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)/2 -
-    (a**2*q*sigma_b**2*w*(Gbar - a - s*tbar)**2/sigma**2 + q*(-a*beta + s)**2 + w*(Gbar -
-    a*(beta*tbar + 1))**2)/(2*sigma**2*(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1))
-
-    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
-    s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
-    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(
-        mean_weight: Any,
-        slope_weight: Any,
-        mean_time: Any,
-        mean_claim: Any,
-        slope: Any,
-        level: Any,
-        common_trend: Any,
-        trend_spread: Any,
-        noise: Any,
-    ) -> list[Any]:
-        t1 = level**2
-        t2 = noise**2
-        t3 = trend_spread**2
-        t4 = t1 * t3 * (slope_weight + mean_weight * mean_time**2) / t2
-        t5 = mean_weight * slope_weight * t1 * t3 * (mean_claim - level - mean_time * slope)**2
-        t6 = slope_weight * (slope - level * common_trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * common_trend))**2
-        t7 = -(np.log1p(t4) + (t6 + t5 / t2) / t2 / (1 + t4))
-        return [t7 / 2]
-
-    _results = _elementwise(
-        formula,
-        _floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
-    )
-    return _results[0]
-
-
-def level_step(
-    mean_weight: Numbers,
-    slope_weight: Numbers,
-    mean_time: Numbers,
-    mean_claim: Numbers,
-    slope: Numbers,
-    level: Numbers,
-    trend: Numbers,
-    trend_spread: Numbers,
-    noise: Numbers,
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The mean and variance of the normal curve that matches a level's likelihood.
-
-    result 1 = a + (a**2*sigma_b**2*(q + tbar**2*w) + sigma**2)*(b*q*(-a*b + s) + w*(Gbar -
-    a*(b*tbar + 1))*(b*tbar + 1))/(a**2*q*sigma_b**2*w + sigma**2*(b**2*q + w*(b*tbar + 1)**2))
-    result 2 = sigma**2*(a**2*sigma_b**2*(q + tbar**2*w) + sigma**2)/(a**2*q*sigma_b**2*w +
-    sigma**2*(b**2*q + w*(b*tbar + 1)**2))
-
-    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
-    s; level is a; trend is b; trend_spread is sigma_b; noise is sigma.
-    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
-    Source: Piontkowski 2025, section 4.2.
-    Verdict: proved.
-    """
-
-    def formula(
-        mean_weight: Any,
-        slope_weight: Any,
-        mean_time: Any,
-        mean_claim: Any,
-        slope: Any,
-        level: Any,
-        trend: Any,
-        trend_spread: Any,
-        noise: Any,
-        number: Any,
-    ) -> list[Any]:
-        t1 = noise**2
-        t2 = 1 + mean_time * trend
-        t3 = level**2
-        t4 = trend_spread**2
-        t5 = t1 * (slope_weight * trend**2 + mean_weight * t2**2) + mean_weight * slope_weight * t3 * t4
-        t6 = t1 + t3 * t4 * (slope_weight + mean_weight * mean_time**2)
-        t7 = slope_weight * trend * (slope - level * trend) + mean_weight * t2 * (mean_claim - level * t2)
-        return [level + t6 * t7 / t5, t1 * t6 / t5]
-
-    _results = _elementwise(
-        formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise)),
-    )
-    return _results[0], _results[1]
 
 
 def separate_line(
@@ -522,44 +326,240 @@ def line_variance(
     return _results[0]
 
 
-def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any]:
-    """The line of a tariff.
+def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -> NDArray[Any]:
+    """The log of the likelihood's integral over all levels. Bounds keep a normal share of it.
 
-    expected_claim = a*(b*t + 1)
+    log_level_integral = -R/(2*sigma**2) + log(2*pi*sigma**2/W)/2
 
-    Arguments: level is a; trend is b; time is t.
-    Assumptions: none beyond real values.
-    Source: Piontkowski 2025, definition 3.1.
+    Arguments: weight is W; misfit is R; noise is sigma.
+    Assumptions: positive: W, sigma.
+    Source: Piontkowski 2025, section 4.1.
     Verdict: proved.
     """
 
-    def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
-        return [level * (1 + trend * time)]
+    def formula(weight: Any, misfit: Any, noise: Any) -> list[Any]:
+        t1 = noise**2
+        return [(np.log(2 * np.pi * t1 / weight) - misfit / t1) / 2]
 
-    _results = _elementwise(formula, _exact_or_floats((level, trend, time)))
+    _results = _elementwise(formula, _floats((weight, misfit, noise)))
     return _results[0]
 
 
-def error_size(
-    insured: ArrayLike,
-    least_insured: ArrayLike,
-    volatility_growth: ArrayLike,
-    time: ArrayLike,
-) -> NDArray[Any]:
-    """The standard deviation of a year's normalised claim, in units of the noise.
+def trend_given_level(
+    mean_weight: Numbers,
+    slope_weight: Numbers,
+    mean_time: Numbers,
+    mean_claim: Numbers,
+    slope: Numbers,
+    level: Numbers,
+    common_trend: Numbers,
+    trend_spread: Numbers,
+    noise: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The posterior mean and variance of a tariff's own trend, given its level.
 
-    error_size = sqrt(l_min)*(iota*t + 1)/sqrt(l)
+    result 1 = a*sigma_b**2*(q*(-a*beta + s) + tbar*w*(Gbar - a*(beta*tbar +
+    1)))/(sigma**2*(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)) + beta
+    result 2 = sigma_b**2/(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)
 
-    Arguments: insured is l; least_insured is l_min; volatility_growth is iota; time is t.
-    Assumptions: positive: l, l_min; iota*t + 1 > 0.
-    Source: Piontkowski 2025, listing C.1.
+    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
+    s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
+    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
+    Source: Piontkowski 2025, section 4.2.
     Verdict: proved.
     """
 
-    def formula(insured: Any, least_insured: Any, volatility_growth: Any, time: Any) -> list[Any]:
-        return [np.sqrt(least_insured) * (1 + volatility_growth * time) / np.sqrt(insured)]
+    def formula(
+        mean_weight: Any,
+        slope_weight: Any,
+        mean_time: Any,
+        mean_claim: Any,
+        slope: Any,
+        level: Any,
+        common_trend: Any,
+        trend_spread: Any,
+        noise: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = noise**2
+        t2 = trend_spread**2
+        t3 = 1 + t2 * level**2 * (slope_weight + mean_weight * mean_time**2) / t1
+        t4 = slope_weight * (slope - level * common_trend) + mean_weight * mean_time * (mean_claim - level * (1 + mean_time * common_trend))
+        return [common_trend + level * t2 * t4 / t1 / t3, t2 / t3]
 
-    _results = _elementwise(formula, _floats((insured, least_insured, volatility_growth, time)))
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
+    )
+    return _results[0], _results[1]
+
+
+def log_trend_integral(
+    mean_weight: ArrayLike,
+    slope_weight: ArrayLike,
+    mean_time: ArrayLike,
+    mean_claim: ArrayLike,
+    slope: ArrayLike,
+    level: ArrayLike,
+    common_trend: ArrayLike,
+    trend_spread: ArrayLike,
+    noise: ArrayLike,
+) -> NDArray[Any]:
+    """The log likelihood of a level, with the tariff's own trend integrated out.
+
+    log_trend_integral = -log(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1)/2 -
+    (a**2*q*sigma_b**2*w*(Gbar - a - s*tbar)**2/sigma**2 + q*(-a*beta + s)**2 + w*(Gbar -
+    a*(beta*tbar + 1))**2)/(2*sigma**2*(a**2*sigma_b**2*(q + tbar**2*w)/sigma**2 + 1))
+
+    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
+    s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
+    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
+    Source: Piontkowski 2025, section 4.2.
+    Verdict: proved.
+    """
+
+    def formula(
+        mean_weight: Any,
+        slope_weight: Any,
+        mean_time: Any,
+        mean_claim: Any,
+        slope: Any,
+        level: Any,
+        common_trend: Any,
+        trend_spread: Any,
+        noise: Any,
+    ) -> list[Any]:
+        t1 = level**2
+        t2 = noise**2
+        t3 = trend_spread**2
+        t4 = t1 * t3 * (slope_weight + mean_weight * mean_time**2) / t2
+        t5 = mean_weight * slope_weight * t1 * t3 * (mean_claim - level - mean_time * slope)**2
+        t6 = slope_weight * (slope - level * common_trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * common_trend))**2
+        t7 = -(np.log1p(t4) + (t6 + t5 / t2) / t2 / (1 + t4))
+        return [t7 / 2]
+
+    _results = _elementwise(
+        formula,
+        _floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
+    )
+    return _results[0]
+
+
+def level_step(
+    mean_weight: Numbers,
+    slope_weight: Numbers,
+    mean_time: Numbers,
+    mean_claim: Numbers,
+    slope: Numbers,
+    level: Numbers,
+    trend: Numbers,
+    trend_spread: Numbers,
+    noise: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The mean and variance of the normal curve that matches a level's likelihood.
+
+    result 1 = a + (a**2*sigma_b**2*(q + tbar**2*w) + sigma**2)*(b*q*(-a*b + s) + w*(Gbar -
+    a*(b*tbar + 1))*(b*tbar + 1))/(a**2*q*sigma_b**2*w + sigma**2*(b**2*q + w*(b*tbar + 1)**2))
+    result 2 = sigma**2*(a**2*sigma_b**2*(q + tbar**2*w) + sigma**2)/(a**2*q*sigma_b**2*w +
+    sigma**2*(b**2*q + w*(b*tbar + 1)**2))
+
+    Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
+    s; level is a; trend is b; trend_spread is sigma_b; noise is sigma.
+    Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
+    Source: Piontkowski 2025, section 4.2.
+    Verdict: proved.
+    """
+
+    def formula(
+        mean_weight: Any,
+        slope_weight: Any,
+        mean_time: Any,
+        mean_claim: Any,
+        slope: Any,
+        level: Any,
+        trend: Any,
+        trend_spread: Any,
+        noise: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = noise**2
+        t2 = 1 + mean_time * trend
+        t3 = level**2
+        t4 = trend_spread**2
+        t5 = t1 * (slope_weight * trend**2 + mean_weight * t2**2) + mean_weight * slope_weight * t3 * t4
+        t6 = t1 + t3 * t4 * (slope_weight + mean_weight * mean_time**2)
+        t7 = slope_weight * trend * (slope - level * trend) + mean_weight * t2 * (mean_claim - level * t2)
+        return [level + t6 * t7 / t5, t1 * t6 / t5]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise)),
+    )
+    return _results[0], _results[1]
+
+
+def conditional_forecast(
+    carried: Numbers,
+    ones: Numbers,
+    times: Numbers,
+    level: Numbers,
+    trend: Numbers,
+) -> NDArray[Any]:
+    """A year's expected claim, given the level, the trend and the past residuals.
+
+    conditional_forecast = K + a*(b*v + u)
+
+    Arguments: carried is K; ones is u; times is v; level is a; trend is b.
+    Assumptions: none beyond real values.
+    Source: Piontkowski 2025, section 4.2.
+    Verdict: proved.
+    """
+
+    def formula(
+        carried: Any,
+        ones: Any,
+        times: Any,
+        level: Any,
+        trend: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [carried + level * (ones + times * trend)]
+
+    _results = _elementwise(formula, _exact_or_floats((carried, ones, times, level, trend)))
+    return _results[0]
+
+
+def forecast_variance(
+    unknown: Numbers,
+    times: Numbers,
+    level: Numbers,
+    trend_variance: Numbers,
+    noise: Numbers,
+) -> NDArray[Any]:
+    """The variance of a year's claim, given the level and the past residuals.
+
+    forecast_variance = V*a**2*v**2 + r*sigma**2
+
+    Arguments: unknown is r; times is v; level is a; trend_variance is V; noise is sigma.
+    Assumptions: nonnegative: V, r; positive: sigma; E(epsilon) = 0; Cov(B, epsilon) = 0.
+    Source: Piontkowski 2025, section 4.2.
+    Verdict: proved.
+    """
+
+    def formula(
+        unknown: Any,
+        times: Any,
+        level: Any,
+        trend_variance: Any,
+        noise: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [unknown * noise**2 + trend_variance * level**2 * times**2]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((unknown, times, level, trend_variance, noise)),
+    )
     return _results[0]
 
 
@@ -587,14 +587,14 @@ def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
         return [*(array if array.ndim else array[()] for array in arrays), np.float64]
     if not any(array.dtype.hasobject for array in arrays):
         return [*_floats(values), np.float64]
-    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, int | np.integer) else x, 1, 1)
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
     return [*map(exact, arrays), Fraction]
 
 
 def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
     """Apply `formula`, and give each result the shape that the values broadcast to."""
-    shapes = {getattr(value, "shape", ()) if type(value) is np.ndarray else () for value in values}
-    shapes.discard(())
+    shapes = {value.shape for value in values if type(value) is np.ndarray}
     if not shapes:
         return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
