@@ -9,37 +9,44 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtri
 
 from benchmarks.harness import Figure, Scaling, Work, best_times, scaling
-from rateproof.selection import annuity, spiral, sweep
-from rateproof.selection.mortality import MissingTables, example_tables
+from rateproof.selection import Annuity, annuity, spiral, sweep
+from rateproof.selection.mortality import MissingTables, Mortality, example_tables, read_mortality
+from rateproof.selection.unisex import price_annuities
 
 LIVES = 100_000
+_RUNS = 5
 FASTER = "annuity study, times faster than 100,000 simulated lives"
 
 
-def simulated_study(tables: pd.DataFrame, scores: np.ndarray) -> np.ndarray:
-    """The paper's method on lives with these normal scores: both premiums, then the unisex one.
+def simulated_study(mortality: Mortality, scores: np.ndarray) -> dict[str, Any]:
+    """The paper's method on lives with these normal scores, with the results of its Table 3.
 
-    It is vectorised over lives, and stops its searches at a precision that suits its sampling error.
+    It is vectorised over lives, and stops its searches well inside its sampling error.
     """
     frailty = np.exp(0.25 + np.sqrt(0.2) * scores)
-    sexes = [_simulated_sex(own, frailty) for _, own in tables.groupby("sex", sort=False)]
+    sexes = [_fit(frailty, mortality.population[n], mortality.annuitants[n]) for n in (0, 1)]
 
     def loss(premium: float, *market: tuple[np.ndarray, float]) -> float:
         return sum(_demand(premium, cost, gamma) @ (1.1 * cost - premium) for cost, gamma in market)
 
     markets = (sexes[:1], sexes[1:], sexes)
-    return np.array([brentq(loss, 12, 20, args=tuple(market), xtol=1e-6) for market in markets])
+    premiums = [brentq(loss, 12, 20, args=tuple(market), xtol=1e-6) for market in markets]
+    sales = [
+        (demand.mean(), demand @ cost / demand.sum())
+        for premium, market in zip(premiums, markets, strict=True)
+        for cost, gamma in market
+        for demand in [_demand(premium, cost, gamma)]
+    ]
+    return {"premiums": np.array(premiums), "sales": sales}
 
 
 def _demand(premium: float, cost: np.ndarray, gamma: float) -> np.ndarray:
     return np.exp(1 - (premium / cost) ** gamma)
 
 
-def _simulated_sex(table: pd.DataFrame, frailty: np.ndarray) -> tuple[np.ndarray, float]:
-    population, annuitants = (
-        np.append(1, np.cumprod(1 - table[name].to_numpy()[:-1]))
-        for name in ("population_q", "annuitant_q")
-    )
+def _fit(
+    frailty: np.ndarray, population: np.ndarray, annuitants: np.ndarray
+) -> tuple[np.ndarray, float]:
     survival = np.ones((population.size, frailty.size))
     for year, deaths in enumerate(-np.diff(population)):
         rate = deaths * frailty.size / (frailty @ survival[year])
@@ -54,21 +61,38 @@ def _simulated_sex(table: pd.DataFrame, frailty: np.ndarray) -> tuple[np.ndarray
     return cost, minimize_scalar(distance, bounds=(1, 10), options={"xatol": 1e-5}).x
 
 
-def _premiums(tables: pd.DataFrame) -> np.ndarray:
-    result = annuity(tables)
-    return np.append(result.table["premium"], result.summary["unisex_premium"])
-
-
 def _against_simulation(tables: pd.DataFrame) -> Iterator[Figure]:
+    mortality = read_mortality(tables)
+
+    def integrate() -> Annuity:
+        return price_annuities(mortality, np.array([0.5, 0.5]), 0.03, 0.1, 0.2)
+
     def simulate(seed: int = 0) -> np.ndarray:
-        return simulated_study(tables, np.random.default_rng(seed).standard_normal(LIVES))
+        scores = np.random.default_rng(seed).standard_normal(LIVES)
+        return simulated_study(mortality, scores)["premiums"]
 
-    ours, theirs = best_times(lambda: _premiums(tables), simulate, repeat=9)
-    yield Figure(FASTER, theirs / ours, at_least=30, detail=f"{ours:.3g} s against {theirs:.3g} s")
+    # A single run of a few milliseconds would mostly time the cache that the simulation emptied.
+    ours, whole, theirs = best_times(
+        lambda: [integrate() for _ in range(_RUNS)],
+        lambda: [annuity(tables) for _ in range(_RUNS)],
+        simulate,
+        repeat=9,
+    )
+    ours, whole = ours / _RUNS, whole / _RUNS
+    detail = f"{ours:.3g} s against {theirs:.3g} s, both from checked tables"
+    yield Figure(FASTER, theirs / ours, at_least=30, detail=detail)
+    yield Figure(
+        "the same, charging only the quadrature for reading and checking the tables",
+        theirs / whole,
+        detail=f"{whole:.3g} s",
+    )
 
-    # A million evenly spaced quantiles have no sampling error, and share no code with the model.
-    reference = simulated_study(tables, ndtri((np.arange(10 * LIVES) + 0.5) / (10 * LIVES)))
-    error = np.abs(_premiums(tables) - reference).max()
+    # A million evenly spaced quantiles have no sampling error, and use no quadrature of ours.
+    quantiles = ndtri((np.arange(10 * LIVES) + 0.5) / (10 * LIVES))
+    reference = simulated_study(mortality, quantiles)["premiums"]
+    result = integrate()
+    premiums = np.append(result.table["premium"], result.summary["unisex_premium"])
+    error = np.abs(premiums - reference).max()
     sampled = np.median([np.abs(simulate(seed) - reference).max() for seed in range(9)])
     yield Figure(
         "annuity premiums, times more accurate than 100,000 simulated lives",

@@ -4,7 +4,7 @@ from sympy import Derivative, Equivalent, Expr, Symbol, exp, expand_log, log, po
 
 from rateproof.proof import Derivation, derivation
 
-PAPER = "de Jong and Ferris 2006"
+from ._pool import PAPER
 
 premium = Symbol("pi", positive=True)
 cost, other_cost = Symbol("mu_g", positive=True), Symbol("mu_h", positive=True)

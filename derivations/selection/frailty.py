@@ -1,10 +1,10 @@
 """Section 12.1 of de Jong and Ferris: mortality with frailty, and the fit of γ."""
 
-from sympy import Abs, Eq, Max, Min, Symbol, exp, symbols
+from sympy import Abs, Eq, Implies, Max, Min, Symbol, exp, symbols
 
 from rateproof.proof import Derivation, derivation
 
-PAPER = "de Jong and Ferris 2006"
+from ._pool import PAPER
 
 frailty, standard = symbols("g q", positive=True)
 alive = Symbol("s_g", nonnegative=True)
@@ -28,8 +28,8 @@ def frailty_survival(d: Derivation) -> None:
         frailty=frailty,
         standard_rate=standard,
     )
-    d.assume(frailty * standard <= 1, "Below the cap")
-    d.prove(survivors, alive * (1 - frailty * standard), "This is the paper's recursion")
+    uncapped = Eq(survivors, alive * (1 - frailty * standard))
+    d.prove(Implies(frailty * standard <= 1, uncapped), "Below the cap, the paper's recursion")
 
 
 @derivation("selection.frailty_calibration", source=f"{PAPER}, (14)")

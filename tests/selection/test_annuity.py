@@ -88,9 +88,9 @@ def test_table_3():
 def test_calibration_reproduces_the_population_even_where_rates_are_capped():
     rates = np.array([[0.1, 0, 0.6, 0.95, 0.999], [0.3, 0.8, 1, 0.5, 0.5]])
     population = np.hstack([np.ones((2, 1)), np.cumprod(1 - rates, axis=1)])
-    scores, log_weight = normal_rule(8, 65)
-    survival = calibrate(population, np.exp(scores), np.exp(log_weight))
-    assert survival @ np.exp(log_weight) == pytest.approx(population, rel=1e-9)
+    scores, weight = normal_rule(8, 65)
+    survival = calibrate(population, np.exp(scores), weight)
+    assert survival @ weight == pytest.approx(population, rel=1e-9)
     assert (survival >= 0).all()
     assert (np.diff(survival, axis=1) <= 0).all()
 

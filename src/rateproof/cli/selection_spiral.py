@@ -56,7 +56,11 @@ def command(
     if is_sweep and (start is not None or rows != "equilibria"):
         raise InputError("--start and --rows need a single gamma.")
 
-    shared: dict[str, Any] = {"demand": demand, "loading": loading, "columns": reading.columns}
+    shared: dict[str, Any] = {
+        "demand": _curve(demand),
+        "loading": loading,
+        "columns": reading.columns,
+    }
     data = reading.open(file, "de Jong and Ferris's two risk groups")
     if is_sweep:
         output.emit(selection.sweep(data, gammas=gammas, **shared), file)
@@ -64,6 +68,16 @@ def command(
     result = selection.spiral(data, gamma=gammas[0] if gammas else None, start=start, **shared)
     tables = {"equilibria": result.table, "path": result.path, "groups": result.groups}
     output.emit(replace(result, table=tables[rows]), file)
+
+
+def _curve(text: str) -> object:
+    from rateproof.selection.demand import BUILT_IN
+
+    if text in BUILT_IN:
+        return text
+    from rateproof.cli.demand_formula import compile_demand  # loads SymPy
+
+    return compile_demand(text)
 
 
 def _sweep_values(text: str) -> list[float]:

@@ -1,5 +1,6 @@
 """Figure 4 of de Jong and Ferris (2006), for any mortality tables."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -7,10 +8,10 @@ import pandas as pd
 from rateproof.plotting import COLOURS, new_axes, plain
 
 
-def plot_deaths(deaths: pd.DataFrame, by_sex: pd.DataFrame) -> Any:
+def plot_deaths(deaths: pd.DataFrame, gammas: Mapping[Any, float]) -> Any:
     """One panel for each sex: when the population, the annuitants and the model's buyers die."""
     axes = new_axes(1, 2, sharey=True)
-    for panel, sex, gamma in zip(axes, by_sex["sex"], by_sex["gamma"], strict=True):
+    for panel, (sex, gamma) in zip(axes, gammas.items(), strict=True):
         own = deaths[deaths["sex"] == sex]
         panel.plot(own["age"], own["population"], color=COLOURS[-1], label="Population")
         panel.plot(own["age"], own["annuitants"], color=COLOURS[0], label="Annuitants")

@@ -10,80 +10,86 @@ from rateproof.selection.demand import Floats
 MAX_GAMMA = 200.0
 _GAMMAS = np.concatenate([[0], np.geomspace(0.05, MAX_GAMMA, 48)])
 _ZOOM = np.linspace(0, 1, 17)
-_ZOOMS = 10
+_ZOOMS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """One sex at the nodes of a quadrature rule over frailty.
+    """Both sexes at the nodes of a quadrature rule over frailty.
 
-    `survival` has a row for each payment and a column for each node; `cost` is each node's annuity.
+    `survival` is by sex, payment and node; `cost` is the annuity's value by sex and node.
     """
 
-    log_weight: Floats
+    weight: Floats
     survival: Floats
     cost: Floats
 
-    def buyers(self, premium: float, gammas: Floats) -> Floats:
-        """Each node's share of the annuities bought at `premium`: one row for each gamma."""
-        with np.errstate(over="ignore"):
-            logs = formulas.log_demand(premium=premium, cost=self.cost, gamma=gammas[:, None])
-        logs = logs - logs.max(axis=1, keepdims=True) + self.log_weight
-        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
-        return weights / weights.sum(axis=1, keepdims=True)
+    def buyers(self, premiums: Floats, gammas: Floats) -> tuple[Floats, Floats]:
+        """Each node's share of the annuities bought, and the logarithm of all demand.
 
-    def buyers_survival(self, premium: float, gammas: Floats) -> Floats:
-        """The amounts-weighted survival (15) of those who buy."""
-        return self.buyers(premium, gammas) @ self.survival.T
+        Each sex has one premium and a row of `gammas`. The results are by sex and gamma.
+        """
+        with np.errstate(over="ignore", invalid="ignore"):
+            logs = formulas.log_demand(
+                premium=premiums[:, None, None], cost=self.cost[:, None], gamma=gammas[:, :, None]
+            )
+            top = logs.max(axis=2, keepdims=True)
+            bought = np.exp(logs - top) * self.weight
+        total = bought.sum(axis=2, keepdims=True)
+        return bought / total, (top + np.log(total))[:, :, 0]
 
-    def fit_gamma(self, premium: float, observed: Floats) -> float:
-        """The gamma (16) at which buyers' survival is nearest to `observed`, at its worst age.
+    def buyers_survival(self, premiums: Floats, gammas: Floats) -> Floats:
+        """The amounts-weighted survival (15) of those who buy, by sex, gamma and payment."""
+        return self.buyers(premiums, gammas)[0] @ self.survival.mT
+
+    def fit_gammas(self, premiums: Floats, observed: Floats) -> Floats:
+        """The gammas (16) at which buyers' survival is nearest to `observed`, at its worst age.
 
         The distance has a corner at its least and may have several dips, so a grid finds the
         deepest and ever finer grids close in on it.
         """
-        gammas = _GAMMAS
+        gammas, sexes = np.tile(_GAMMAS, (2, 1)), np.arange(2)
         for _ in range(_ZOOMS):
-            with np.errstate(invalid="ignore"):
-                distances = np.abs(self.buyers_survival(premium, gammas) - observed).max(axis=1)
+            gaps = np.abs(self.buyers_survival(premiums, gammas) - observed[:, None]).max(axis=2)
             # Distances that differ by rounding only are a tie, which the least gamma wins.
-            best = int((distances <= np.fmin.reduce(distances) + 1e-15).argmax())
-            fitted = gammas[best]
-            low, high = gammas[max(best - 1, 0)], gammas[min(best + 1, gammas.size - 1)]
+            best = (gaps <= np.fmin.reduce(gaps, axis=1, keepdims=True) + 1e-15).argmax(axis=1)
+            fitted = gammas[sexes, best]
+            low = gammas[sexes, np.maximum(best - 1, 0), None]
+            high = gammas[sexes, np.minimum(best + 1, gammas.shape[1] - 1), None]
             gammas = low + (high - low) * _ZOOM
-        return float(fitted)
+        return fitted
 
 
 def normal_rule(reach: float, nodes: int) -> tuple[Floats, Floats]:
-    """Equally spaced nodes for a standard normal, and the logarithms of their weights.
+    """Equally spaced nodes for a standard normal, and their weights.
 
     The trapezoidal rule converges geometrically here, like Gauss-Hermite. Unlike it, every second
     node is a rule too, which gives an estimate of the error for nothing.
     """
     scores = np.linspace(-reach, reach, nodes)
-    logs = -(scores**2) / 2
-    return scores, logs - np.log(np.exp(logs).sum())
+    density = np.exp(-(scores**2) / 2)
+    return scores, density / density.sum()
 
 
 def calibrate(population: Floats, frailty: Floats, weight: Floats) -> Floats:
     """Survival by sex, payment and rising `frailty`, which averages to the `population`'s."""
-    survival = np.ones((*population.shape, frailty.size))
-    deaths = -np.diff(population, axis=1)
-    capped = np.zeros((len(population), frailty.size))
+    survival = np.ones((population.shape[1], 2, frailty.size))
+    deaths = np.repeat(-np.diff(population).T[:, :, None], frailty.size, axis=2)
+    capped, frailties = np.zeros((2, frailty.size)), np.tile(frailty, (2, 1))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        for year in range(deaths.shape[1]):
-            alive = survival[:, year] * weight
+        for year, dying in enumerate(deaths):
+            alive = survival[year] * weight
             # Try capping every node beyond each in turn. A wrong cut overstates the deaths at any
             # rate, and so gives too low a rate: the largest is the right one.
-            capped[:, :-1] = alive[:, :0:-1].cumsum(axis=1)[:, ::-1]
+            np.add.accumulate(alive[:, :0:-1], axis=1, out=capped[:, -2::-1])
             rates = formulas.standard_death_rate(
-                deaths=deaths[:, year, None],
-                frailty_alive=(alive * frailty).cumsum(axis=1),
+                deaths=dying,
+                frailty_alive=np.add.accumulate(alive * frailties, axis=1),
                 capped_alive=capped,
             )
-            rate = np.fmax.reduce(rates, axis=1, keepdims=True, initial=0)
-            survival[:, year + 1] = formulas.frail_survival(
-                alive=survival[:, year], frailty=frailty, standard_rate=rate
+            rates[:] = np.fmax.reduce(rates, axis=1, keepdims=True, initial=0)
+            survival[year + 1] = formulas.frail_survival(
+                alive=survival[year], frailty=frailties, standard_rate=rates
             )
     # Where the table closes, rounding must not keep the hardiest alive.
-    return np.where(population[:, :, None] > 0, survival, 0)
+    return np.where(population[:, :, None] > 0, survival.swapaxes(0, 1), 0)

@@ -75,10 +75,10 @@ def _load_example(reader: Any) -> pd.DataFrame:
 
 def read_mortality(
     data: TableLike,
-    columns: Mapping[str, str] | None,
-    start_age: int | None,
-    end_age: int | None,
-    female: object,
+    columns: Mapping[str, str] | None = None,
+    start_age: int | None = None,
+    end_age: int | None = None,
+    female: object = None,
 ) -> Mortality:
     table = read_table(example_tables() if data is None else data, _COLUMNS, columns)
     age = table.numbers("age")

@@ -8,7 +8,6 @@ edges and turning points there is then at most one zero, however close two zeros
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -20,6 +19,7 @@ Floats = NDArray[np.float64]
 
 _DEGREE = 16
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
+_IS_EDGE = np.abs(_NODES) == 1
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1)).T
 _EPSILON = float(np.finfo(float).eps)
@@ -61,14 +61,15 @@ def all_roots(
 
     roots = []
     nonzero = np.flatnonzero(signs != 0)
-    for left, right in pairwise(nonzero):
+    eventful = (np.diff(nonzero) > 1) | (signs[nonzero[1:]] * signs[nonzero[:-1]] < 0)
+    for left, right in zip(nonzero[:-1][eventful], nonzero[1:][eventful], strict=True):
         before, after = signs[left], signs[right]
         if right > left + 1:
             nearest = left + 1 + np.abs(values[left : right - 1]).argmin()
             extent = points[right - 1] / points[left + 1] - 1
             sides = int(np.nan_to_num(before, nan=1)), int(np.nan_to_num(after, nan=-1))
             roots.append(Root(float(points[nearest]), *sides, float(extent)))
-        elif before * after < 0 and points[left] < points[right]:
+        elif points[left] < points[right]:
             value = _crossing(function, points[[left, right]], values[[left - 1, right - 1]])
             roots.append(Root(value, int(before), int(after)))
     return roots
@@ -91,7 +92,7 @@ def _landmarks(
 ) -> tuple[Floats, Floats]:
     """Rising points with at most one zero between neighbours, and the function's values there."""
     edges = np.exp(np.linspace(np.log(low), np.log(high), pieces + 1)).clip(low, high)
-    edges[[0, -1]] = low, high
+    edges[0], edges[-1] = low, high
     left, right = edges[:-1], edges[1:]
     points, heights, turns = [], [], []
     while left.size:
@@ -105,15 +106,16 @@ def _landmarks(
         nodes = (left + half)[:, None] + half[:, None] * _NODES
         nodes[:, 0], nodes[:, -1] = left, right
         values = function(nodes.ravel()).reshape(nodes.shape)
-        points.append(nodes[:, [0, -1]].ravel())
-        heights.append(values[:, [0, -1]].ravel())
 
         series = (values / right[:, None]) @ _TO_SERIES
         slope = series @ _TO_SLOPE
         error = np.abs(series[:, -3:]).max(axis=1)
-        simple = (_clearance(series) > _MARGIN * error) | (
-            _clearance(slope) > _MARGIN * _DEGREE**2 * error
-        )
+        monotone = _clearance(slope) > _MARGIN * _DEGREE**2 * error
+        simple = monotone | (_clearance(series) > _MARGIN * error)
+        # Elsewhere, inner nodes near a zero could show rounding noise as further zeros.
+        kept = _IS_EDGE | monotone[:, None]
+        points.append(nodes[kept])
+        heights.append(values[kept])
         exact = ~simple & (error <= _EXACT)
         turns += [left[n] + half[n] * (1 + _zeros_inside(slope[n])) for n in np.flatnonzero(exact)]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ import pandas as pd
 
 from rateproof.errors import InputError, require_number, warn
 from rateproof.results import Result
+from rateproof.selection.annuity_markets import Pricing, price
 from rateproof.selection.demand import Floats
 from rateproof.selection.frailty import MAX_GAMMA, Lives, calibrate, normal_rule
-from rateproof.selection.market import Market
 from rateproof.selection.mortality import Mortality, read_mortality
 from rateproof.tables import TableLike
 
@@ -25,34 +25,33 @@ _POOR_FIT = 0.05
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Annuity(Result):
-    """Premiums by sex and under unisex pricing.
+    """Premiums by sex and under unisex pricing."""
 
-    Attributes
-    ----------
-    deaths
-        The chance of dying at each `age`, seen from the start: in the `population`, among
-        `annuitants`, and as `fitted`.
-    """
+    _mortality: Mortality = field(kw_only=True)
+    _gammas: Floats = field(kw_only=True)
+    _fitted: Floats = field(kw_only=True)
 
-    deaths: pd.DataFrame
+    @property
+    def deaths(self) -> pd.DataFrame:
+        """The chance of dying at each age, seen from the start: actual and `fitted`."""
+        mortality, ages = self._mortality, self._mortality.ages[:-1]
+        curves = {
+            "population": mortality.population,
+            "annuitants": mortality.annuitants,
+            "fitted": self._fitted,
+        }
+        return pd.DataFrame(
+            {"sex": [label for label in mortality.labels for _ in ages], "age": np.tile(ages, 2)}
+            | {name: (alive[:, :-1] - alive[:, 1:]).ravel() for name, alive in curves.items()}
+        )
 
     def plot(self) -> Any:
         """Draw actual and fitted mortality, as in the paper's Figure 4."""
         from rateproof.selection.annuity_plots import plot_deaths
 
-        return plot_deaths(self.deaths, self.table)
-
-
-@dataclass(frozen=True, eq=False)
-class _Pricing:
-    """The study on one quadrature rule. The premiums are those of each sex, then unisex."""
-
-    lives: list[Lives]
-    gammas: list[float]
-    equilibria: list[list[float]]
-    premiums: list[float]
-    error: float
-    stable: bool
+        return plot_deaths(
+            self.deaths, dict(zip(self._mortality.labels, self._gammas, strict=True))
+        )
 
 
 def annuity(
@@ -114,34 +113,44 @@ def annuity(
     mortality = read_mortality(data, columns, start_age, end_age, female)
     weights = _by_sex(mortality, female_weight, 1 - female_weight)
     given = None if gamma is None else _by_sex(mortality, *_gamma_pair(gamma))
+    return price_annuities(mortality, weights, interest, loading, variance, given)
+
+
+def price_annuities(
+    mortality: Mortality,
+    weights: Floats,
+    interest: float,
+    loading: float,
+    variance: float,
+    given: Floats | None = None,
+) -> Annuity:
+    """The study itself, on checked input. `weights` and the `given` gammas are by sex."""
     discount = (1 + interest) ** -np.arange(mortality.ages.size, dtype=float)
     # Gamma is fitted at the premium that the observed annuitants are taken to have paid.
     paid = (1 + loading) * (mortality.annuitants @ discount)
-
     for rule in _RULES:
-        scores, log_weight = normal_rule(*rule)
-        frailty = np.exp(math.sqrt(variance) * scores)
-        survival = calibrate(mortality.population, frailty, np.exp(log_weight))
-        lives = [Lives(log_weight, own, discount @ own) for own in survival]
-        gammas = given or [lives[n].fit_gamma(paid[n], mortality.annuitants[n]) for n in (0, 1)]
-        pricing = _price(lives, gammas, weights, loading, paid)
+        scores, weight = normal_rule(*rule)
+        survival = calibrate(mortality.population, np.exp(math.sqrt(variance) * scores), weight)
+        lives = Lives(weight, survival, discount @ survival)
+        gammas = lives.fit_gammas(paid, mortality.annuitants) if given is None else given
+        pricing = price(lives, gammas, weights, loading, paid)
         if pricing.error <= _ACCURACY:
             break
-    fitted = np.vstack([lives[n].buyers_survival(paid[n], np.array([gammas[n]])) for n in (0, 1)])
+
+    fitted = lives.buyers_survival(paid, gammas[:, None])[:, 0]
     distances = np.abs(fitted - mortality.annuitants).max(axis=1)
     if given is None:
         _review_fit(mortality, gammas, distances)
-    _review_prices(mortality, pricing)
+    _review_prices(mortality, pricing, gammas)
 
-    *premiums, unisex = pricing.premiums
-    log_demand, cost = _sales(pricing, premiums)
-    log_unisex_demand, unisex_cost = _sales(pricing, [unisex, unisex])
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        log_sold = np.log(weights) + log_demand
+    premiums, unisex = np.array(pricing.premiums[:2]), pricing.premiums[2]
+    log_demand, cost = _sales(lives, premiums, gammas)
+    log_unisex_demand, unisex_cost = _sales(lives, np.full(2, unisex), gammas)
+    with np.errstate(divide="ignore", over="ignore"):
+        log_sold, log_unisex_sold = np.log(weights) + np.array([log_demand, log_unisex_demand])
         sold = np.exp(log_sold - log_sold.max())
         change = np.expm1(log_unisex_demand - log_demand)
-        total = np.logaddexp(*(np.log(weights) + log_unisex_demand)) - np.logaddexp(*log_sold)
-        total_change = float(np.expm1(total))
+        total_change = np.expm1(np.logaddexp(*log_unisex_sold) - np.logaddexp(*log_sold))
     table = {
         "sex": mortality.labels,
         "gamma": gammas,
@@ -158,14 +167,16 @@ def annuity(
     summary = {
         "unisex_premium": unisex,
         "average_premium": float(sold @ premiums / sold.sum()),
-        "demand_change": total_change,
+        "demand_change": float(total_change),
         "unisex_equilibria": pricing.equilibria[-1],
-        "female_weight": female_weight,
+        "female_weight": float(weights[mortality.female or 0]),
         "start_age": int(mortality.ages[0]),
         "end_age": int(mortality.ages[-1]),
         "quadrature_error": pricing.error,
     }
-    return Annuity(pd.DataFrame(table), summary, _deaths(mortality, fitted))
+    return Annuity(
+        pd.DataFrame(table), summary, _mortality=mortality, _gammas=gammas, _fitted=fitted
+    )
 
 
 def _gamma_pair(gamma: float | Sequence[float]) -> list[float]:
@@ -176,74 +187,20 @@ def _gamma_pair(gamma: float | Sequence[float]) -> list[float]:
     return [require_number("gamma", value, above=0, at_most=MAX_GAMMA) for value in pair]
 
 
-def _by_sex(mortality: Mortality, female: float, male: float) -> list[float]:
+def _by_sex(mortality: Mortality, female: float, male: float) -> Floats:
     if mortality.female is None and female != male:
         first, second = mortality.labels
         raise InputError(f"Is '{first}' or '{second}' female? Say which with --female.")
-    return [male, female] if mortality.female else [female, male]
+    return np.array([male, female] if mortality.female else [female, male])
 
 
-def _price(
-    lives: list[Lives], gammas: list[float], weights: list[float], loading: float, paid: Floats
-) -> _Pricing:
-    equilibria, premiums, errors = [], [], []
-    for mix in ([1.0, 0.0], [0.0, 1.0], weights):
-        present = [n for n in (0, 1) if mix[n] > 0]
-        market = Market(
-            np.concatenate([lives[n].log_weight + math.log(mix[n]) for n in present]),
-            np.concatenate([lives[n].cost for n in present]),
-            np.repeat([gammas[n] for n in present], lives[0].cost.size),
-            loading,
-        )
-        # Within a sex the longer-lived buy more, so buyers never cost less than its population.
-        floors = [(1 + loading) * np.exp(lives[n].log_weight) @ lives[n].cost for n in present]
-        roots = market.crossings(low=0.999 * min(floors))
-        premium = roots[0].value
-        if len(roots) > 1:
-            start = np.dot(mix, premiums) if len(premiums) == 2 else floors[0]
-            limit = market.limit(market.path(start), [market.classify(root) for root in roots])
-            premium = limit or premium
-        equilibria.append([root.value for root in roots])
-        premiums.append(premium)
-        errors.append(_quadrature_error(market, [premium, np.dot(mix, paid)], len(present)))
-    return _Pricing(
-        lives, gammas, equilibria, premiums, max(errors), abs(market.slope(premium)) < 1
-    )
-
-
-def _quadrature_error(market: Market, premiums: list[float], sexes: int) -> float:
-    """How far buyers' claims move on every second node, plus the share on the outermost nodes."""
-    claims = (market.mix(np.array(premiums)) * market.cost).reshape(len(premiums), sexes, -1)
-    whole, halved, outermost = (
-        part.sum(axis=(1, 2)) for part in (claims, claims[..., ::2], claims[..., [0, -1]])
-    )
-    return float(((np.abs(2 * halved - whole) + outermost) / whole).max())
-
-
-def _sales(pricing: _Pricing, premiums: list[float]) -> tuple[Floats, Floats]:
+def _sales(lives: Lives, premiums: Floats, gammas: Floats) -> tuple[Floats, Floats]:
     """The logarithm of each sex's demand at its premium, and the mean cost of what it buys."""
-    log_demand, cost = np.empty((2, 2))
-    for n, lives in enumerate(pricing.lives):
-        market = Market(lives.log_weight, lives.cost, np.array([pricing.gammas[n]]))
-        log_demand[n] = np.logaddexp.reduce(market.log_demand(premiums[n]) + lives.log_weight)
-        cost[n] = market.break_even([premiums[n]])[0]
-    return log_demand, cost
+    shares, log_demand = lives.buyers(premiums, gammas[:, None])
+    return log_demand[:, 0], (shares[:, 0] * lives.cost).sum(axis=1)
 
 
-def _deaths(mortality: Mortality, fitted: Floats) -> pd.DataFrame:
-    ages = mortality.ages[:-1]
-    curves = {
-        "population": mortality.population,
-        "annuitants": mortality.annuitants,
-        "fitted": fitted,
-    }
-    return pd.DataFrame(
-        {"sex": [label for label in mortality.labels for _ in ages], "age": np.tile(ages, 2)}
-        | {name: (alive[:, :-1] - alive[:, 1:]).ravel() for name, alive in curves.items()}
-    )
-
-
-def _review_fit(mortality: Mortality, gammas: list[float], distances: Floats) -> None:
+def _review_fit(mortality: Mortality, gammas: Floats, distances: Floats) -> None:
     for label, gamma, distance in zip(mortality.labels, gammas, distances, strict=True):
         if gamma < 1e-6:
             warn(
@@ -257,7 +214,7 @@ def _review_fit(mortality: Mortality, gammas: list[float], distances: Floats) ->
             )
 
 
-def _review_prices(mortality: Mortality, pricing: _Pricing) -> None:
+def _review_prices(mortality: Mortality, pricing: Pricing, gammas: Floats) -> None:
     markets = [f"'{label}'" for label in mortality.labels] + ["unisex"]
     for name, found, premium in zip(markets, pricing.equilibria, pricing.premiums, strict=True):
         if len(found) > 1:
@@ -265,7 +222,7 @@ def _review_prices(mortality: Mortality, pricing: _Pricing) -> None:
             warn(f"The {name} market has the equilibria {listed}. {premium:.6g} is reported.")
     if not pricing.error <= _ROUGHEST:
         raise InputError(
-            f"At gamma {max(pricing.gammas):.4g} only the rarest lives buy, too rare to integrate "
+            f"At gamma {gammas.max():.4g} only the rarest lives buy, too rare to integrate "
             "over. Lower gamma or the loading, or raise the frailty variance."
         )
     if not pricing.stable:
