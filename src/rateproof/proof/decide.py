@@ -33,8 +33,8 @@ class Algebra:
     """A family of claims: how to recognise one, prove it, and draw instances of it.
 
     `reduce` returns the steps of a proof, or None. `instances` never ends; it need not meet every
-    assumption, because each instance is checked against them. `reduce_harder` is for slow rules, and
-    runs only once the search for a counterexample has failed.
+    assumption, because each instance is checked against them. `reduce_harder` is for slow rules,
+    and runs only once the search for a counterexample has failed.
     """
 
     handles: Callable[[Claim], bool]
