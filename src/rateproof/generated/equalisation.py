@@ -1,1 +1,683 @@
 """Generated from derivations/equalisation. Do not edit: run `make generate`."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Exact number objects, such as fractions, are welcome too.
+Numbers = ArrayLike | Any
+
+
+def weighted_market_unit_cost(
+    weights: Numbers,
+    persons: Numbers,
+    rates: Numbers,
+    average: Numbers,
+) -> NDArray[Any]:
+    """The unit costs that leave the least arbitrage against the market average.
+
+    weighted_market_unit_cost[k] = D + Sum((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x],
+    (j, 1, I)))*v[k, x], (x, 1, X))/Sum(v[k, x], (x, 1, X)) - Sum(Sum((d[i, x] - Sum(d[j, x]*n[j,
+    x], (j, 1, I))/Sum(n[j, x], (j, 1, I)))*v[i, x], (x, 1, X))*Sum(n[i, x], (x, 1, X))/Sum(v[i, x],
+    (x, 1, X)), (i, 1, I))*Sum(n[k, x], (x, 1, X))/(Sum(Sum(n[i, x], (x, 1, X))**2/Sum(v[i, x], (x,
+    1, X)), (i, 1, I))*Sum(v[k, x], (x, 1, X)))
+
+    Arguments: weights is v[1..I, 1..X]; persons is n[1..I, 1..X]; rates is d[1..I, 1..X]; average
+    is D.
+    Assumptions: nonnegative: n, v; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, Theorem 3.1.
+    Verdict: proved.
+    """
+
+    def formula(weights: Any, persons: Any, rates: Any, average: Any, number: Any) -> list[Any]:
+        size_I = weights.shape[0]
+        X = weights.shape[1]
+        _fit("persons", persons, "I, X", size_I, X)
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = weights.sum(axis=1)
+        t2 = persons.sum(axis=0)
+        t3 = np.einsum("ba,ba->a", persons, rates)
+        t4 = np.einsum("ab,ab->a", weights, rates - t3 / t2)
+        t5 = t4 / t1
+        t6 = persons.sum(axis=1)
+        t7 = (t6**2 / t1).sum()
+        t8 = t5 @ t6
+        return [average + t5 - t8 * t6 / t7 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"weights": 2, "persons": 2, "rates": 2, "average": 0},
+        _exact_or_floats((weights, persons, rates, average)),
+    )
+    return _results[0]
+
+
+def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDArray[Any]:
+    """With weights in proportion to persons, each insurer pays for its own benefit level.
+
+    market_unit_cost[k] = D + Sum((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1,
+    I)))*n[k, x], (x, 1, X))/Sum(n[k, x], (x, 1, X))
+
+    Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X]; average is D.
+    Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, Corollary 3.2.
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, rates: Any, average: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = persons.sum(axis=1)
+        t2 = persons.sum(axis=0)
+        t3 = np.einsum("ba,ba->a", persons, rates)
+        t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
+        return [average + t4 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "rates": 2, "average": 0},
+        _exact_or_floats((persons, rates, average)),
+    )
+    return _results[0]
+
+
+def observed_rates(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
+    """Benefits per person, and 0 where there is nobody.
+
+    observed_rates[i, x] = Piecewise((B[i, x]/n[i, x], n[i, x] > 0), (0, True))
+
+    Arguments: persons is n[1..n_i, 1..n_x]; benefits is B[1..n_i, 1..n_x].
+    Assumptions: nonnegative: n; N[i] = Sum(n[i, x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I));
+    dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i] = Sum(v[i, x], (x, 1,
+    X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, (3.15) to (3.17).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
+        n_i = persons.shape[0]
+        n_x = persons.shape[1]
+        _fit("benefits", benefits, "n_i, n_x", n_i, n_x)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            return [np.where(persons > 0, benefits / _divisor(persons), number(0))]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "benefits": 2},
+        _exact_or_floats((persons, benefits)),
+    )
+    return _results[0]
+
+
+def average_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
+    """The market's cost per person.
+
+    average_cost = Sum(B[i, x], (x, 1, X), (i, 1, I))/Sum(n[i, x], (x, 1, X), (i, 1, I))
+
+    Arguments: persons is n[1..I, 1..X]; benefits is B[1..I, 1..X].
+    Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, (3.15) to (3.17).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("benefits", benefits, "I, X", size_I, X)
+        t1 = persons.sum(axis=1)
+        t2 = t1.sum()
+        t3 = benefits.sum(axis=1)
+        t4 = t3.sum()
+        return [t4 / t2]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "benefits": 2},
+        _exact_or_floats((persons, benefits)),
+    )
+    return _results[0]
+
+
+def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
+    """Each insurer's cost per person.
+
+    own_cost[k] = Sum(B[k, x], (x, 1, X))/Sum(n[k, x], (x, 1, X))
+
+    Arguments: persons is n[1..n_k, 1..X]; benefits is B[1..n_k, 1..X].
+    Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, (3.15) to (3.17).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
+        n_k = persons.shape[0]
+        X = persons.shape[1]
+        _fit("benefits", benefits, "n_k, X", n_k, X)
+        t1 = persons.sum(axis=1)
+        t2 = benefits.sum(axis=1)
+        return [t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "benefits": 2},
+        _exact_or_floats((persons, benefits)),
+    )
+    return _results[0]
+
+
+def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray[Any]:
+    """What each insurer pays into the pool.
+
+    transfer[k] = (dtilde[k] - Sum(B[k, x], (x, 1, X))/Sum(n[k, x], (x, 1, X)))*Sum(n[k, x], (x, 1,
+    X))
+
+    Arguments: persons is n[1..n_k, 1..X]; benefits is B[1..n_k, 1..X]; unit_cost is dtilde[1..n_k].
+    Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, (3.15) to (3.17).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, benefits: Any, unit_cost: Any, number: Any) -> list[Any]:
+        n_k = persons.shape[0]
+        X = persons.shape[1]
+        _fit("benefits", benefits, "n_k, X", n_k, X)
+        _fit("unit_cost", unit_cost, "n_k", n_k)
+        t1 = persons.sum(axis=1)
+        t2 = benefits.sum(axis=1)
+        return [t1 * (unit_cost - t2 / t1)]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "benefits": 2, "unit_cost": 1},
+        _exact_or_floats((persons, benefits, unit_cost)),
+    )
+    return _results[0]
+
+
+def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each insurer's benefit component and profile component.
+
+    result 1[k] = Sum((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)))*n[k, x],
+    (x, 1, X))/Sum(n[k, x], (x, 1, X))
+    result 2[k] = Sum((n[k, x]/Sum(n[k, x], (x, 1, X)) - Sum(n[j, x], (j, 1, I))/Sum(n[i, x], (x, 1,
+    X), (i, 1, I)))*Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)), (x, 1, X))
+
+    Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X].
+    Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
+    = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Source: Neuhaus 1995, (3.18).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = persons.sum(axis=1)
+        t2 = persons.sum(axis=0)
+        t3 = np.einsum("ba,ba->a", persons, rates)
+        t4 = t3 / t2
+        t5 = np.einsum("ab,ab->a", persons, rates - t4)
+        t6 = t1.sum()
+        t7 = (persons / t1[:, None] - t2 / t6) @ t4
+        return [t5 / t1, t7]
+
+    _results = _with_arrays(formula, {"persons": 2, "rates": 2}, _exact_or_floats((persons, rates)))
+    return _results[0], _results[1]
+
+
+def pair_links(weights: Numbers) -> NDArray[Any]:
+    """The weight between two insurers.
+
+    pair_links[k, i] = Sum(v[k, i, x], (x, 1, X))
+
+    Arguments: weights is v[1..n_k, 1..n_i, 1..X].
+    Assumptions: nonnegative: v; positive integer: X; v[i, j, x] = v[j, i, x].
+    Source: Neuhaus 1995, (4.13) and (4.14).
+    Verdict: proved.
+    """
+
+    def formula(weights: Any, number: Any) -> list[Any]:
+        t1 = weights.sum(axis=2)
+        return [t1]
+
+    _results = _with_arrays(formula, {"weights": 3}, _exact_or_floats((weights,)))
+    return _results[0]
+
+
+def pair_pull(weights: Numbers, rates: Numbers) -> NDArray[Any]:
+    """The right side of (4.13).
+
+    pair_pull[k] = Sum((-d[j, x] + d[k, x])*v[k, j, x], (x, 1, X), (j, 1, I))
+
+    Arguments: weights is v[1..I, 1..I, 1..X]; rates is d[1..I, 1..X].
+    Assumptions: nonnegative: v; positive integer: I, X; v[i, j, x] = v[j, i, x].
+    Source: Neuhaus 1995, (4.13) and (4.14).
+    Verdict: proved.
+    """
+
+    def formula(weights: Any, rates: Any, number: Any) -> list[Any]:
+        size_I = weights.shape[0]
+        X = weights.shape[2]
+        _fit("weights", weights, "I, I, X", size_I, size_I, X)
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = np.einsum("acb,abc->ab", rates[:, :, None] - rates.T, weights)
+        t2 = t1.sum(axis=1)
+        return [t2]
+
+    _results = _with_arrays(formula, {"weights": 3, "rates": 2}, _exact_or_floats((weights, rates)))
+    return _results[0]
+
+
+def balanced_unit_cost(unit_cost: Numbers, persons: Numbers, average: Numbers) -> NDArray[Any]:
+    """Unit costs, shifted alike so that they raise the average cost.
+
+    balanced_unit_cost[k] = D + dtilde[k] - Sum(N[i]*dtilde[i], (i, 1, I))/Sum(N[i], (i, 1, I))
+
+    Arguments: unit_cost is dtilde[1..I]; persons is N[1..I]; average is D.
+    Assumptions: positive: N; positive integer: I; v[i, j, x] = v[j, i, x].
+    Source: Neuhaus 1995, (4.13) and (4.14).
+    Verdict: proved.
+    """
+
+    def formula(unit_cost: Any, persons: Any, average: Any, number: Any) -> list[Any]:
+        size_I = unit_cost.shape[0]
+        _fit("persons", persons, "I", size_I)
+        t1 = persons.sum()
+        t2 = persons @ unit_cost
+        return [average - t2 / t1 + unit_cost]
+
+    _results = _with_arrays(
+        formula,
+        {"unit_cost": 1, "persons": 1, "average": 0},
+        _exact_or_floats((unit_cost, persons, average)),
+    )
+    return _results[0]
+
+
+def class_links(persons: Numbers) -> NDArray[Any]:
+    """The link between classes.
+
+    class_links[x, xi] = Sum(n[k, x]*n[k, xi]/Sum(n[k, x], (x, 1, X)), (k, 1, I))
+
+    Arguments: persons is n[1..I, 1..X].
+    Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
+    x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
+    I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, (5.3).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, number: Any) -> list[Any]:
+        t1 = persons.sum(axis=1)
+        t2 = (persons / t1[:, None]).T @ persons
+        return [t2]
+
+    _results = _with_arrays(formula, {"persons": 2}, _exact_or_floats((persons,)))
+    return _results[0]
+
+
+def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
+    """The right side of the system between classes.
+
+    class_pull[x] = Sum(n[k, x]*Sum((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1,
+    I)))*n[k, x], (x, 1, X))/Sum(n[k, x], (x, 1, X)), (k, 1, I))
+
+    Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X].
+    Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
+    x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
+    I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, (5.3).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = persons.sum(axis=1)
+        t2 = persons.sum(axis=0)
+        t3 = np.einsum("ba,ba->a", persons, rates)
+        t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
+        t5 = (t4 / t1) @ persons
+        return [t5]
+
+    _results = _with_arrays(formula, {"persons": 2, "rates": 2}, _exact_or_floats((persons, rates)))
+    return _results[0]
+
+
+def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Numbers) -> NDArray[Any]:
+    """The unit costs that go with the mean unit cost of each class.
+
+    unit_cost_from_classes[k] = Sum((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1,
+    I)))*n[k, x], (x, 1, X))/Sum(n[k, x], (x, 1, X)) + Sum(m[x]*n[k, x], (x, 1, X))/Sum(n[k, x], (x,
+    1, X))
+
+    Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X]; class_means is m[1..X].
+    Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
+    x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
+    I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, (5.3).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, rates: Any, class_means: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("rates", rates, "I, X", size_I, X)
+        _fit("class_means", class_means, "X", X)
+        t1 = persons.sum(axis=1)
+        t2 = persons.sum(axis=0)
+        t3 = np.einsum("ba,ba->a", persons, rates)
+        t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
+        t5 = persons @ class_means
+        return [t4 / t1 + t5 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "rates": 2, "class_means": 1},
+        _exact_or_floats((persons, rates, class_means)),
+    )
+    return _results[0]
+
+
+def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
+    """The weight between two insurers.
+
+    scaled_links[k, i] = f[k, i]*Sum(n[i, x]*n[k, x]/Sum(n[j, x], (j, 1, I)), (x, 1, X))
+
+    Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X].
+    Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, Remark 4.5.
+    Verdict: proved.
+    """
+
+    def formula(factors: Any, persons: Any, number: Any) -> list[Any]:
+        size_I = factors.shape[0]
+        X = persons.shape[1]
+        _fit("factors", factors, "I, I", size_I, size_I)
+        _fit("persons", persons, "I, X", size_I, X)
+        t1 = persons.sum(axis=0)
+        t2 = (persons / t1) @ persons.T
+        return [factors * t2.T]
+
+    _results = _with_arrays(
+        formula,
+        {"factors": 2, "persons": 2},
+        _exact_or_floats((factors, persons)),
+    )
+    return _results[0]
+
+
+def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[Any]:
+    """The right side of (4.13).
+
+    scaled_pull[k] = Sum(((d[k, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1,
+    I)))*Sum(f[k, j]*n[j, x], (j, 1, I)) - Sum((d[j, x] - Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j,
+    x], (j, 1, I)))*f[k, j]*n[j, x], (j, 1, I)))*n[k, x]/Sum(n[j, x], (j, 1, I)), (x, 1, X))
+
+    Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X]; rates is d[1..I, 1..X].
+    Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, Remark 4.5.
+    Verdict: proved.
+    """
+
+    def formula(factors: Any, persons: Any, rates: Any, number: Any) -> list[Any]:
+        size_I = factors.shape[0]
+        X = persons.shape[1]
+        _fit("factors", factors, "I, I", size_I, size_I)
+        _fit("persons", persons, "I, X", size_I, X)
+        _fit("rates", rates, "I, X", size_I, X)
+        t1 = persons.sum(axis=0)
+        t2 = np.einsum("ba,ba->a", persons, rates)
+        t3 = rates - t2 / t1
+        t4 = (persons * t3).T @ factors.T
+        t5 = persons.T @ factors.T
+        t6 = (persons * (t3 * t5.T - t4.T)) @ (1 / t1)
+        return [t6]
+
+    _results = _with_arrays(
+        formula,
+        {"factors": 2, "persons": 2, "rates": 2},
+        _exact_or_floats((factors, persons, rates)),
+    )
+    return _results[0]
+
+
+def residual_arbitrage(persons: ArrayLike, rates: ArrayLike, unit_cost: ArrayLike) -> NDArray[Any]:
+    """The root mean square gain from changing insurer.
+
+    residual_arbitrage = sqrt(2)*sqrt(Sum((-d[i, x] + dtilde[i] - Sum((-d[j, x] + dtilde[j])*n[j,
+    x], (j, 1, I))/Sum(n[j, x], (j, 1, I)))**2*n[i, x], (x, 1, X), (i, 1, I))/Sum(n[j, x], (j, 1,
+    I), (x, 1, X)))
+
+    Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X]; unit_cost is dtilde[1..I].
+    Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
+    Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Source: Neuhaus 1995, section 5.
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, rates: Any, unit_cost: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = persons.shape[1]
+        _fit("rates", rates, "I, X", size_I, X)
+        _fit("unit_cost", unit_cost, "I", size_I)
+        t1 = persons.sum(axis=0)
+        t2 = t1.sum()
+        t3 = np.einsum("ba,ba->a", persons, unit_cost[:, None] - rates)
+        t4 = np.einsum("ab,ab->a", persons, (unit_cost[:, None] - t3 / t1 - rates)**2)
+        t5 = t4.sum()
+        return [np.sqrt(np.float64(2)) * np.sqrt(t5 / t2)]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "rates": 2, "unit_cost": 1},
+        _floats((persons, rates, unit_cost)),
+    )
+    return _results[0]
+
+
+def australian_unit_cost(persons: Numbers, benefits: Numbers, pooled: Numbers) -> NDArray[Any]:
+    """The 1989 Australian scheme pools the benefits of some classes, and charges them per head.
+
+    australian_unit_cost[k] = Sum(B[i, x]*p[x], (x, 1, X), (i, 1, I))/Sum(N[i], (i, 1, I)) + Sum((1
+    - p[x])*B[k, x], (x, 1, X))/N[k]
+
+    Arguments: persons is N[1..I]; benefits is B[1..I, 1..X]; pooled is p[1..X].
+    Assumptions: positive: N; positive integer: I, X.
+    Source: Neuhaus 1995, (5.4).
+    Verdict: proved.
+    """
+
+    def formula(persons: Any, benefits: Any, pooled: Any, number: Any) -> list[Any]:
+        size_I = persons.shape[0]
+        X = benefits.shape[1]
+        _fit("benefits", benefits, "I, X", size_I, X)
+        _fit("pooled", pooled, "X", X)
+        t1 = benefits @ (1 - pooled)
+        t2 = persons.sum()
+        t3 = benefits @ pooled
+        t4 = t3.sum()
+        return [t4 / t2 + t1 / persons]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 1, "benefits": 2, "pooled": 1},
+        _exact_or_floats((persons, benefits, pooled)),
+    )
+    return _results[0]
+
+
+def explicit_mixed_unit_cost(
+    weights: Numbers,
+    rates: Numbers,
+    usage_weights: Numbers,
+    episode_benefits: Numbers,
+    average: Numbers,
+) -> NDArray[Any]:
+    """The mixed scheme, for weights that meet (6.14).
+
+    explicit_mixed_unit_cost[k] = D + (Sum((-d[j, x] + d[k, x])*v[k, j, x], (x, 1, X), (j, 1, I)) +
+    Sum((-a[j, x, g] + a[k, x, g])*w[k, j, x, g], (g, 1, G), (x, 1, X), (j, 1, I)))/(Sum(v[k, j, x],
+    (x, 1, X), (j, 1, I)) + Sum(w[k, j, x, g], (g, 1, G), (x, 1, X), (j, 1, I)))
+
+    Arguments: weights is v[1..I, 1..I, 1..X]; rates is d[1..I, 1..X]; usage_weights is w[1..I,
+    1..I, 1..X, 1..G]; episode_benefits is a[1..I, 1..X, 1..G]; average is D.
+    Assumptions: nonnegative: v, w; positive integer: G, I, X; v[i, j, x] = v[j, i, x]; w[i, j, x,
+    g] = w[j, i, x, g]; Sum(v[i, j, x], (x, 1, X)) + Sum(w[i, j, x, g], (g, 1, G), (x, 1, X)) =
+    c*N[i]*N[j]; Sum(N[i]*dtilde[i], (i, 1, I)) = D*Sum(N[i], (i, 1, I)).
+    Source: Neuhaus 1995, Corollary 6.3.
+    Verdict: proved.
+    """
+
+    def formula(
+        weights: Any,
+        rates: Any,
+        usage_weights: Any,
+        episode_benefits: Any,
+        average: Any,
+        number: Any,
+    ) -> list[Any]:
+        size_I = weights.shape[0]
+        X = weights.shape[2]
+        G = usage_weights.shape[3]
+        _fit("weights", weights, "I, I, X", size_I, size_I, X)
+        _fit("rates", rates, "I, X", size_I, X)
+        _fit("usage_weights", usage_weights, "I, I, X, G", size_I, size_I, X, G)
+        _fit("episode_benefits", episode_benefits, "I, X, G", size_I, X, G)
+        t1 = weights.sum(axis=2)
+        t2 = t1.sum(axis=1)
+        t3 = usage_weights.sum(axis=3)
+        t4 = t3.sum(axis=2)
+        t5 = t4.sum(axis=1)
+        t6 = np.einsum("abc,acb->ab", weights, rates[:, :, None] - rates.T)
+        t7 = t6.sum(axis=1)
+        t8 = np.einsum("abcd,acdb->abc", usage_weights, episode_benefits[:, :, :, None] - episode_benefits.transpose(1, 2, 0))
+        t9 = t8.sum(axis=2)
+        t10 = t9.sum(axis=1)
+        return [average + (t7 + t10) / (t2 + t5)]
+
+    _results = _with_arrays(
+        formula,
+        {"weights": 3, "rates": 2, "usage_weights": 4, "episode_benefits": 3, "average": 0},
+        _exact_or_floats((weights, rates, usage_weights, episode_benefits, average)),
+    )
+    return _results[0]
+
+
+def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Numbers) -> NDArray[Any]:
+    """The scheme for partial community rating, for weights that meet (7.7).
+
+    explicit_partial_unit_cost[k, z] = D + Sum((-d[i, x, y] + d[k, x, z])*v[k, i, x, z, y], (y, 1,
+    Y), (x, 1, X), (i, 1, I))/Sum(v[k, i, x, z, y], (y, 1, Y), (x, 1, X), (i, 1, I))
+
+    Arguments: weights is v[1..I, 1..I, 1..X, 1..Y, 1..Y]; rates is d[1..I, 1..X, 1..Y]; average is
+    D.
+    Assumptions: nonnegative: v; positive integer: I, X, Y; v[i, j, x, y, u] = v[j, i, x, u, y];
+    Sum(v[i, j, x, y, u], (x, 1, X)) = c*N[i, y]*N[j, u]; Sum(N[i, y]*dtilde[i, y], (y, 1, Y), (i,
+    1, I)) = D*Sum(N[i, y], (y, 1, Y), (i, 1, I)).
+    Source: Neuhaus 1995, Remark 7.2.
+    Verdict: proved.
+    """
+
+    def formula(weights: Any, rates: Any, average: Any, number: Any) -> list[Any]:
+        size_I = weights.shape[0]
+        X = weights.shape[2]
+        Y = weights.shape[3]
+        _fit("weights", weights, "I, I, X, Y, Y", size_I, size_I, X, Y, Y)
+        _fit("rates", rates, "I, X, Y", size_I, X, Y)
+        t1 = weights.sum(axis=4)
+        t2 = t1.sum(axis=2)
+        t3 = t2.sum(axis=1)
+        t4 = np.einsum("abcde,acdbe->abcd", weights, rates[:, :, :, None, None] - rates.transpose(1, 0, 2)[:, None, :, :])
+        t5 = t4.sum(axis=2)
+        t6 = t5.sum(axis=1)
+        return [average + t6 / t3]
+
+    _results = _with_arrays(
+        formula,
+        {"weights": 5, "rates": 3, "average": 0},
+        _exact_or_floats((weights, rates, average)),
+    )
+    return _results[0]
+
+
+def _floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, so that whole numbers neither overflow nor truncate."""
+    arrays = []
+    for value in values:
+        array = np.asarray(value)
+        if array.dtype.char not in "dD":
+            array = array.astype(complex if array.dtype.kind == "c" else float)
+        arrays.append(array if array.ndim else array[()])
+    return arrays
+
+
+def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, unless there are number objects, such as fractions, which stay exact.
+
+    The type that constants must then have comes last.
+    """
+    arrays = [np.asarray(value) for value in values]
+    for array in arrays:
+        if array.dtype.char != "d":
+            break
+    else:
+        return [*(array if array.ndim else array[()] for array in arrays), np.float64]
+    if not any(array.dtype.hasobject for array in arrays):
+        return [*_floats(values), np.float64]
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
+    return [*map(exact, arrays), Fraction]
+
+
+def _with_arrays(
+    formula: Callable[..., list[Any]], ranks: dict[str, int], values: list[Any]
+) -> list[Any]:
+    """Apply `formula`. Where arrays stand for its scalars, their shape leads the results'."""
+    varying = {}
+    for position, (name, rank) in enumerate(ranks.items()):
+        value = values[position]
+        if (value.ndim if type(value) is np.ndarray else 0) != rank:
+            if rank:
+                raise ValueError(f"{name} must be {rank}-dimensional, not {np.shape(value)}.")
+            varying[position] = value
+    if not varying:
+        return formula(*values)
+    cases = np.broadcast(*varying.values())
+    if not cases.size:
+        raise ValueError(f"{list(ranks)[min(varying)]} is empty.")
+    rows = []
+    for case in cases:
+        chosen = dict(zip(varying, case, strict=True))
+        rows.append(formula(*[chosen.get(k, value) for k, value in enumerate(values)]))
+    stacks = [np.array(parts) for parts in zip(*rows, strict=True)]
+    return [stack.reshape(cases.shape + stack.shape[1:]) for stack in stacks]
+
+
+def _fit(name: str, array: Any, sizes: str, *shape: int) -> None:
+    if array.shape != shape:
+        raise ValueError(f"{name} must have the shape ({sizes}) = {shape}, not {array.shape}.")
+
+
+def _divisor(value: Any) -> Any:
+    """Fractions raise on division by zero, even in a branch that is not taken."""
+    return np.where(value == 0, np.nan, value) if np.asarray(value).dtype.hasobject else value
