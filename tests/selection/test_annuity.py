@@ -144,6 +144,13 @@ def test_steep_demand_refines_the_quadrature(tables):
         annuity(tables, gamma=200)
 
 
+def test_annuitants_who_outlive_the_population_table_leave_gamma_defined(tables):
+    expected = annuity(tables, end_age=95).table["gamma"].tolist()
+    tables.loc[tables["age"] == 95, "population_q"] = 1
+    with pytest.warns(RateproofWarning, match="fitted poorly"):
+        assert annuity(tables).table["gamma"].tolist() == pytest.approx(expected, rel=0.15)
+
+
 def test_swapped_columns_are_warned_of(tables):
     swapped = {"population_q": "annuitant_q", "annuitant_q": "population_q"}
     with pytest.warns(RateproofWarning, match="swapped"):

@@ -200,6 +200,15 @@ def test_a_jump_is_no_equilibrium():
     assert found == pytest.approx([0.115, 0.4])
 
 
+def test_a_range_of_equilibria_is_not_called_stable():
+    def balancing(premium, cost):
+        return np.where(cost < 0.2, 0.4 - premium, 19 * (premium - 0.1)).clip(0)
+
+    with pytest.warns(RateproofWarning, match="from about 0.1 to 0.4"):
+        table = spiral(demand=balancing).table
+    assert table[["kind", "stable"]].to_numpy().tolist() == [["neutral", False]]
+
+
 def test_a_market_can_vanish():
     with pytest.warns(RateproofWarning) as warned:
         result = spiral(demand=lambda premium, cost: premium < cost, loading=0.1)

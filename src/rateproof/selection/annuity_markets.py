@@ -26,7 +26,8 @@ def price(lives: Lives, gammas: Floats, weights: Floats, loading: float, paid: F
     """Solve the three markets. The quadrature is also tested at the premiums once `paid`."""
     # Within a sex the longer-lived buy more, so buyers never cost less than its population.
     floors = (1 + loading) * (lives.cost @ lives.weight)
-    equilibria, premiums, errors = [], [], []
+    premiums: list[float] = []
+    equilibria, errors = [], []
     for mix in (*np.eye(2), weights):
         present = mix > 0
         market = Market(

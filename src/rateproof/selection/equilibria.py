@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rateproof.errors import InputError, require_number, warn
+from rateproof.generated import selection as formulas
 from rateproof.results import Result
 from rateproof.selection.demand import Demand, DemandLike, Floats, as_demand
 from rateproof.selection.market import Equilibrium, Market
@@ -134,7 +135,9 @@ def spiral(
 
 def pooled_premium(groups: RiskGroups, loading: float) -> float:
     """The premium of an insurer that expects no selection, from which the spiral starts."""
-    return (1 + loading) * float(groups.share @ groups.cost)
+    return float(
+        formulas.next_premium(claims=groups.share @ groups.cost, demand=1, loading=loading)
+    )
 
 
 def equilibrium_columns(market: Market, equilibria: list[Equilibrium]) -> dict[str, np.ndarray]:
@@ -173,8 +176,9 @@ def _find_and_warn(market: Market) -> list[Equilibrium]:
                 f"The cost curve jumps over the premium at {root.value:.6g}: no equilibrium there."
             )
             continue
-        if root.extent > 1e-3:
-            warn(f"A whole range of premiums around {root.value:.6g} breaks even; one is listed.")
+        if root.flat:
+            low, high = root.flat
+            warn(f"Every premium from about {low:.4g} to {high:.4g} breaks even; one is listed.")
         equilibria.append(market.classify(root))
     if not equilibria:
         warn("There is no equilibrium: no premium at which anybody buys breaks even.")

@@ -48,6 +48,8 @@ class Lives:
         The distance has a corner at its least and may have several dips, so a grid finds the
         deepest and ever finer grids close in on it.
         """
+        # Where the population has died out no gamma can close the gap, which would hide the rest.
+        observed = np.where(self.survival.any(axis=2), observed, 0)
         gammas, sexes = np.tile(_GAMMAS, (2, 1)), np.arange(2)
         for _ in range(_ZOOMS):
             gaps = np.abs(self.buyers_survival(premiums, gammas) - observed[:, None]).max(axis=2)

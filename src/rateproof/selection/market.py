@@ -116,7 +116,9 @@ class Market:
     def classify(self, root: Root) -> Equilibrium:
         """The signs on either side settle stability even where the slope is 1 to rounding."""
         slope = self.slope(root.value)
-        if root.before == root.after:
+        if root.flat:
+            kind = "neutral"
+        elif root.before == root.after:
             kind = "tangent"
         elif root.before < root.after:
             kind = "tipping point"

@@ -24,10 +24,11 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1)).T
 _EPSILON = float(np.finfo(float).eps)
 
-# All three are relative to the argument, so that no result depends on its unit.
+# These four are relative to the argument, so that no result depends on its unit.
 _ZERO = 16 * _EPSILON
 _EXACT = 1e-13
 _NARROWEST = 1e-11
+_WIDE = 1e-3
 # How far a series must stay from zero, in multiples of its own error.
 _MARGIN = 1000
 _MAX_PIECES = 200_000
@@ -37,13 +38,13 @@ _MAX_PIECES = 200_000
 class Root:
     """A zero, with the function's sign on either side. Equal signs mark a tangency.
 
-    `extent` is the relative width over which the function cannot be told from zero.
+    `flat` is the range, if there is a wide one, over which the function cannot be told from zero.
     """
 
     value: float
     before: int
     after: int
-    extent: float = 0.0
+    flat: tuple[float, float] | None = None
 
 
 def all_roots(
@@ -66,9 +67,10 @@ def all_roots(
         before, after = signs[left], signs[right]
         if right > left + 1:
             nearest = left + 1 + np.abs(values[left : right - 1]).argmin()
-            extent = points[right - 1] / points[left + 1] - 1
+            first, last = float(points[left + 1]), float(points[right - 1])
+            flat = (first, last) if last > (1 + _WIDE) * first else None
             sides = int(np.nan_to_num(before, nan=1)), int(np.nan_to_num(after, nan=-1))
-            roots.append(Root(float(points[nearest]), *sides, float(extent)))
+            roots.append(Root(float(points[nearest]), *sides, flat))
         elif points[left] < points[right]:
             value = _crossing(function, points[[left, right]], values[[left - 1, right - 1]])
             roots.append(Root(value, int(before), int(after)))

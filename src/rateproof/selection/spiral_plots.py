@@ -27,7 +27,7 @@ def plot_spirals(panels: Sequence[tuple[Market, Floats, str]]) -> Any:
         panel.set_title(title)
     for spare in axes[len(panels) :]:
         spare.remove()
-    legend = {}
+    legend: dict[str, Any] = {}
     for panel in axes[: len(panels)]:
         handles, labels = panel.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
