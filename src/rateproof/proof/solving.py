@@ -6,7 +6,7 @@ import sympy as sp
 
 from rateproof.errors import InputError
 from rateproof.proof.moments.nodes import Moment
-from rateproof.proof.moments.proving import by_linearity
+from rateproof.proof.moments.opening import by_linearity
 from rateproof.proof.sums.scope import free_variables, variable_of
 from rateproof.proof.sums.separation import separate
 from rateproof.proof.sums.substitution import replace_free

@@ -13,9 +13,11 @@ X, Y, Z, g, h, r = map(Random, "XYZghr")
 W, V = Random("W", positive=True), Random("V", positive=True)
 a, b, t = sp.symbols("a b t")
 p = sp.Symbol("p", positive=True)
-i, n = sp.symbols("i n", integer=True, positive=True)
+N = Random("N", integer=True, positive=True)
+i, j, n = sp.symbols("i j n", integer=True, positive=True)
 f = sp.Function("f")
 Xs, c = sp.IndexedBase(Random("X")), sp.IndexedBase("c")
+TOTAL = Sum(c[i] * Xs[i], (i, 1, n))
 SUFFICIENT = Eq(E(X | g, r), E(X | g))
 
 
@@ -61,6 +63,13 @@ TRUE = [
     equal(Derivative(E(X * f(t, g)), t), E(X * Derivative(f(t, g), t))),
     equal(E(Sum(Xs[i], (i, 1, 3))), Sum(E(Xs[i]), (i, 1, 3))),
     equal(E(X * Sum(c[i], (i, 1, n))), E(X) * Sum(c[i], (i, 1, n))),
+    equal(E(TOTAL), Sum(c[i] * E(Xs[i]), (i, 1, n))),
+    equal(E(TOTAL | g), Sum(c[i] * E(Xs[i] | g), (i, 1, n))),
+    equal(E(E(TOTAL | g)), Sum(c[i] * E(Xs[i]), (i, 1, n))),
+    equal(Cov(TOTAL / n, Y), Sum(c[j] * Cov(Y, Xs[j]), (j, 1, n)) / n),
+    equal(Var(TOTAL), Sum(c[i] * c[j] * Cov(Xs[i], Xs[j]), (i, 1, n), (j, 1, n))),
+    equal(Var(Sum(c[i] * X, (i, 1, n))), Sum(c[i], (i, 1, n)) ** 2 * Var(X)),
+    equal(Derivative(Var(TOTAL), c[j]), 2 * Cov(TOTAL, Xs[j])),
     equal(Cov(r, X | g), 0, SUFFICIENT),
     equal(Cov(r, X), Cov(E(r | g), E(X | g)), SUFFICIENT),
     equal(E(X | r), E(E(X | g) | r), SUFFICIENT),
@@ -110,6 +119,15 @@ FALSE = [
     equal(E(Min(X, 1000)), E(X)),
     equal(Derivative(E(X * t**2), t), t * E(X)),
     equal(Var(Sum(Xs[i], (i, 1, n))), Sum(Var(Xs[i]), (i, 1, n))),
+    equal(E(TOTAL**2), E(TOTAL) ** 2),
+    equal(Sum(E(X**i), (i, 1, n)), n * E(X**n)),
+    equal(Sum(E(exp(c[i] * X)), (i, 1, n)), n * E(exp(c[1] * X))),
+    equal(Derivative(Sum(E(exp(c[i] * X)), (i, 1, n)), c[j]), 0),
+    equal(Derivative(Sum(E(exp(t * Xs[i])), (i, 1, n)), t), 0),
+    equal(E(Sum(Xs[i], (i, 1, N))), Sum(E(Xs[i]), (i, 1, N))),
+    equal(E(Sum(X, (i, 1, N))), E(N) * E(X)),
+    equal(Sum(E(Xs[i] * Xs[j] ** 2), (j, 1, n)), Sum(E(Xs[j] * Xs[i] ** 2), (j, 1, n))),
+    equal(Sum(E(Xs[i], given=Xs[j]), (i, 1, n)), Sum(E(Xs[j], given=Xs[i]), (i, 1, n))),
     equal(Cov(r, X), 0, SUFFICIENT),
     equal(E(X | r), E(X | g), SUFFICIENT),
     equal(E(X**2 | g, r), E(X**2 | g), SUFFICIENT),
@@ -182,14 +200,16 @@ def test_a_counterexample_meets_the_assumptions_and_recomputes():
 @pytest.mark.parametrize(
     "claim",
     [
-        equal(E(X), 5, Eq(E(X), 0), Eq(E(X), 1)),
+        equal(E(X), 5, Eq(E(X), a), Eq(a, a + 1, evaluate=False)),
+        equal(E(TOTAL), 0, Eq(E(Xs[i]), 0)),
+        equal(Derivative(E(Y), t), 0, Eq(Y, t * X)),
         equal(E(X), 5, Var(X) < 0),
         equal(1 / Cov(X, E(Y)), 1 / Cov(X, E(Y))),
         equal(Derivative(E(X), X), 1),
     ],
     ids=name,
 )
-def test_what_no_distribution_bears_out_is_undecided(claim):
+def test_what_the_evaluator_cannot_bear_out_is_undecided(claim):
     assert decide(claim).verdict == "undecided"
 
 

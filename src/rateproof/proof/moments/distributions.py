@@ -6,11 +6,11 @@ This needs to succeed only often: every instance is checked against the assumpti
 
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import sympy as sp
@@ -18,9 +18,12 @@ import sympy as sp
 from rateproof.proof import sampling
 from rateproof.proof.arithmetic import Undefined, sign
 from rateproof.proof.claims import Claim
+from rateproof.proof.evaluator import Unsupported
 from rateproof.proof.moments import assumed
+from rateproof.proof.moments.affine import adopt, affine_root
 from rateproof.proof.moments.finite import FiniteInstance
 from rateproof.proof.moments.nodes import Expectation, Moment, Random
+from rateproof.proof.sums.scope import Scope, Variable, scope_of, variable_of
 
 # The first ten also confirm each proof, so they reach sizes at which every conditioning differs.
 _OUTCOMES = (2, 3, 3, 4, 4, 5, 6, 8, 9, 12, 1, 4, 2, 6, 3, 8, 16)
@@ -30,14 +33,35 @@ _number_fits = lru_cache(maxsize=4096)(sampling.fits)
 
 def instances(claim: Claim, rng: random.Random) -> Iterator[FiniteInstance]:
     """Yield distributions without end."""
-    plan, seed = _Plan.of(claim), rng.random()
+    scope = scope_of(claim)
+    general = chain(scope.conditions, scope.definitions.values(), *scope.symmetries.values())
+    if any(assumption.indices for assumption in general):
+        raise Unsupported("both moments and an assumption on every entry of an array")
+    plan, seed = _Plan.of(claim, scope), rng.random()
     on_assumed = plan.conditions & Claim(sp.true, claim.assumptions).atoms(Random)
     shared = replace(plan, conditions=on_assumed)
     for attempt in count():
         instance = _Draft(plan, rng, attempt).instance
         if claim.assumptions and (solved := _meeting(shared, seed, attempt)):
             instance.start_from(solved)
+        instance.is_admissible = _place_indices(instance, scope, rng)
         yield instance
+
+
+def _place_indices(instance: FiniteInstance, scope: Scope, rng: random.Random) -> bool:
+    """Put each free index in its range. Return whether they all are, and every size is positive."""
+    try:
+        for index, ranges in scope.free_indices.items():
+            for low, high in sorted(ranges, key=str):
+                allowed = range(instance.whole(low), instance.whole(high) + 1)
+                if index not in instance.values and allowed:
+                    instance.values[index] = Fraction(rng.choice(allowed))
+                if instance.whole(index) not in allowed or not _fits(index, instance.column(index)):
+                    return False
+        sizes = (size for name in sp.ordered(scope.sizes) for size in instance.column(name))
+        return all(isinstance(size, Fraction) and size >= 1 for size in sizes)
+    except Undefined:
+        return False
 
 
 @dataclass(frozen=True)
@@ -50,9 +74,10 @@ class _Plan:
     ranges: tuple[sp.Basic, ...]
     binary: frozenset[Random | None]
     conditions: frozenset[Random]
+    whole: frozenset[Variable]
 
     @staticmethod
-    def of(claim: Claim) -> "_Plan":
+    def of(claim: Claim, scope: Scope) -> "_Plan":
         defined = assumed.definitions(claim)
         assumptions = assumed.separate(claim.assumptions)
         others = [each for each in assumptions if assumed.binary_variable(each) is None]
@@ -64,6 +89,7 @@ class _Plan:
             ranges=tuple(e for e in others if e not in gaps and not e.has(Moment, *defined)),
             binary=frozenset(map(assumed.binary_variable, assumptions)),
             conditions=_conditions([*claim.parts, *gaps.values()]),
+            whole=frozenset(scope.whole),
         )
 
 
@@ -88,7 +114,7 @@ class _Draft:
             weights[0] *= 50  # some claims fail only where one outcome dominates
         self.instance = FiniteInstance(
             [Fraction(weight, sum(weights)) for weight in weights],
-            sampling.drawing(rng, attempt),
+            self._constant,
             self._column,
         )
 
@@ -111,9 +137,20 @@ class _Draft:
         columns = found.columns | {key: [number] for key, number in found.values.items()}
         return all(_fits(key, column) for key, column in columns.items())
 
+    def _constant(self, variable: sp.Expr) -> Fraction:
+        if variable_of(variable) in self.plan.whole:
+            # Moments of sums cost the square of a size, so only now and then is one large.
+            largest = 9 if self.attempt % 12 == 11 else 2 if self.attempt < 2 else 3
+            number = Fraction(self.rng.randint(1, largest))
+            if sampling.fits(variable, number):
+                return number
+        return sampling.draw_number(variable, self.rng, self.attempt)
+
     def _column(self, variable: sp.Expr) -> list[Any]:
         if variable in self.plan.binary:
             levels = [Fraction(0), Fraction(1)]
+        elif variable_of(variable) in self.plan.whole:
+            return [self._constant(variable) for _ in range(self.size)]
         elif variable.atoms(Random) & self.plan.conditions and self.attempt % 7 != 6:
             # Conditioning tells nothing apart unless values repeat.
             most = 2 if self.size < 6 else 3 if self.attempt < 16 else self.size // 2
@@ -177,11 +214,11 @@ class _Draft:
             return self._residuals(gaps)
 
         start = columns[key]
-        solved = _affine_root(residuals, start)
+        solved = affine_root(residuals, start)
         if solved and not _fits(key, solved):
             lift = 1 - math.floor(min(solved))  # many assumptions survive a shift
             solved = [number + lift for number in solved]
-        return _adopt(residuals, solved if solved and _fits(key, solved) else None, start)
+        return adopt(residuals, solved if solved and _fits(key, solved) else None, start)
 
     def _solve_constants(self, names: list[sp.Symbol], gaps: Sequence[sp.Expr]) -> bool:
         def residuals(point: list[Fraction]) -> list[Fraction]:
@@ -189,9 +226,9 @@ class _Draft:
             return self._residuals(gaps)
 
         start = [self.instance.values[name] for name in names]
-        solved = _affine_root(residuals, start)
+        solved = affine_root(residuals, start)
         fits = solved and all(map(sampling.fits, names, solved))
-        return _adopt(residuals, solved if fits else None, start)
+        return adopt(residuals, solved if fits else None, start)
 
     def _solve_probabilities(self, gaps: Sequence[sp.Expr]) -> bool:
         found = self.instance
@@ -210,11 +247,11 @@ class _Draft:
 
         start = found.probabilities[1:]
         try:
-            solved = _affine_root(residuals, start, step=found.probabilities[0] / 2)
+            solved = affine_root(residuals, start, step=found.probabilities[0] / 2)
         finally:
             found.probabilities = [1 - sum(start, Fraction(0)), *start]
         is_distribution = solved and min(solved) > 0 and sum(solved) < 1
-        return _adopt(residuals, solved if is_distribution else None, start)
+        return adopt(residuals, solved if is_distribution else None, start)
 
     def _residuals(self, gaps: Sequence[sp.Expr]) -> list[Fraction]:
         self.instance.forget()
@@ -223,42 +260,6 @@ class _Draft:
         if not all(isinstance(number, Fraction) for number in numbers):
             raise Undefined("an assumption that cannot be met exactly")
         return numbers
-
-
-_Residuals = Callable[[list[Fraction]], list[Fraction]]
-
-
-def _adopt(residuals: _Residuals, solved: list[Fraction] | None, start: list[Fraction]) -> bool:
-    """Stay at `solved` if it closes every gap, and otherwise go back to `start`."""
-    if solved is not None and not any(residuals(solved)):
-        return True
-    residuals(start)
-    return False
-
-
-def _affine_root(
-    residuals: _Residuals, start: list[Fraction], step: Fraction = Fraction(1)
-) -> list[Fraction] | None:
-    """Where `residuals` vanishes if it is affine, moving as few coordinates as possible."""
-    here = residuals(start)
-    moved = [residuals([*start[:k], x + step, *start[k + 1 :]]) for k, x in enumerate(start)]
-    rows = dict.fromkeys((*(there[i] - gap for there in moved), gap) for i, gap in enumerate(here))
-    pivots: dict[int, list[Fraction]] = {}
-    for row in map(list, rows):
-        for place, pivot in pivots.items():
-            row = _eliminate(row, pivot, place)
-        lead = next((k for k, entry in enumerate(row) if entry), None)
-        if lead == len(start):
-            return None
-        if lead is not None:
-            row = [entry / row[lead] for entry in row]
-            pivots = {k: _eliminate(pivot, row, lead) for k, pivot in pivots.items()} | {lead: row}
-    return [x - step * pivots[k][-1] if k in pivots else x for k, x in enumerate(start)]
-
-
-def _eliminate(row: list[Fraction], pivot: list[Fraction], place: int) -> list[Fraction]:
-    factor = row[place]
-    return [a - factor * b for a, b in zip(row, pivot, strict=True)] if factor else row
 
 
 def _conditions(parts: Sequence[sp.Basic]) -> frozenset[Random]:

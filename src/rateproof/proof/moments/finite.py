@@ -47,6 +47,7 @@ class FiniteInstance(Instance):
         self.columns: dict[Any, list[Number]] = {}
         # Definitions that gave their name its value. Intervals alone cannot confirm an equality.
         self.by_construction: frozenset[sp.Basic] = frozenset()
+        self.is_admissible = True
         self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
         self._outcome: int | None = None
         self._moments: dict[Moment, list[Number]] = {}
@@ -89,6 +90,8 @@ class FiniteInstance(Instance):
     def holds(self, statement: sp.Basic) -> bool | None:
         if self._outcome is not None:
             return super().holds(statement)
+        if not self.is_admissible:
+            raise ar.Undefined("a size or an index is out of range")
         truths = self._in_each_outcome(statement, super().holds)
         if False in truths:
             return False

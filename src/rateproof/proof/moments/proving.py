@@ -11,14 +11,14 @@ from sympy.core.relational import Relational
 
 from rateproof.proof import real_arithmetic, scalar
 from rateproof.proof.claims import Claim, Step
-from rateproof.proof.moments import assumed, bounds
+from rateproof.proof.moments import assumed, bounds, summed
 from rateproof.proof.moments.atoms import Atoms, OutOfReach
-from rateproof.proof.moments.nodes import Moment, Random, is_random
+from rateproof.proof.moments.nodes import Moment, Random
+from rateproof.proof.moments.opening import opened
 from rateproof.proof.moments.relations import Relations
 
 _ROUNDS = 8
 _SOLVER_SECONDS = 5.0
-_MAX_WRITTEN_TERMS = 64
 
 
 def handles(claim: Claim) -> bool:
@@ -27,28 +27,19 @@ def handles(claim: Claim) -> bool:
 
 def reduce(claim: Claim) -> list[Step] | None:
     """Return the steps of a proof, or None. An equality must cancel."""
-    return _attempt(claim, only_cancel=isinstance(claim.statement, sp.Eq))
+    return _attempt(claim, first=True)
 
 
 def reduce_harder(claim: Claim) -> list[Step] | None:
     """Try the slow rules on an equality. Most that do not cancel are false, so this comes last."""
-    return _attempt(claim, only_cancel=False) if isinstance(claim.statement, sp.Eq) else None
+    return _attempt(claim, first=False) if isinstance(claim.statement, sp.Eq) else None
 
 
-def by_linearity(expression: sp.Expr) -> sp.Expr:
-    """Write every moment through plain expectations, with what is known taken out."""
-    atoms = Atoms()
-    names = {scalar.as_real(name): name for name in expression.atoms(sp.Symbol)}
+def _attempt(claim: Claim, *, first: bool) -> list[Step] | None:
+    only_cancel = first and isinstance(claim.statement, sp.Eq)
     try:
-        return atoms.restore(atoms.convert(_open(expression))).xreplace(names)
-    except OutOfReach:
-        return expression
-
-
-def _attempt(claim: Claim, only_cancel: bool) -> list[Step] | None:
-    try:
-        opened = Claim(_open(claim.statement), tuple(map(_open, claim.assumptions)))
-        return _Proof(opened).steps(only_cancel)
+        ready = Claim(opened(claim.statement), tuple(map(opened, claim.assumptions)))
+        return _Proof(ready).steps(only_cancel) or (summed.reduce(ready) if first else None)
     except (OutOfReach, TypeError, ValueError):  # SymPy refuses to compare what is not real
         return None
 
@@ -131,47 +122,3 @@ class _Proof:
             or real_arithmetic.search(scalar.prepare(claim), _SOLVER_SECONDS)[0]
             or scalar.reduce_harder(claim)
         )
-
-
-def _open(node: sp.Basic) -> sp.Basic:
-    """Take derivatives and write out short sums, before any assumption is put in."""
-    if isinstance(node, sp.Piecewise) and any(map(_may_be_undefined, node.atoms(Moment))):
-        raise OutOfReach  # such a moment need not exist where its branch is not taken
-    if isinstance(node, sp.Sum | sp.Product):
-        return _written_out(node)
-    if not node.has(sp.Derivative, sp.Sum, sp.Product, sp.Piecewise):
-        return node
-    parts = [_open(part) for part in node.args]
-    if isinstance(node, sp.Derivative):
-        return _derivative(parts[0], node)
-    return node.func(*parts, **({"evaluate": False} if isinstance(node, Relational) else {}))
-
-
-def _derivative(function: sp.Expr, node: sp.Derivative) -> sp.Expr:
-    if function.has(sp.Sum, sp.Product, sp.Integral) or not all(
-        isinstance(name, sp.Symbol) and not is_random(name) and count.is_Integer
-        for name, count in node.variable_count
-    ):
-        return node
-    if any(entry.has(*node._wrt_variables) for entry in function.atoms(sp.Indexed)):
-        return node
-    return function.diff(*node.variable_count)
-
-
-def _written_out(node: sp.Sum | sp.Product) -> sp.Expr:
-    *inner, (index, low, high) = node.limits
-    if not (low.is_Integer and high.is_Integer and 0 <= high - low < _MAX_WRITTEN_TERMS):
-        return node
-    body = node.func(node.function, *inner) if inner else node.function
-    if any(index in binder.variables for binder in body.atoms(sp.Sum, sp.Product, sp.Derivative)):
-        return node
-    terms = (_open(body.xreplace({index: sp.Integer(k)})) for k in range(low, high + 1))
-    return sp.Add(*terms) if isinstance(node, sp.Sum) else sp.Mul(*terms)
-
-
-def _may_be_undefined(moment: Moment) -> bool:
-    powers = moment.atoms(sp.Pow)
-    return moment.has(sp.log, sp.Piecewise, sp.factorial, sp.Derivative) or any(
-        not power.base.is_positive and not (power.exp.is_Integer and power.exp > 0)
-        for power in powers
-    )

@@ -1,0 +1,171 @@
+"""Every rule of the algebra, held against exact finite distributions."""
+
+import random
+from fractions import Fraction
+from itertools import islice
+
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rateproof.proof import Cov, E, Random, Var, binary
+from rateproof.proof.claims import Claim
+from rateproof.proof.decide import decide, try_instances
+from rateproof.proof.moments import assumed, bounds, distributions, proving
+from rateproof.proof.moments.atoms import Atoms
+from rateproof.proof.moments.finite import FiniteInstance
+from rateproof.proof.moments.opening import by_linearity
+from rateproof.proof.moments.relations import Relations
+
+X, Y, g, h = map(Random, "XYgh")
+W = Random("W", positive=True)
+a, b = sp.symbols("a b", real=True)
+
+CONDITIONS = st.sampled_from([[], [], [g], [g], [h], [g, h], [g + h], [2 * g + 1, h**2], [g, Y]])
+
+
+def compounds(parts):
+    return st.one_of(
+        st.builds(sp.Add, parts, parts),
+        st.builds(sp.Mul, parts, parts),
+        st.builds(lambda x, c: E(x, given=c), parts, CONDITIONS),
+        st.builds(lambda x, y, c: x * E(y, given=c), parts, parts, CONDITIONS),
+        st.builds(lambda x, c: Var(x, given=c), LEAVES, CONDITIONS),
+        st.builds(lambda x, y, c: Cov(x, y, given=c), parts, LEAVES, CONDITIONS),
+    )
+
+
+LEAVES = st.sampled_from(
+    [X, X, Y, g, h, W, a, sp.S(2), X - Y, g * X, 1 / W, sp.Abs(g), sp.Max(X, a), sp.Min(g, h)]
+)
+QUANTITIES = st.recursive(LEAVES, compounds, max_leaves=3)
+MOMENTS = st.builds(lambda x, c: E(x, given=c), QUANTITIES, CONDITIONS)
+ASSUMPTIONS = st.sampled_from(
+    [
+        (),
+        (sp.Eq(E(X | g, h), E(X | g)),),
+        (sp.Eq(E(X | g), a + b * g),),
+        (sp.Eq(E(Y), 0), sp.Eq(Cov(X, Y | g), 0)),
+        (binary(g), binary(h)),
+        (binary(g), sp.Eq(E(X | g, Y), E(X | g))),
+        (X > a, sp.Eq(Y, X * h)),
+    ]
+)
+
+# Each law takes three quantities and two sets of conditions, of which the second is the finer.
+LAWS = {
+    "linearity": lambda x, y, k, G, H: (
+        E(a * x + y + b, given=G),
+        a * E(x, given=G) + E(y, given=G) + b,
+    ),
+    "tower": lambda x, y, k, G, H: (E(E(x, given=H), given=G), E(x, given=G)),
+    "known": lambda x, y, k, G, H: (
+        E(E(k, given=G) * x, given=H),
+        E(k, given=G) * E(x, given=H),
+    ),
+    "symmetry": lambda x, y, k, G, H: (
+        E(x * E(y, given=H), given=G),
+        E(y * E(x, given=H), given=G),
+    ),
+    "variance": lambda x, y, k, G, H: (Var(x, given=G), E(x**2, given=G) - E(x, given=G) ** 2),
+    "bilinearity": lambda x, y, k, G, H: (
+        Cov(a * x + k, y, given=G),
+        a * Cov(y, x, given=G) + Cov(k, y, given=G),
+    ),
+    "total covariance": lambda x, y, k, G, H: (
+        Cov(x, y, given=G),
+        E(Cov(x, y, given=H), given=G) + Cov(E(x, given=H), E(y, given=H), given=G),
+    ),
+}
+
+
+def holds_on_distributions(statement, assumptions=()):
+    claim = Claim(statement, assumptions)
+    stream = islice(distributions.instances(claim, random.Random(1)), 5, 40)
+    count, counterexample = try_instances(claim, stream, 3)
+    return count == 3 and counterexample is None
+
+
+def equal(left, right):
+    return sp.Eq(left, right, evaluate=False)
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 5), st.integers(-4, 4), st.integers(-4, 4), st.integers(0, 2)),
+        min_size=1,
+        max_size=8,
+    )
+)
+def test_the_evaluator_agrees_with_counting_equally_likely_outcomes(rows):
+    total = sum(row[0] for row in rows)
+    places = {X: 1, Y: 2, g: 3}
+    instance = FiniteInstance(
+        [Fraction(row[0], total) for row in rows],
+        None,
+        lambda variable: [Fraction(row[places[variable]]) for row in rows],
+    )
+    means, covariances = instance.column(E(X**3 | g)), instance.column(Cov(X, Y | g))
+    for row, mean, covariance in zip(rows, means, covariances, strict=True):
+        alike = [other for other in rows if other[3] == row[3] for _ in range(other[0])]
+        pairs = sum((u[1] - v[1]) * (u[2] - v[2]) for u in alike for v in alike)
+        assert mean == Fraction(sum(other[1] ** 3 for other in alike), len(alike))
+        assert covariance == Fraction(pairs, 2 * len(alike) ** 2)
+
+
+@pytest.mark.parametrize("law", LAWS)
+@settings(max_examples=12)
+@given(x=QUANTITIES, y=LEAVES, k=LEAVES, coarse=CONDITIONS, more=CONDITIONS)
+def test_each_law_is_proved_and_holds(law, x, y, k, coarse, more):
+    statement = equal(*LAWS[law](x, y, k, coarse, coarse + more))
+    assert proving.reduce(Claim(statement))
+    assert holds_on_distributions(statement)
+
+
+@given(MOMENTS)
+def test_writing_in_atoms_keeps_the_value(moment):
+    assert holds_on_distributions(equal(moment, by_linearity(moment, tower_rounds=2)))
+
+
+@settings(max_examples=30)
+@given(MOMENTS, ASSUMPTIONS)
+def test_every_relation_and_bound_that_is_found_holds(moment, assumptions):
+    binaries = [name for name in map(assumed.binary_variable, assumptions) if name is not None]
+    atoms = Atoms(binary=binaries)
+    atoms.convert(moment + Cov(X, h) + Var(X) * Var(h))
+    converted = [atoms.convert(assumption) for assumption in assumptions]
+    relations = Relations(atoms)
+    for equality in (each for each in converted if isinstance(each, sp.Eq)):
+        relations.add(equality.lhs - equality.rhs)
+    facts = bounds.inequalities(atoms, converted)
+    relations.extend()
+    facts += [equal(atom, value) for atom, value in relations.eliminated.items()]
+    restored = [fact.func(*map(atoms.restore, fact.args), evaluate=False) for fact in facts]
+    # A straight line's two ends are new constants, which no distribution gives a value.
+    checkable = [fact for fact in restored if not fact.atoms(sp.Dummy)]
+    assert holds_on_distributions(sp.And(*checkable, evaluate=False), assumptions)
+
+
+@given(QUANTITIES, QUANTITIES)
+@settings(max_examples=15)
+def test_given_a_binary_variable_every_mean_is_a_line(x, y):
+    statement = equal(Var(g) * Cov(y, E(x, given=g)), Cov(x, g) * Cov(y, g))
+    assert proving.reduce(Claim(statement, (binary(g),)))
+    assert holds_on_distributions(statement, (binary(g),))
+
+
+@given(QUANTITIES, CONDITIONS, CONDITIONS, CONDITIONS, ASSUMPTIONS)
+def test_a_careless_tower_rule_is_proved_only_where_it_holds(x, first, second, third, assumptions):
+    statement = equal(E(E(x, given=first), given=second), E(x, given=third))
+    if proving.reduce(Claim(statement, assumptions)):
+        assert holds_on_distributions(statement, assumptions)
+    else:
+        assert decide(Claim(statement, assumptions)).verdict != "proved"
+
+
+def test_the_confirming_distributions_tell_all_conditionings_apart():
+    rivals = [X, E(X), E(X | g), E(X | h), E(X | g, h), E(E(X | g) | h), E(E(X | h) | g)]
+    claim = Claim(equal(sp.Add(*rivals), 0))
+    confirming = islice(distributions.instances(claim, random.Random(0)), 2, 10)
+    assert any(len({tuple(each.column(x)) for x in rivals}) == len(rivals) for each in confirming)
