@@ -86,11 +86,14 @@ def read_table(
 
 def _convert(table: Table, column: Column) -> Any:
     cells = table.frame[column.name]
-    blank = cells.isna() | (cells == "")
+    # Each pandas operation has a fixed cost, which would outweigh a small model's whole fit.
+    numeric = cells.dtype.kind in "iuf"
+    blank = pd.isna(cells.array) if numeric else (cells.isna() | (cells == "")).to_numpy(dtype=bool)
     table.require(column.name, ~blank | column.blanks, "the cell may not be empty")
     if column.kind == "label":
         return cells
-    numbers = pd.to_numeric(cells.mask(blank), errors="coerce").astype(float)
+    parsed = cells if numeric else pd.to_numeric(cells.mask(blank), errors="coerce")
+    numbers = parsed.to_numpy(dtype=float, na_value=np.nan, copy=True)
     table.require(column.name, np.isfinite(numbers) | blank, "a number is needed")
     if column.kind == "number":
         return numbers
