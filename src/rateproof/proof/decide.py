@@ -45,7 +45,7 @@ class Algebra:
 
 _SCALARS = Algebra(lambda _: True, scalar.reduce, sampling.instances, scalar.reduce_harder)
 _MOMENTS = Algebra(proving.handles, proving.reduce, distributions.instances, proving.reduce_harder)
-_SUMS = Algebra(has_sums, sums.reduce, arrays.instances)
+_SUMS = Algebra(has_sums, sums.reduce, arrays.instances, sums.reduce_harder)
 _ALGEBRAS = (_MOMENTS, _SUMS, _SCALARS)
 
 

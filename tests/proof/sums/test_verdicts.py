@@ -4,7 +4,7 @@ from sympy import Abs, Derivative, Eq, KroneckerDelta, Max, Min, Piecewise, Rati
 
 from rateproof.proof.claims import Claim
 from rateproof.proof.decide import decide
-from rateproof.proof.sums.proving import reduce
+from rateproof.proof.sums.proving import reduce_harder
 
 a, b, c, v = map(sp.IndexedBase, "abcv")
 w, u = (sp.IndexedBase(name, positive=True) for name in "wu")
@@ -133,7 +133,7 @@ def test_false_claims_are_refuted(name):
 
 @pytest.mark.parametrize("name", FALSE)
 def test_the_rewriting_alone_proves_no_false_claim(name):
-    assert reduce(FALSE[name]) is None
+    assert reduce_harder(FALSE[name]) is None
 
 
 @pytest.mark.parametrize("name", BEYOND_THE_ALGEBRA)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count, product
 from typing import Any
 
@@ -29,6 +30,8 @@ from rateproof.proof.sums.scope import (
 _LARGEST_SIZE = 12
 _SMALL_ATTEMPTS = 12
 _MAX_REPAIRS = 12
+
+_fits = lru_cache(maxsize=4096)(sampling.fits)
 
 
 class ArrayInstance(Instance):
@@ -199,7 +202,7 @@ def _sizes(scope: Scope, rng: random.Random, attempt: int) -> dict[Any, Number]:
             size = rng.randint(1, 3 if len(names) > 2 else 4)
         if attempt % 25 == 24 and len(names) == 2:
             size = rng.randint(8, 9)
-        allowed = (Fraction(s) for s in range(size, size + 4) if sampling.fits(name, Fraction(s)))
+        allowed = (Fraction(s) for s in range(size, size + 4) if _fits(name, Fraction(s)))
         sizes[name] = next(allowed, None)
     return sizes
 
@@ -222,17 +225,15 @@ def _drawing(
             lowest = 1 if attempt < _SMALL_ATTEMPTS or attempt % 5 else -1
             for _ in range(20):
                 number = Fraction(rng.randint(lowest, min(2 + attempt // 4, _LARGEST_SIZE)))
-                if sampling.fits(variable, number):
+                if _fits(variable, number):
                     return number
         if is_near_thresholds and rng.random() < 0.7:
             number = rng.choice((1, 1, -1)) * rng.choice(thresholds) + rng.choice((0, 0, 1, -1))
-            if sampling.fits(variable, number):
+            if _fits(variable, number):
                 return number
         number = sampling.draw_number(variable, rng, attempt)
         sign = assumed_signs.get(variable_of(variable))
-        if sign and sampling.fits(
-            variable, signed := sign * (abs(number) or Fraction(attempt % 2))
-        ):
+        if sign and _fits(variable, signed := sign * (abs(number) or Fraction(attempt % 2))):
             return signed
         return number
 
@@ -255,7 +256,7 @@ def _place_indices(instance: ArrayInstance, rng: random.Random) -> ArrayInstance
             low = max(instance.whole(low) for low, _ in ranges)
             high = min(instance.whole(high) for _, high in ranges)
             number = Fraction(rng.randint(low, max(low, high)))
-            if number > high or not sampling.fits(index, number):
+            if number > high or not _fits(index, number):
                 raise Undefined(f"no value is left for {index}")
             instance = instance.with_values({index: number})
     if any(None in assumption.indices.values() for assumption in scope.conditions):
@@ -320,7 +321,7 @@ def _declarer(key: Any) -> sp.Basic:
 
 
 def _fits_key(key: Any, number: Fraction) -> bool:
-    return sampling.fits(key[0][key[1]] if isinstance(key, tuple) else key, number)
+    return _fits(key[0][key[1]] if isinstance(key, tuple) else key, number)
 
 
 def _signs(variable: sp.Basic) -> set[int] | None:
@@ -332,7 +333,7 @@ def _signs(variable: sp.Basic) -> set[int] | None:
 
 def _is_as_declared(variable: sp.Expr, number: Number) -> bool:
     if isinstance(number, Fraction):
-        return sampling.fits(variable, number)
+        return _fits(variable, number)
     return not variable.is_rational and ar.sign(number) in (_signs(variable) or {-1, 0, 1, None})
 
 

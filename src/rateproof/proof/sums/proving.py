@@ -34,10 +34,19 @@ _ORDERINGS = (sp.Ge, sp.Gt, sp.Le, sp.Lt)
 
 def reduce(claim: Claim) -> list[Step] | None:
     """Return the steps of a proof for every size, or None."""
+    return _reduce(claim, tries_hard=False)
+
+
+def reduce_harder(claim: Claim) -> list[Step] | None:
+    """As `reduce`, and also put the terms of the sums to the solver."""
+    return _reduce(claim, tries_hard=True)
+
+
+def _reduce(claim: Claim, *, tries_hard: bool) -> list[Step] | None:
     scope = scope_of(claim)
     steps = list(_stated_scope(scope))
     try:
-        prover = _Prover(claim)
+        prover = _Prover(claim, tries_hard)
         for part in conjuncts(claim.statement):
             proof = prover.prove(part)
             if proof is None:
@@ -66,8 +75,8 @@ def _stated_scope(scope: Scope) -> Iterator[Step]:
 
 
 class _Prover:
-    def __init__(self, claim: Claim) -> None:
-        self.claim = claim
+    def __init__(self, claim: Claim, tries_hard: bool) -> None:
+        self.claim, self.tries_hard = claim, tries_hard
         self.reader = Reader(scope_of(claim))
         self.algebra = self.reader.algebra
 
@@ -78,7 +87,7 @@ class _Prover:
         if self._follows(self.reader.read(statement), signs):
             signed = [Step("A sum has the sign that all its terms share.")] if signs else []
             return [*signed, Step("With each sum as one unknown, no counterexample exists.")]
-        if isinstance(statement, _ORDERINGS):
+        if self.tries_hard and isinstance(statement, _ORDERINGS):
             gap = self.reader.read(statement.gts) - self.reader.read(statement.lts)
             if self._termwise(sp.Gt if isinstance(statement, sp.Gt | sp.Lt) else sp.Ge, gap):
                 return [Step("Gathered under one sum, the difference has that sign in each term.")]
@@ -141,7 +150,7 @@ class _Prover:
             return False
         if relation is sp.Eq and not self.algebra.cleared(summand)[0]:
             return True
-        return self._follows(self._compare(relation, summand))
+        return self.tries_hard and self._follows(self._compare(relation, summand))
 
     def _gather(self, gap: Polynomial) -> Polynomial | None:
         """A summand for `gap` that is symmetric in the indices of each range."""

@@ -4,7 +4,6 @@ Two atoms are the same exactly when their keys are. Keys are built from serial n
 users' names, so they cannot collide.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -76,10 +75,10 @@ class Polynomial:
 
     @staticmethod
     def sum(parts: Iterable["Polynomial"]) -> "Polynomial":
-        terms: dict[Monomial, Fraction] = defaultdict(Fraction)
+        terms: dict[Monomial, Fraction] = {}
         for part in parts:
             for monomial, factor in part.terms.items():
-                terms[monomial] += factor
+                terms[monomial] = terms[monomial] + factor if monomial in terms else factor
         return Polynomial(terms)
 
     @staticmethod
@@ -97,13 +96,16 @@ class Polynomial:
 
     def __mul__(self, other: "Polynomial | Fraction | int") -> "Polynomial":
         if not isinstance(other, Polynomial):
+            if other == 1:
+                return self
             return Polynomial({monomial: c * other for monomial, c in self.terms.items()})
         if len(self.terms) * len(other.terms) > _MAX_PRODUCT_TERMS:
             raise Untreatable("too many terms")
-        terms: dict[Monomial, Fraction] = defaultdict(Fraction)
+        terms: dict[Monomial, Fraction] = {}
         for first, a in self.terms.items():
             for second, b in other.terms.items():
-                terms[times(first, second)] += a * b
+                monomial, factor = times(first, second), a if b == 1 else a * b
+                terms[monomial] = terms[monomial] + factor if monomial in terms else factor
         return Polynomial(terms)
 
     def __eq__(self, other: object) -> bool:
@@ -170,6 +172,8 @@ class Span(NamedTuple):
 
     def contains(self, index: Polynomial) -> bool:
         """Whether `index` is sure to lie in this span."""
+        if self in getattr(index.as_atom(), "spans", ()):
+            return True
         offset = Polynomial.of(index.constant)
         name = (index - offset).as_atom()
         known = [Span(s.low + offset, s.high + offset) for s in getattr(name, "spans", ())]
@@ -239,6 +243,7 @@ class Total(Atom):
         self.indices, self.body = indices, body
         self.names -= set(indices)
         self.height += 1
+        self.is_entire &= all(is_never_negative(index.spans[0].length) for index in indices)
         #: A sum that may have no terms is never merged with others, nor cancelled inside.
         self.has_terms = all(index.spans[0].has_terms for index in indices)
         self.is_positive = self.has_terms and is_positive(body)
