@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, selection, tariffs
+    from rateproof.equalisation import equalise
     from rateproof.errors import InputError, RateproofWarning
     from rateproof.report import write_report
     from rateproof.results import Result
@@ -35,6 +36,7 @@ __all__ = [
     "Result",
     "TableFile",
     "credibility",
+    "equalise",
     "experience",
     "feedback",
     "load_sample",

@@ -1,0 +1,72 @@
+"""`rateproof equalise`."""
+
+from typing import Literal
+
+from rateproof.cli.options import File, Output, Reading
+
+_EXAMPLE = "the 1993 market of Neuhaus (1995), reconstructed from his tables"
+
+
+def command(
+    file: File = None,
+    /,
+    *,
+    scheme: Literal[
+        "market", "pairwise", "australian-1989", "full", "none", "mixed", "usage", "all"
+    ] = "market",
+    rates: Literal["observed", "credibility", "given"] | None = None,
+    year: str | None = None,
+    pooled_class: list[str] | None = None,
+    weights: str | None = None,
+    closed: list[str] | None = None,
+    treatments: str | None = None,
+    usage_weight: float | None = None,
+    compare: Literal["unit-cost", "transfer"] | None = None,
+    reading: Reading | None = None,
+    output: Output | None = None,
+) -> None:
+    """Set transfers between community-rated insurers.
+
+    Parameters
+    ----------
+    file
+        A table with insurer, class, persons and benefits; optionally year, cell and rate. Repeated
+        rows are summed. A cell column means partial community rating.
+    scheme
+        What the transfers achieve. `all` sets the paper's seven schemes side by side.
+    rates
+        The drawing rates: observed (the default), estimated by credibility from all years, or given
+        in the rate column.
+    year
+        The year to equalise; the latest unless given.
+    pooled_class
+        A class that australian-1989 pools; the costliest unless given. Repeatable.
+    weights
+        A table of your own weights. For market: insurer, class, weight. For pairwise and mixed:
+        insurer, other, and either weight (with an optional class) or factor.
+    closed
+        An insurer whose members cannot move to another closed one. Repeatable.
+    treatments
+        For mixed and usage: a table with insurer, class, treatment, episodes and benefits.
+    usage_weight
+        For mixed: how many persons one episode counts as; 1 unless given.
+    compare
+        For all: the figure to show for each scheme; unit-cost unless given.
+    """
+    from rateproof.equalisation import equalise
+
+    reading = reading or Reading()
+    result = equalise(
+        reading.open(file, _EXAMPLE),
+        scheme=scheme,
+        rates=rates,
+        year=year,
+        pooled_class=pooled_class,
+        weights=weights,
+        closed=closed,
+        treatments=treatments,
+        usage_weight=usage_weight,
+        compare=compare,
+        columns=reading.columns,
+    )
+    (output or Output()).emit(result, file, weights, treatments)
