@@ -58,7 +58,10 @@ def transfer(d: Derivation) -> tuple[Expr, Expr]:
     """
     d.note("The fund moves by", FUND)
     d.note("The premium is set by", PREMIUM)
-    equations = [d.define("Transformed", transformed(equation)) for equation in (FUND, PREMIUM)]
+    equations = [
+        d.define("Transformed, they are", transformed(FUND)),
+        d.define("", transformed(PREMIUM)),
+    ]
     fund, premium = d.solve(equations, [F, P])
 
     at_year_end = fund.subs(w, 1)

@@ -104,7 +104,7 @@ def misprint_complex_roots(d: Derivation) -> None:
     d.assume(4 * K > J**2, "The roots are complex")
     real, imaginary = expand(quadratic.subs(z, x + sqrt(-1) * y)).as_real_imag()
     centre = d.solve(imaginary / y, x, "The imaginary part vanishes at")
-    d.prove(centre, J / 2)
+    d.prove(centre, J / 2, "The real part, as printed")
     height = solve(real.subs(x, centre), y)[1]
     d.misprint(
         d.define("Then the real part vanishes at y equal to", height),

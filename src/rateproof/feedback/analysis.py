@@ -60,7 +60,9 @@ def analyse(rule: Rule | str = "slow", scheme: Scheme | None = None) -> Analysis
     if summary["relatively_stable"]:
         deflated = nominal.deflated(factor)
         summary |= deviations(deflated, scheme)
-        summary |= robustness.settling(deflated, summary["dominant"] / float(factor))
+        summary |= robustness.settling(
+            deflated, summary["dominant"] / float(factor), summary["fund_sd"]
+        )
         summary |= robustness.margins(rule, scheme)
     table = pd.DataFrame({"real": roots.real, "imag": roots.imag, "modulus": np.abs(roots)})
     return Analysis(table, summary, rule, scheme)

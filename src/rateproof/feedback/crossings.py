@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
-_Curve = Callable[[Floats], Floats]
+_Curve = Callable[[Any], Any]
 
 
 def linear_crossings(fixed: ArrayLike, varied: ArrayLike, radius: float) -> Floats:
@@ -45,12 +46,23 @@ def stable_range_around(
 ) -> tuple[float, float]:
     """The stretch around a stable `start` that is stable throughout."""
 
-    def edge(ahead: list[float], end: float) -> float:
-        beyond = ahead[-1] + 2 * np.sign(end - start) if ahead and np.isinf(end) else end
+    def first_failing(ahead: list[float], end: float) -> float:
+        beyond = ahead[-1] + 2 * np.sign(end) if ahead and np.isinf(end) else end
         for near, far in pairwise([*ahead, beyond]):
             if not is_stable((near + far) / 2):
                 return near
         return end
+
+    def edge(ahead: list[float], end: float) -> float:
+        # Clustered roots can hide a crossing from floats, so the exact test has the last word.
+        found = first_failing(ahead, end)
+        inside, outside = start, start + np.clip(found - start, -1e9, 1e9) * (1 - 1e-6)
+        if is_stable(outside):
+            return found
+        while abs(outside - inside) > 1e-12 * max(1, abs(inside)):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if is_stable(middle) else (inside, middle)
+        return float(inside)
 
     below = crossings[(crossings < start) & (crossings > floor)][::-1]
     return edge(below.tolist(), floor), edge(crossings[crossings > start].tolist(), np.inf)
@@ -63,7 +75,7 @@ def _on_circle(series: ArrayLike, radius: float) -> Callable[[ArrayLike], NDArra
 
 def _zeros(curve: _Curve, degree: int) -> Floats:
     """0, π and the angles between at which a polynomial in cos(angle) vanishes."""
-    terms = chebyshev.chebinterpolate(lambda x: curve(np.arccos(x)), degree)
+    terms: Any = chebyshev.chebinterpolate(lambda x: curve(np.arccos(x)), degree)
     terms = chebyshev.chebtrim(terms, 1e-14 * np.abs(terms).max())
     roots = chebyshev.chebroots(terms)
     cosines = roots.real[(np.abs(roots.imag) < 1e-6) & (np.abs(roots.real) < 1)]

@@ -110,7 +110,8 @@ def _ranges(
     family: _Family, radius: float, confirm: Callable[[float], bool] | None = None
 ) -> list[tuple[float, float]]:
     """The ranges of gain with all roots inside `radius`, by floats or by an exact `confirm`."""
-    edges = linear_crossings(*family.parts(), radius)
+    without, added = family.parts()
+    edges = linear_crossings(without, added, radius)
     middles = (edges[:-1] + edges[1:]) / 2
     likely = are_inside(family.polynomials(middles), radius * (1 + 1e-5 if confirm else 1))
     ranges: list[tuple[float, float]] = []
@@ -118,7 +119,7 @@ def _ranges(
         pairwise(edges.tolist()), middles, likely, strict=True
     ):
         if possible and (confirm is None or confirm(middle)):
-            ranges.append((low, high))
+            ranges.append((low + 0.0, high))
     return ranges
 
 

@@ -39,7 +39,7 @@ class Outlook:
     load_target: bool = False
 
 
-_TAYLOR = {"expected": 100, "escalation": 0.12, "target": 250, "target_growth": 0.1}
+_TAYLOR: dict[str, Any] = {"expected": 100, "escalation": 0.12, "target": 250, "target_growth": 0.1}
 
 
 def or_taylors(outlook: Outlook) -> Outlook:

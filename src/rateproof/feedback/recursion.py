@@ -1,7 +1,7 @@
 """Run a rule period by period, on many paths of claims at once."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +75,7 @@ def run(
             forecast = plan.expected[period - 1]
             expected = forecast * learner.correction(period) if learner else forecast
             base = formulas.base_premium(expected, scheme.net_share) + loadings[period - 1]
-            weighted = (memory.weighted() for memory in (surpluses, adjustments, surprises))
+            weighted = surpluses.weighted(), adjustments.weighted(), surprises.weighted()
             premium = formulas.premium(base, *weighted, scheme.net_share)
             premium = previous = _capped(np.broadcast_to(premium, paths), previous, plan)
             fund = formulas.next_fund(fund, premium, paid, 0, *terms)
@@ -130,7 +130,4 @@ class _Learner:
             count = 1.0 if known.all() else known * 1.0
             terms = count, count * time, count * time**2, error, error * time
             self.totals = [total + term for total, term in zip(self.totals, terms, strict=True)]
-        prior = self.prior
-        return formulas.claims_correction(
-            period, *self.totals, prior.level_sd, prior.escalation_sd, prior.noise_sd
-        )
+        return formulas.claims_correction(period, *self.totals, *astuple(self.prior))

@@ -18,7 +18,7 @@ _SETTLED = 0.02
 _MAX_HORIZON = 2_000_000
 
 
-def settling(deflated: Responses, dominant: float) -> dict[str, Any]:
+def settling(deflated: Responses, dominant: float, fund_sd: float) -> dict[str, Any]:
     """Measures of the deflated fund after a one-off and after a lasting rise in claims."""
     measures: dict[str, Any] = {"settling_time": None, "overshoot": None}
     periods = len(deflated.fund) * 3 + 60 / -math.log(min(max(dominant, 0.1), 1 - 1e-12))
@@ -28,9 +28,11 @@ def settling(deflated: Responses, dominant: float) -> dict[str, Any]:
         pulse = np.zeros(int(periods))
         pulse[0] = 1
         fund = lfilter(floats(deflated.fund), floats(deflated.denominator), pulse)
-        unsettled = np.flatnonzero(np.abs(fund) > _SETTLED * np.abs(fund).max())
-        measures["settling_time"] = int(unsettled[-1]) + 1
-        measures["overshoot"] = float(max(fund.max(), 0) / -fund.min())
+        # Floats lose a response whose roots cluster; its exactly known size shows when.
+        if math.isclose(math.hypot(*fund), fund_sd, rel_tol=1e-4):
+            unsettled = np.flatnonzero(np.abs(fund) > _SETTLED * np.abs(fund).max())
+            measures["settling_time"] = int(unsettled[-1]) + 1
+            measures["overshoot"] = float(max(fund.max(), 0) / -fund.min())
     return measures | {"steady_gap": float(sum(deflated.fund) / sum(deflated.denominator))}
 
 

@@ -11,8 +11,8 @@ from rateproof.feedback.responses import Series
 from rateproof.feedback.rules import floats
 
 _TOLERANCE = 1e-12
-# Above this degree an exact search for repeated factors takes too long.
-_FACTOR_DEGREE = 40
+# The search for repeated factors gives up when its fractions grow this long.
+_MAX_BITS = 20_000
 
 
 def all_roots(polynomial: Series) -> NDArray[np.complex128]:
@@ -28,11 +28,10 @@ def _roots(polynomial: Series) -> NDArray[np.complex128]:
     if _are_accurate(coefficients, estimates):
         return estimates
     degree = len(polynomial) - 1
-    if degree <= _FACTOR_DEGREE:
-        slope = [term * (degree - power) for power, term in enumerate(polynomial[:-1])]
-        repeated = _common_factor(polynomial, slope)
-        if len(repeated) > 1:
-            return np.concatenate([_roots(_divide(polynomial, repeated)[0]), _roots(repeated)])
+    slope = [term * (degree - power) for power, term in enumerate(polynomial[:-1])]
+    repeated = _common_factor(polynomial, slope)
+    if len(repeated) > 1:
+        return np.concatenate([_roots(_divide(polynomial, repeated)[0]), _roots(repeated)])
     return _polish(polynomial, estimates)
 
 
@@ -66,6 +65,8 @@ def _polish(polynomial: Series, estimates: NDArray[np.complex128]) -> NDArray[np
 def _common_factor(first: Series, second: Series) -> Series:
     while second:
         monic = [term / second[0] for term in second]
+        if max(as_fraction(term, 0).denominator.bit_length() for term in monic) > _MAX_BITS:
+            return []
         first, second = monic, _divide(first, monic)[1]
     return first
 

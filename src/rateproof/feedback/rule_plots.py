@@ -66,7 +66,7 @@ def plot_map(grid: pd.DataFrame, radius: float, own: tuple[float, float]) -> Axe
     side = round(len(grid) ** 0.5)
     x, y, dominant = (grid.iloc[:, at].to_numpy().reshape(side, side) for at in range(3))
     lowest = min(dominant.min(), 0.9 * radius)
-    levels = MaxNLocator(12).tick_values(lowest, radius)
+    levels = np.array(MaxNLocator(12).tick_values(lowest, radius))
     filled = axes.contourf(
         x, y, dominant, [*levels[levels < radius - 1e-9], radius], cmap="viridis"
     )

@@ -59,8 +59,8 @@ def simulate(
 
     Examples
     --------
-    >>> simulate(scheme=Scheme(timing="mid")).table[["premium", "fund"]].round(1).iloc[2].tolist()
-    [170.7, 340.2]
+    >>> simulate(scheme=Scheme(timing="mid")).table["premium"][:4].round(1).tolist()
+    [140.0, 156.8, 170.7, 195.9]
     """
     rule, scheme, outlook = as_rule(rule), scheme or Scheme(), outlook or Outlook()
     if data is None:

@@ -50,7 +50,9 @@ def dominant_moduli(polynomials: ArrayLike) -> NDArray[np.float64]:
     return np.concatenate([_bisect(block) for block in blocks]).reshape(coefficients.shape[1:])
 
 
-def are_inside(coefficients: NDArray[np.float64], radius: ArrayLike) -> NDArray[np.bool_]:
+def are_inside(
+    coefficients: NDArray[np.float64], radius: float | NDArray[np.float64]
+) -> NDArray[np.bool_]:
     """`is_stable` in floats, for each column's monic polynomial."""
     with np.errstate(all="ignore"):
         row, shrink = coefficients.copy(), np.ones(coefficients.shape[1])

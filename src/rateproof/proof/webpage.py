@@ -36,6 +36,11 @@ def mathml(expression: sp.Basic) -> Markup:
     return Markup(re.sub(r' xmlns="[^"]*"', "", markup))
 
 
+def prose(text: str) -> Markup:
+    """Escape `text`, and lower the subscript of a single letter such as k_c."""
+    return Markup(re.sub(r"\b([^\W_])_([^\W_]{1,3})\b", r"\1<sub>\2</sub>", str(escape(text))))
+
+
 def derivation_html(record: Record) -> str:
     return _template().render(record=record)
 
@@ -54,7 +59,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["mathml"] = mathml
+    environment.filters.update(mathml=mathml, prose=prose)
     environment.tests["step"] = lambda entry: isinstance(entry, Step)
     environment.tests["finding"] = lambda entry: isinstance(entry, Finding)
     return environment.get_template("derivation.html")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rateproof import feedback
 from rateproof.feedback import Scheme
 from rateproof.feedback.comparison import Comparison
+from rateproof.feedback.rules import TAYLOR_RULES
 from rateproof.report.gain_slider import gain_slider
 from rateproof.report.studies import Study
 
@@ -32,7 +33,7 @@ def studies() -> Iterator[Study]:
         f"{best.summary['premium_change_sd']:.4f}.\n\nRounded: {best.summary['formula']}",
         best,
     )
-    rules = {"slow": "slow", "rapid": "rapid", "smoothest": best.rounded}
+    rules = TAYLOR_RULES | {"smoothest": best.rounded}
     yield comparison_study(feedback.compare(rules, _GROWING))
     yield Study(
         "which gains are stable",
