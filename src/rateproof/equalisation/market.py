@@ -129,7 +129,7 @@ def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -
         warn(f"The benefits of insurer {insurers} are negative in a class; they are used as given.")
 
     rates = _given_rates(table, positions, grid, held) if "rate" in table else None
-    is_active, is_used = held.any(axis=1), held.any(axis=0)
+    is_active, is_used = held.sum(axis=1) > 0, held.sum(axis=0) > 0
     kept: Any = ... if is_active.all() and is_used.all() else np.ix_(is_active, is_used)
     return Market(
         table,

@@ -170,7 +170,10 @@ def _side_by_side(market: Market, source: str | None, options: Options, figure: 
         for scheme in ("market", "pairwise")
         for rates in (estimated, observed)
     } | {scheme: (scheme, observed) for scheme in ("australian-1989", "full", "none")}
-    schemes = {name: _settle(market, *plan, standard, options) for name, plan in plans.items()}
+    schemes = {
+        name: _settle(market, scheme, rates, standard, options)
+        for name, (scheme, rates) in plans.items()
+    }
     table = market.listed_funds.assign(**{name: r.table[figure] for name, r in schemes.items()})
     summary = {
         "compared": figure,

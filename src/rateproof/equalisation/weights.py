@@ -26,7 +26,7 @@ def market_weights(source: TableLike, market: Market, rates: Rates) -> Array:
     classes = market.find(table, ["class"], market.classes)
     rows = (funds >= 0) & (classes >= 0)
     _require_rates(table, rows, rates, funds, classes)
-    grid = Grid(funds[rows], classes[rows], market.persons.shape)  # type: ignore[arg-type]
+    grid = Grid(funds[rows], classes[rows], market.persons.shape)
     weights = grid.add(table.numbers("weight")[rows])
     if not (has_weight := weights.any(axis=1)).all():
         raise InputError(

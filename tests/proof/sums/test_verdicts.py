@@ -56,6 +56,7 @@ TRUE = {
         Derivative(S(v[i, j] * a[i] * a[j], i, j), a[k]), 2 * S(v[k, j] * a[j], j), symmetric
     ),
     "second derivative": equal(Derivative(S(a[i] ** 2), a[k], a[j]), 2 * KroneckerDelta(j, k)),
+    "stop loss": equal(Derivative(S(Max(a[i] - s, 0) ** 2), a[k]), 2 * Max(a[k] - s, 0)),
     "softmax": equal(Derivative(log(S(exp(a[i]))), a[k]), exp(a[k]) / S(exp(a[i]))),
     "by a scalar": equal(Derivative(S((a[i] - s) ** 2), s), 2 * n * s - 2 * S(a[i])),
     "symmetry": equal(S(v[i, j] * (a[i] - a[j]), i, j), 0, symmetric),
@@ -80,9 +81,13 @@ TRUE = {
     "logarithms": equal(S(log(w[i] * u[i])), S(log(w[i])) + S(log(u[i]))),
     "exponentials": equal(S(exp(a[i] + s)), exp(s) * S(exp(a[i]))),
     "roots": equal(S(sqrt(a[i] ** 2)), S(Abs(a[i]))),
+    "geometric": equal(S(s**i, start=0), (1 - s ** (n + 1)) / (1 - s)),
+    "annuity": equal(S((1 + s) ** -i), (1 - (1 + s) ** -n) / s),
+    "series": equal(S(1 / (i * (i + 1))), n / (n + 1)),
     "squares are nonnegative": at_least(S(w[i] * (a[i] - mean) ** 2), 0),
     "assumed sign": at_least(S(b[i] * (a[i] - s) ** 2), 0, b[i] >= 0),
     "Cauchy-Schwarz": at_least(S(a[i] ** 2) * S(b[i] ** 2), S(a[i] * b[i]) ** 2),
+    "weighted variance": at_least(S(w[i] * a[i] ** 2) / S(w[i]), (S(w[i] * a[i]) / S(w[i])) ** 2),
     "mean square": at_least(n * S(a[i] ** 2), S(a[i]) ** 2),
 }
 
@@ -102,6 +107,11 @@ FALSE = {
     "needs size eight": equal(S(Min(i, 7) * a[i]), S(i * a[i])),
     "needs two large sizes": equal(S(S(Min(i, x, 7), x, to=m)), S(S(Min(i, x), x, to=m))),
     "needs a large entry": equal(S(Min(a[i], 10**6)), S(a[i])),
+    "geometric": equal(S(s**i), (1 - s ** (n + 1)) / (1 - s)),
+    "right step, wrong start": equal(S(2**i), 2 ** (n + 1)),
+    "needs size eight, four deep": equal(
+        S(Min(i, j, k, x, 7), i, j, k, x), S(Min(i, j, k, x), i, j, k, x)
+    ),
     "tiny": equal(S(a[i] + Rational(1, 10**30)), S(a[i])),
     "empty sum": equal(S(1 / (n - 1), start=2), 1),
     "delta out of range": equal(S(KroneckerDelta(i, k)), 1),

@@ -76,6 +76,10 @@ def _slope(node: sp.Expr, variable: sp.Expr) -> sp.Expr:
             return slope if slope == 0 else sp.Sum(slope, (index, low, high))
         case sp.Derivative():
             return _slope(derivative_with_deltas(node), variable)
+        case sp.Min() | sp.Max():
+            first, rest = node.args[0], node.func(*node.args[1:])
+            side = sp.sign(first - rest if isinstance(node, sp.Max) else rest - first)
+            return ((1 + side) * _slope(first, variable) + (1 - side) * _slope(rest, variable)) / 2
         case sp.Piecewise() if not any(moving in free_variables(c) for _, c in node.args):
             return sp.Piecewise(*((_slope(value, variable), c) for value, c in node.args))
         case sp.Function() if type(node) in _SMOOTH and len(node.args) == 1:

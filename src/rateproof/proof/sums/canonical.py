@@ -188,8 +188,8 @@ class Canonical:
 
     def _reciprocal(self, polynomial: Polynomial) -> Polynomial:
         if len(polynomial.terms) == 1:
-            ((monomial, factor),) = polynomial.terms.items()
-            return self._expanded(inverse(monomial)) * (1 / factor)
+            ((monomial, scale),) = polynomial.terms.items()
+            return self._expanded(inverse(monomial)) * (1 / scale)
         if polynomial not in self._reciprocals:
             numerator, denominator = self.cleared(polynomial)
             if not numerator:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from rateproof.proof import real_arithmetic, scalar
 from rateproof.proof.claims import Claim, Step
+from rateproof.proof.sums.induction import base_and_step
 from rateproof.proof.sums.reading import Bindings, Reader
 from rateproof.proof.sums.scope import Scope, conjuncts, scope_of
 from rateproof.proof.sums.summation import placements, subscripts
@@ -22,6 +23,7 @@ from rateproof.proof.sums.terms import (
     Span,
     Total,
     Untreatable,
+    is_positive,
 )
 from rateproof.proof.sums.writing import AsScalars, WithSums
 
@@ -38,8 +40,20 @@ def reduce(claim: Claim) -> list[Step] | None:
 
 
 def reduce_harder(claim: Claim) -> list[Step] | None:
-    """As `reduce`, and also put the terms of the sums to the solver."""
-    return _reduce(claim, tries_hard=True)
+    """As `reduce`, and also put the terms of the sums to the solver, and try induction."""
+    return _reduce(claim, tries_hard=True) or _by_induction(claim)
+
+
+def _by_induction(claim: Claim) -> list[Step] | None:
+    sizes = scope_of(claim).sizes
+    if not isinstance(claim.statement, sp.Eq) or len(sizes) != 1:
+        return None
+    (size,) = sizes
+    gaps = base_and_step(claim.statement.lhs - claim.statement.rhs, size)
+    claims = [Claim(sp.Eq(gap, 0, evaluate=False)) for gap in gaps or ()]
+    if claims and all(_reduce(part, tries_hard=True) for part in claims):
+        return [Step(f"It holds at {size} = 1, and both sides grow alike as {size} grows by 1.")]
+    return None
 
 
 def _reduce(claim: Claim, *, tries_hard: bool) -> list[Step] | None:
@@ -89,7 +103,10 @@ class _Prover:
             return [*signed, Step("With each sum as one unknown, no counterexample exists.")]
         if self.tries_hard and isinstance(statement, _ORDERINGS):
             gap = self.reader.read(statement.gts) - self.reader.read(statement.lts)
-            if self._termwise(sp.Gt if isinstance(statement, sp.Gt | sp.Lt) else sp.Ge, gap):
+            numerator, denominator = self.algebra.cleared(gap)
+            relation = sp.Gt if isinstance(statement, sp.Gt | sp.Lt) else sp.Ge
+            gaps = dict.fromkeys([gap, numerator] if is_positive(denominator) else [gap])
+            if any(self._termwise(relation, candidate) for candidate in gaps):
                 return [Step("Gathered under one sum, the difference has that sign in each term.")]
         return None
 

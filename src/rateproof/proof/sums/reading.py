@@ -114,7 +114,7 @@ class Reader:
             case sp.Mul():
                 return Polynomial.product(parts())
             case sp.Pow() if node.exp.is_Integer:
-                return self._power(node.base, int(node.exp), bindings)
+                return self.algebra.power(self.read(node.base, bindings), int(node.exp))
             case sp.Sum():
                 return self._sum(node.function, node.limits, bindings)
             case sp.Derivative():
@@ -128,9 +128,6 @@ class Reader:
             case ExprCondPair():
                 return self.algebra.call(sp.Tuple, parts())
         raise Untreatable(type(node).__name__)
-
-    def _power(self, base: sp.Expr, exponent: int, bindings: Bindings) -> Polynomial:
-        return self.algebra.power(self.read(base, bindings), exponent)
 
     def _name(self, symbol: sp.Symbol) -> Name:
         ranges = sorted(self.scope.free_indices.get(symbol, ()), key=str)

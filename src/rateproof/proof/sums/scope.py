@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -17,7 +17,7 @@ from rateproof.proof.evaluator import Unsupported
 #: The first and last value of an index.
 Limits = tuple[sp.Expr, sp.Expr]
 #: A symbol, or an array with its number of indices.
-Variable = sp.Symbol | tuple[sp.IndexedBase, int]
+Variable: TypeAlias = sp.Symbol | tuple[sp.IndexedBase, int]
 
 _Axis = tuple[Variable, int]
 

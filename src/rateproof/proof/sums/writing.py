@@ -60,10 +60,11 @@ class WithSums(_Writer):
         for node, _ in occurrences(sp.Tuple(*claim.parts)):
             for index, low, high in node.limits if isinstance(node, sp.Sum) else ():
                 self._letters.setdefault((low, high), []).append(index)
-        self._taken = [
-            name for name in free_variables(claim.statement) if isinstance(name, sp.Basic)
-        ]
-        self._taken += scope_of(claim).sizes
+        scope = scope_of(claim)
+        names = set(free_variables(claim.statement))
+        for assumption in (*scope.definitions.values(), *scope.conditions):
+            names |= free_variables(assumption.condition) - set(assumption.indices)
+        self._taken = [name for name in names if isinstance(name, sp.Symbol)]
         self._bound: Mapping[Name, sp.Symbol] = {}
 
     def atom(self, atom: Atom) -> Any:
