@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, selection, tariffs
     from rateproof.equalisation import equalise
     from rateproof.errors import InputError, RateproofWarning
+    from rateproof.exporting import export
     from rateproof.report import write_report
     from rateproof.results import Result
     from rateproof.tables import TableFile
@@ -38,6 +39,7 @@ __all__ = [
     "credibility",
     "equalise",
     "experience",
+    "export",
     "feedback",
     "load_sample",
     "proof",

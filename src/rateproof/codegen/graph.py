@@ -54,9 +54,11 @@ class Graph:
             return self.number(-values[0].node.value)
         return self._make(operation, values, _axes_of(values))
 
-    def add(self, terms: Iterable[tuple[bool, Value]]) -> Value:
-        """Add values, or subtract those marked True. Small arrays meet before large ones do."""
-        ordered = sorted(terms, key=lambda term: (len(term[1].axes), term[0], *_order(term[1])))
+    def add(self, terms: Iterable[tuple[bool, Value]], *, in_order: bool = False) -> Value:
+        """Add values, or subtract those marked True. Small arrays meet first, unless `in_order`."""
+        ordered = list(terms)
+        if not in_order:
+            ordered.sort(key=lambda term: (len(term[1].axes), term[0], *_order(term[1])))
         negated, total = ordered[0]
         for subtract, value in ordered[1:]:
             if negated and not subtract:

@@ -153,8 +153,8 @@ class _Lowering:
         match node:
             case sp.Rational() | sp.Float():
                 fraction = sp.Rational(node)
-                if abs(fraction) > 1e308:
-                    raise InputError(f"{fraction.evalf(3)} is too large for floating point.")
+                if fraction and not 1e-307 < abs(fraction) < 1e308:
+                    raise InputError(f"{fraction.evalf(3)} is beyond the range of floating point.")
                 return graph.number(Fraction(fraction.p, fraction.q))
             case sp.Indexed() if node.base in self.names:
                 return self.entry(node, scope)
@@ -223,7 +223,9 @@ class _Lowering:
                     stable = unit < 0, graph.apply("erfc", tail)
                 if stable:
                     return graph.add([(bool(stable[0]), stable[1])])
-        return graph.add(self.signed(term, scope) for term in node.args)
+        # Someone who types x - y + tiny means the large numbers to cancel first.
+        as_typed = self.form.verdict == "defined"
+        return graph.add((self.signed(term, scope) for term in node.args), in_order=as_typed)
 
     def signed(self, node: sp.Expr, scope: _Scope) -> tuple[bool, Value]:
         negated, factors = _without_sign(self.factors(node, scope), self.graph)

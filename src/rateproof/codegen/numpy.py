@@ -8,7 +8,7 @@ import re
 import string
 import textwrap
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, ClassVar
@@ -24,10 +24,20 @@ from rateproof.codegen.printing import (
     Printer,
     ascii_name,
     describe,
+    indented,
     one_line,
     require_distinct,
 )
-from rateproof.codegen.program import Affine, Node, Operand, Output, Span, below, condition_text
+from rateproof.codegen.program import (
+    Affine,
+    Node,
+    Operand,
+    Output,
+    Program,
+    Span,
+    below,
+    condition_text,
+)
 from rateproof.proof.records import ClosedForm
 
 _WIDTH = 100
@@ -60,7 +70,24 @@ def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = 
         return f"{docstring}\n"
     require_distinct(forms)
     names = _function_names(forms)
-    functions = [_Function(form, portable).source(names[form.name]) for form in forms]
+    programs = {names[form.name]: lower(form, multiply_powers=True) for form in forms}
+    return _module(programs, docstring, portable)
+
+
+def to_function(form: ClosedForm) -> Callable[..., Any]:
+    """Compile a closed form in memory, from the same source that would be written to a file."""
+    return compile_program(lower(form, multiply_powers=True))
+
+
+def compile_program(program: Program) -> Callable[..., Any]:
+    (name,) = _function_names([program.form]).values()
+    namespace: dict[str, Any] = {}
+    exec(compile(_module({name: program}, "", portable=False), f"<{name}>", "exec"), namespace)
+    return namespace[name]
+
+
+def _module(programs: Mapping[str, Program], docstring: str, portable: bool) -> str:
+    functions = [_Function(program, portable).source(name) for name, program in programs.items()]
     used = _names_in("\n".join(functions))
     for name in reversed(_helpers()):  # a helper calls only those before it
         if name in used:
@@ -69,13 +96,6 @@ def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = 
     top = "\n\n".join([docstring, *groups, *[_NUMBERS] * ("Numbers" in used)])
     helpers = [source for name, source in _helpers().items() if name in used]
     return "\n\n\n".join([top, *functions, *helpers]) + "\n"
-
-
-def to_function(form: ClosedForm) -> Callable[..., Any]:
-    """Compile a closed form in memory, from the same source that would be written to a file."""
-    namespace: dict[str, Any] = {}
-    exec(compile(module_source([form], form.name), f"<{form.name}>", "exec"), namespace)
-    return namespace[_function_names([form])[form.name]]
 
 
 class _Function(Printer):
@@ -94,8 +114,7 @@ class _Function(Printer):
         "where": "np.where({0}, {1}, {2})",
     }
 
-    def __init__(self, form: ClosedForm, portable: bool) -> None:
-        program = lower(form, multiply_powers=True)
+    def __init__(self, program: Program, portable: bool) -> None:
         super().__init__(program, Names(_is_reserved, _spell))
         for size in program.sizes:
             if size.name in ("I", "O", "l"):  # linters object to these
@@ -121,13 +140,13 @@ class _Function(Printer):
             * bool(not self.portable and program.operations & _SPECIAL.keys()),
             "",
             *_wrapped("def formula(", inner, ") -> list[Any]:", 4),
-            *_indented(self.body()),
+            *indented(self.body()),
             "",
             *self.call(arguments),
         ]
         typed = [f"{argument}: {kind}" for argument in arguments]
         return "\n".join(
-            [*_wrapped(f"def {name}(", typed, f") -> {returned}:", 0), *_indented(body)]
+            [*_wrapped(f"def {name}(", typed, f") -> {returned}:", 0), *indented(body)]
         )
 
     def docstring(self) -> list[str]:
@@ -169,18 +188,16 @@ class _Function(Printer):
         lines += _wrapped("return [", results, "]", 12)
         if self.guarded:
             quiet = 'with np.errstate(all="ignore"):  # a branch that is not taken may be undefined'
-            lines = [quiet, *_indented(lines)]
+            lines = [quiet, *indented(lines)]
         return [*self.shape_checks(lines), *lines]
 
     def shape_checks(self, later: list[str]) -> list[str]:
         program, checks = self.program, []
-        for parameter in program.parameters:
-            sources = [size for size in program.sizes if size.array == parameter.name]
-            if len(sources) < len(parameter.spans):
-                name, lengths = self.names[parameter.name], [s.length for s in parameter.spans]
-                sizes = ", ".join(length.text() for length in lengths)
-                shape = ", ".join(map(self.size_text, lengths))
-                checks.append(f'_fit("{name}", {name}, {_quoted(sizes)}, {shape})')
+        for parameter in program.parameters_to_check:
+            name, lengths = self.names[parameter.name], [s.length for s in parameter.spans]
+            sizes = ", ".join(length.text() for length in lengths)
+            shape = ", ".join(map(self.size_text, lengths))
+            checks.append(f'_fit("{name}", {name}, {_quoted(sizes)}, {shape})')
         for condition in program.conditions:
             message = _quoted(f"The sizes must meet {condition_text(condition)}.")
             checks.append(f"if not {condition_text(condition, self.names.__getitem__)}:")
@@ -270,7 +287,7 @@ class _Function(Printer):
             ends = f"{self.size_text(span.first)}, {self.size_text(span.last.plus(1))}"
             return Code(f"{self.cast('1').text} * np.arange({ends})", PRODUCT)
         name, positions = node.value
-        spans = next(p.spans for p in self.program.parameters if p.name == name)
+        spans = self.program.spans_of(name)
         axes = [axis for position in positions for axis in position.axes]
         rises = all(dict(p.terms)[axis] == 1 for p in positions for axis in p.axes)
         if rises and len(set(axes)) == len(axes) and all(len(p.axes) < 2 for p in positions):
@@ -328,10 +345,6 @@ def _wrapped(opening: str, items: Sequence[str], closing: str, margin: int) -> l
     if margin + len(line) <= _WIDTH:
         return [line]
     return [opening, *(f"    {item}," for item in items), closing]
-
-
-def _indented(lines: Sequence[str]) -> list[str]:
-    return [f"    {line}" if line else "" for line in lines]
 
 
 def _escaped(text: str) -> str:

@@ -92,7 +92,7 @@ class Printer:
         self.program = program
         self.namer = names
         wanted = [item.name for item in program.parameters]
-        self.names = names.all(wanted) | names.all([size.name for size in program.sizes])
+        self.names = names.all(wanted + [size.name for size in program.sizes])
         self.steps: dict[Node, str] = {}
 
     def name_steps(self, nodes: Sequence[Node], stem: str = "t") -> None:
@@ -201,6 +201,10 @@ def result_labels(program: Program) -> list[str]:
 
 def one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def indented(lines: Sequence[str], width: int = 4) -> list[str]:
+    return [" " * width + line if line else "" for line in lines]
 
 
 def span_text(span: Span) -> str:

@@ -159,6 +159,29 @@ class Program:
             node.spans or node.reduces for node in self.nodes
         )
 
+    @property
+    def wholes(self) -> list[str]:
+        """The names of the sizes and of the whole-number arguments."""
+        return [item.name for item in (*self.sizes, *(p for p in self.parameters if p.is_whole))]
+
+    @property
+    def parameters_to_check(self) -> list[Parameter]:
+        """The arrays with an axis whose length is settled by something else."""
+        sources = Counter(size.array for size in self.sizes)
+        return [p for p in self.parameters if sources[p.name] < len(p.spans)]
+
+    def spans_of(self, array: str) -> tuple[Span, ...]:
+        return next(parameter.spans for parameter in self.parameters if parameter.name == array)
+
+    def is_whole_array(self, node: Node) -> bool:
+        """Whether `node` is an argument just as it was passed."""
+        if node.operation != "entry":
+            return False
+        name, positions = node.value
+        lengths = [span.length for span in self.spans_of(name)]
+        plain = tuple(Affine.of(0, {axis: 1}) for axis in range(len(lengths)))
+        return positions == plain and lengths == [span.length for span in node.spans]
+
     def steps(self, also: Callable[[Node, Node], bool] = lambda node, reader: False) -> list[Node]:
         """The nodes that get a name: sums, what is shared or long, and what `also` asks for."""
         reads = Counter(entry.node for entry in self.entries)

@@ -1,0 +1,295 @@
+"""Lay out one sheet for each closed form: its header, inputs, results, working and checks."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
+
+from rateproof.codegen.examples import example_sizes
+from rateproof.codegen.excel.blocks import Block, blocks_of, values_of
+from rateproof.codegen.excel.formulas import Formulas, Position, Row
+from rateproof.codegen.lowering import lower
+from rateproof.codegen.printing import describe, one_line, require_distinct, span_text
+from rateproof.codegen.program import Affine, Program, Span, condition_text
+from rateproof.errors import InputError
+from rateproof.proof.records import ClosedForm
+
+MAX_CELLS = 1_000_000
+_MAX_COLUMNS = 16_000
+#: A sum up to an argument, such as a term in years, has rows for this value of it.
+_USUAL_ROOM = 120
+_STYLES = {
+    "title": {"bold": True, "font_size": 14},
+    "words": {"text_wrap": True, "valign": "top"},
+    "warning": {"bold": True, "font_color": "#C00000", "valign": "top"},
+    "section": {"bold": True, "font_size": 12},
+    "header": {"bold": True, "align": "right", "bottom": 1},
+    "index": {"font_color": "#595959", "align": "right"},
+    "note": {"font_color": "#595959", "indent": 1},
+    "label": {},
+    "input": {
+        "bg_color": "#FFF2CC",
+        "font_color": "#0000FF",
+        "border": 1,
+        "border_color": "#D9D9D9",
+    },
+    "result": {"bg_color": "#E2EFDA", "bold": True, "border": 1, "border_color": "#D9D9D9"},
+    "step": {},
+}
+
+
+def workbook(forms: Sequence[ClosedForm], header: str, sizes: Mapping[str, int]) -> bytes:
+    """`sizes` sets the lengths of the example arrays, by the name of the size."""
+    require_distinct(forms)
+    programs = [lower(form) for form in forms]
+    known = dict.fromkeys(name for program in programs for name in program.wholes)
+    if strange := sizes.keys() - known:
+        raise InputError(
+            f"{min(strange)} is no size here. The sizes are: {', '.join(known) or 'none'}."
+        )
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    # A fixed date makes the same forms give the same file.
+    book.set_properties({"comments": one_line(header), "created": datetime(2000, 1, 1)})
+    styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+    taken = {"history"}  # Excel keeps this name for itself
+    for number, program in enumerate(programs, 1):
+        title = program.form.name[:31]
+        if title.lower() in taken:
+            title = f"{title[:26]} {number}"
+        taken.add(title.lower())
+        sheet = _Sheet(book.add_worksheet(title), styles, program, sizes)
+        for name, cells in sheet.write().items():
+            scope = f"'{title}'!" * (len(programs) > 1)
+            book.define_name(f"{scope}{name}", f"='{title}'!{cells}")
+    book.close()
+    return content.getvalue()
+
+
+class _Sheet:
+    def __init__(
+        self, sheet: Any, styles: Mapping[str, Any], program: Program, wanted: Mapping[str, int]
+    ) -> None:
+        self.sheet, self.styles, self.program = sheet, styles, program
+        self.sizes = example_sizes(program, wanted)
+        room = max(_USUAL_ROOM, *self.sizes.values(), 0)
+        self.formulas = Formulas(program, room)
+        self.blocks = blocks_of(self.formulas)
+        shapes = [list(map(self.length, block.spans)) for block in self.blocks]
+        if sum(map(math.prod, shapes)) > MAX_CELLS or any(
+            s[-1] > _MAX_COLUMNS for s in shapes if s[1:]
+        ):
+            raise InputError(
+                f"{program.form.name} would pass the limit of {MAX_CELLS:,} cells or "
+                f"{_MAX_COLUMNS:,} columns in Excel. Choose smaller sizes, or another target."
+            )
+        self.values = values_of(self.blocks, self.formulas, self.sizes)
+        self.fits = self.formulas.namer.new("inputs_fit")
+        self.defined: dict[str, str] = {}
+        #: For each table, its index cells and the spans that they count.
+        self.indices: dict[str, list[tuple[str, Sequence[Span]]]] = {}
+        self.row = 0
+
+    def write(self) -> dict[str, str]:
+        """Fill the sheet, and return the cells of each name that its formulas use."""
+        tables: dict[Span, list[Block]] = {}
+        for block in self.blocks:
+            if len(block.spans) == 1:
+                table = tables.setdefault(block.spans[0], [])
+                table.append(block)
+                self.formulas.columns[block.name] = xl_col_to_name(len(table)), block.spans[0]
+        self.header()
+        self.scalars("Inputs", "input")
+        self.scalars("Results", "result")
+        for span, table in tables.items():
+            self.table(span, table)
+        for block in self.blocks:
+            if len(block.spans) > 1:
+                self.grid(block)
+        self.scalars("Working", "step")
+        if not self.program.is_elementwise:
+            self.size_cells()
+            self.checks()
+        self.sheet.set_column(0, 0, max(24, *(min(len(b.label), 40) + 2 for b in self.blocks)))
+        self.sheet.set_column(1, _MAX_COLUMNS, 15)
+        self.sheet.hide_gridlines(2)
+        self.sheet.fit_to_pages(1, 0)
+        return self.defined
+
+    def header(self) -> None:
+        self.text(0, self.program.form.name, "title")
+        *paragraphs, verdict = describe(
+            self.program, {p.name: p.name for p in self.program.parameters}
+        )
+        advice = "Yellow cells are inputs. They hold examples: replace them with your own values."
+        if any(parameter.spans for parameter in self.program.parameters):
+            advice += (
+                " To lengthen an array, insert rows or columns inside every table that has its"
+                " size, and fill the formulas and the index in. Results are #N/A until the checks"
+                " at the bottom hold."
+            )
+        unproved = self.program.form.verdict != "proved"
+        for paragraph in (verdict, *paragraphs, advice):
+            self.row += 1
+            style = self.styles["warning" if unproved and paragraph is verdict else "words"]
+            self.sheet.merge_range(self.row, 0, self.row, 5, "", style)
+            self.sheet.write_string(self.row, 0, paragraph[:32_000], style)
+            self.sheet.set_row(self.row, min(15 * math.ceil(len(paragraph) / 95), 405))
+
+    def scalars(self, heading: str, role: str) -> None:
+        blocks = [block for block in self.blocks if block.role == role and not block.spans]
+        if blocks:
+            self.section(heading)
+        for block in blocks:
+            self.row += 1
+            self.text(0, block.label, "label")
+            self.cell(1, block, (), ())
+            self.defined[block.name] = xl_range_abs(self.row, 1, self.row, 1)
+            if role == "input" and block.name != block.label:
+                self.text(2, f"{block.name} in the formulas", "note")
+
+    def table(self, span: Span, blocks: list[Block]) -> None:
+        """Vectors of one span stand side by side, so a new row lengthens them all."""
+        self.section(f"Values for {span_text(span)}")
+        self.row += 1
+        top = self.row
+        self.text(0, "index", "header")
+        for column, block in enumerate(blocks, 1):
+            self.text(column, block.label, "header")
+            self.defined[block.name] = xl_range_abs(
+                top + 1, column, top + self.length(span), column
+            )
+        for place in range(self.length(span)):
+            self.row += 1
+            self.index(0, f"ROW()-ROW($A${top + 1})", span, place)
+            at = [Row(f"$A{self.row + 1}", span, self.row + 1)]
+            for column, block in enumerate(blocks, 1):
+                self.cell(column, block, at, (place,))
+        self.indices[f"table {span_text(span)}"] = [(xl_range_abs(top + 1, 0, self.row, 0), [span])]
+
+    def grid(self, block: Block) -> None:
+        """The last axis runs across. The others run down, each with a column for its index."""
+        *down, across = block.spans
+        self.section(f"{block.label}[{', '.join(map(span_text, block.spans))}]")
+        self.row += 1
+        top, left, width = self.row, len(down), self.length(across)
+        corner = xl_rowcol_to_cell(top, left - 1, row_abs=True, col_abs=True)
+        for place in range(width):
+            self.index(left + place, f"COLUMN()-COLUMN({corner})", across, place)
+        for places in product(*(range(self.length(span)) for span in down)):
+            self.row += 1
+            for axis, span in enumerate(down):
+                ordinal = f"ROW()-ROW({corner})"
+                if down[axis + 1 :]:
+                    ordinal = f"INT(({ordinal}-1)/({self.formulas.cell_count(down[axis + 1 :])}))+1"
+                if axis:
+                    ordinal = f"MOD({ordinal}-1,{self.formulas.cell_count([span])})+1"
+                self.index(axis, ordinal, span, places[axis])
+            at = [Position(f"${xl_col_to_name(k)}{self.row + 1}", s) for k, s in enumerate(down)]
+            for place in range(width):
+                column = Position(f"{xl_col_to_name(left + place)}${top + 1}", across)
+                self.cell(left + place, block, [*at, column], (*places, place))
+        self.defined[block.name] = xl_range_abs(top + 1, left, self.row, left + width - 1)
+        self.indices[f"table {block.name}"] = [
+            (xl_range_abs(top + 1, 0, self.row, 0), down),
+            (xl_range_abs(top, left, top, left + width - 1), [across]),
+        ]
+
+    def size_cells(self) -> None:
+        if self.program.sizes:
+            self.section("Sizes")
+        for size in self.program.sizes:
+            self.row += 1
+            self.text(0, size.name, "label")
+            self.defined[self.formulas.names[size.name]] = xl_range_abs(self.row, 1, self.row, 1)
+            rank = len(self.program.spans_of(size.array))
+            if (
+                size.axis < rank - 1 > 1
+            ):  # several axes share the rows, which cannot tell them apart
+                self.sheet.write_number(self.row, 1, self.sizes[size.name], self.styles["input"])
+                continue
+            length = f"={'COLUMNS' if size.axis else 'ROWS'}({self.formulas.names[size.array]})"
+            formula = self.formulas.whole(Affine.of(size.offset, {length: 1}))
+            self.formula(1, formula, "step", self.sizes[size.name])
+
+    def checks(self) -> None:
+        """Results read these checks, so the checks measure index cells and never the results."""
+        formulas, tests = self.formulas, {}
+        for block in self.blocks:
+            if block.role == "input" or (block.spans and block.role == "step"):
+                counter, name = "COUNT" if block.role == "input" else "COUNTA", block.name
+                tests[f"{block.label} is filled"] = (
+                    f"{counter}({name})=ROWS({name})*COLUMNS({name})"
+                )
+        for label, indices in self.indices.items():
+            parts = (f"COUNT({cells})={formulas.cell_count(spans)}" for cells, spans in indices)
+            tests[f"{label} has its size"] = f"AND({','.join(parts)})"
+        for parameter in self.program.parameters:
+            if parameter.is_whole:
+                name = formulas.names[parameter.name]
+                tests[f"{parameter.name} is whole"] = f"{name}=INT({name})"
+        spans_used = dict.fromkeys(span for block in self.blocks for span in block.spans)
+        room = [
+            formulas.cells_along(s).plus(s.length, -1) for s in spans_used if formulas.is_elastic(s)
+        ]
+        for condition in (*self.program.conditions, *room):
+            test = condition_text(condition, formulas.names.__getitem__).replace(" ", "")
+            tests[condition_text(condition)] = test
+        self.section("Checks")
+        first = self.row + 1
+        for label, test in tests.items():
+            self.row += 1
+            self.text(0, label, "label")
+            self.formula(1, test, "step", True)
+        self.row += 1
+        self.text(0, self.fits, "label")
+        self.formula(1, f"AND({xl_range_abs(first, 1, self.row - 1, 1)})", "step", True)
+        self.defined[self.fits] = xl_range_abs(self.row, 1, self.row, 1)
+
+    def cell(
+        self, column: int, block: Block, at: Sequence[Position], place: tuple[int, ...]
+    ) -> None:
+        formulas, values = self.formulas, np.asarray(self.values[block])
+        if block.content is None:
+            self.sheet.write_number(self.row, column, values[place], self.styles["input"])
+            return
+        node = block.content.node
+        if block.role == "step":
+            formula, filler = formulas.definition(node, at), str(formulas.fillers.get(node, 0))
+        else:
+            formula, filler = formulas.operand(block.content, at).text, '""'
+        ends = [
+            f"{p.cell}<={formulas.whole(p.span.last)}" for p in at if formulas.is_elastic(p.span)
+        ]
+        for end in ends:
+            formula = f"IF({end},{formula},{filler})"
+        if block.role == "result" and not self.program.is_elementwise:
+            formula = f"IF({self.fits},{formula},NA())"
+        is_spare = any(k >= length for k, length in zip(place, values.shape, strict=True))
+        value = filler.strip('"') if is_spare else values[place].item()
+        self.formula(column, formula, block.role, value)
+
+    def index(self, column: int, ordinal: str, span: Span, place: int) -> None:
+        formula = self.formulas.whole(Affine.of(-1, {f"={ordinal}": 1}).plus(span.first))
+        self.formula(column, formula, "index", span.first.at(self.sizes) + place)
+
+    def formula(self, column: int, formula: str, style: str, value: Any) -> None:
+        if isinstance(value, float) and not math.isfinite(value):
+            value = "#NUM!"
+        self.sheet.write_formula(self.row, column, f"={formula}", self.styles[style], value)
+
+    def section(self, heading: str) -> None:
+        self.row += 2
+        self.text(0, heading, "section")
+
+    def text(self, column: int, text: str, style: str) -> None:
+        self.sheet.write_string(self.row, column, text, self.styles[style])
+
+    def length(self, span: Span) -> int:
+        return self.formulas.cells_along(span).at(self.sizes)

@@ -1,0 +1,205 @@
+"""Run exported code in its own language, many forms at a time, beside exact values."""
+
+import math
+import shutil
+import subprocess
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import openpyxl
+import pytest
+import sympy as sp
+
+from rateproof.codegen import c, excel, r
+from rateproof.codegen.examples import as_instance, example_arguments, example_sizes
+from rateproof.codegen.excel.blocks import blocks_of
+from rateproof.codegen.excel.formulas import Formulas
+from rateproof.codegen.lowering import lower
+from rateproof.codegen.numpy import module_source, to_function
+from rateproof.codegen.program import Program
+from rateproof.proof import arithmetic
+
+
+@dataclass
+class Case:
+    program: Program
+    sizes: dict
+    arguments: dict
+
+    @property
+    def form(self):
+        return self.program.form
+
+    @property
+    def shapes(self):
+        outputs = self.program.outputs
+        return [(*(span.length.at(self.sizes) for span in o.spans), *o.shape) for o in outputs]
+
+    def exact(self):
+        """Every entry of every result, row by row, from the evaluator's 120 digits."""
+        instance = as_instance(self.program, self.sizes, self.arguments)
+        whole = self.form.expression
+        values = []
+        results = whole if isinstance(whole, sp.Tuple) else [whole]
+        for result, output in zip(results, self.program.outputs, strict=True):
+            free = {str(symbol): symbol for symbol in result.free_symbols}
+            ends = [(s.first.at(self.sizes), s.last.at(self.sizes) + 1) for s in output.spans]
+            for position in product(*(range(*pair) for pair in ends)):
+                named = zip(output.indices, position, strict=True)
+                instance.bound = {free[name]: arithmetic.Fraction(k) for name, k in named}
+                values += map(instance.value, result if output.shape else [result])
+        return [float(arithmetic.enclose(value).mid) for value in values]
+
+
+def cases_of(forms, **given):
+    """Sizes differ from each other, so that no transposed axis goes unnoticed."""
+    programs = [lower(form) for form in forms]
+    wanted = {}
+    for program in programs:
+        for name in program.wholes:
+            beside = [wanted.get(other) for p in programs if name in p.wholes for other in p.wholes]
+            wanted.setdefault(name, next(size for size in range(3, 99) if size not in beside))
+    wanted |= given
+    sized = [(program, example_sizes(program, wanted)) for program in programs]
+    return [Case(p, sizes, example_arguments(p, sizes, seed=1)) for p, sizes in sized]
+
+
+def disagreements(cases, computed):
+    """The forms that are off by more than 1e-12 relative."""
+    found = {}
+    for case, values in zip(cases, computed, strict=True):
+        exact = np.array(case.exact())
+        scale = np.where(exact == 0, max(abs(exact).max(), 1e-3), abs(exact))
+        if len(values) != len(exact) or not (abs(values - exact) <= 1e-12 * scale).all():
+            found[case.form.name] = (list(values), list(exact))
+    return found
+
+
+def call(program, *arguments, folder):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    done = subprocess.run(
+        [program, *arguments], cwd=folder, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+def flat(results):
+    parts = results if isinstance(results, tuple) else [results]
+    return np.concatenate([np.ravel(part) for part in parts])
+
+
+def in_memory(cases, folder):
+    return [flat(to_function(case.form)(*case.arguments.values())) for case in cases]
+
+
+def in_numpy(cases, folder):
+    namespace = {}
+    exec(module_source([case.form for case in cases], "Test", portable=True), namespace)
+    functions = [f for name, f in namespace.items() if getattr(f, "__globals__", 0) is namespace]
+    return [flat(f(*case.arguments.values())) for f, case in zip(functions, cases, strict=False)]
+
+
+def numbers(values):
+    return ", ".join(map(repr, np.ravel(values).tolist()))
+
+
+def lines_of_numbers(text):
+    return [np.array(line.split(), dtype=float) for line in text.replace("NA", "nan").splitlines()]
+
+
+def in_c(cases, folder):
+    source = c.source([case.form for case in cases], "Test")
+    starts = [line for line in source.splitlines() if line.startswith(("double ", "int "))]
+    calls = []
+    for case, start in zip(cases, starts, strict=True):
+        name, program = start.split()[1].partition("(")[0], case.program
+        passed = [
+            f"(double[]){{{numbers(value)}}}" if np.ndim(value) else numbers(value)
+            for value in (*case.arguments.values(), *(case.sizes[s.name] for s in program.sizes))
+        ]
+        ends = np.cumsum([0, *map(math.prod, case.shapes)])
+        if start.startswith("double"):
+            calls.append(f"out_[0] = {name}({', '.join(passed)});")
+        else:
+            passed += [f"out_ + {offset}" for offset in ends[:-1]]
+            calls.append(f"if ({name}({', '.join(passed)})) return 1;")
+        calls.append(f'for (int k = 0; k < {ends[-1]}; ++k) printf("%.17g ", out_[k]);\nputs("");')
+    main = "#include <stdio.h>\nstatic double out_[9999];\nint main(void) {\n%s\nreturn 0; }\n"
+    (folder / "forms.c").write_text(source + main % "\n".join(calls), encoding="utf-8")
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
+    call("gcc", *flags, "forms.c", "-lm", "-o", "forms", folder=folder)
+    return lines_of_numbers(call(str(folder / "forms"), folder=folder))
+
+
+def in_r(cases, folder):
+    source = r.source([case.form for case in cases], "Test")
+    starts = [
+        line for line in source.splitlines() if "<- function(" in line and line[0] not in " #"
+    ]
+    lines = [
+        "options(warn = 2)",
+        "by.row <- function(x) if (is.list(x)) unlist(lapply(x, by.row)) else c(aperm(as.array(x)))",
+    ]
+    for case, start in zip(cases, starts, strict=True):
+        passed = [
+            f"array(c({numbers(value.T)}), c({numbers(value.shape)}))"
+            if np.ndim(value) > 1
+            else f"c({numbers(value)})"
+            for value in case.arguments.values()
+        ]
+        result = f"by.row({start.split()[0]}({', '.join(passed)}))"
+        lines.append(f'cat(sprintf("%.17g", {result}), "\\n")')
+    (folder / "forms.R").write_text(source + "\n".join(lines), encoding="utf-8")
+    return lines_of_numbers(call("Rscript", "--vanilla", "forms.R", folder=folder))
+
+
+def cells(book, sheet, name):
+    defined = sheet.defined_names.get(name) or book.defined_names[name]
+    ((_, reference),) = defined.destinations
+    return np.atleast_2d(np.array(sheet[reference], dtype=object))
+
+
+def recalculated(book, folder):
+    """openpyxl saves no values, so all that comes back was calculated by LibreOffice."""
+    book.save(folder / "edited.xlsx")
+    profile = f"-env:UserInstallation={(folder.parent / 'libreoffice').as_uri()}"
+    options = ["--headless", "--convert-to", "xlsx", "--outdir", "recalculated"]
+    call("soffice", profile, *options, "edited.xlsx", folder=folder)
+    return openpyxl.load_workbook(folder / "recalculated" / "edited.xlsx", data_only=True)
+
+
+def in_excel(cases, folder):
+    sizes = {name: size for case in cases for name, size in case.sizes.items()}
+    (folder / "forms.xlsx").write_bytes(excel.workbook([c.form for c in cases], "Test", sizes))
+    book = openpyxl.load_workbook(folder / "forms.xlsx")
+    blocks = [blocks_of(Formulas(case.program, 120)) for case in cases]
+    for case, sheet, own in zip(cases, book, blocks, strict=True):
+        for block, values in zip(own, case.arguments.values(), strict=False):
+            places = cells(book, sheet, block.name).flat
+            for cell, value in zip(places, np.ravel(values).tolist(), strict=True):
+                cell.value = value
+    book = recalculated(book, folder)
+    computed = []
+    for case, sheet, own in zip(cases, book, blocks, strict=True):
+        results = (block for block in own if block.role == "result")
+        parts = []
+        for output in case.program.outputs:
+            entries = [cells(book, sheet, next(results).name).flat for _ in output.entries]
+            parts += [cell.value for place in zip(*entries, strict=True) for cell in place]
+        filled = [value for value in parts if value not in (None, "")]
+        computed.append(np.array([math.nan if isinstance(x, str) else x for x in filled]))
+    return computed
+
+
+RUNNERS = {"memory": in_memory, "numpy": in_numpy, "c": in_c, "r": in_r, "excel": in_excel}
+
+
+def typeset(source, folder):
+    """Compile a document, and return the log."""
+    assert source.isascii()
+    (folder / "document.tex").write_text(source)
+    options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+    return call("pdflatex", *options, "document.tex", folder=folder)
