@@ -80,7 +80,7 @@ def _against_nuts(level: str, trend: str) -> Iterator[Figure]:
 def _forecast(level: str, trend: str, size: int) -> Work:
     rng = np.random.default_rng(0)
     levels, trends = rng.uniform(0.8, 2, size), rng.normal(0.04, 0.005, size)
-    data, _ = simulate_portfolio(rng, levels, trends, np.geomspace(1e6, 80, size).round(), 0.25)
+    data, _ = simulate_portfolio(rng, levels, trends, np.geomspace(1e6, 80, size).round(), 0.1)
     return partial(tariffs.forecast, data, level=level, trend=trend)
 
 

@@ -1,6 +1,6 @@
 """The line and the error model of sections 2 and 3."""
 
-from sympy import Derivative, Eq, IndexedBase, Matrix, Symbol, log, sqrt, symbols
+from sympy import Derivative, Eq, IndexedBase, Matrix, Symbol, sqrt, symbols
 
 from rateproof.proof import Derivation, derivation
 
@@ -62,14 +62,12 @@ def currency(d: Derivation) -> None:
     law = d.define("The power law for the variance with l insured", A * G**alpha / l)
     found = d.solve(Eq(law.subs({A: A_new, G: c * G}), c**2 * law), A_new, "In the new currency")
     d.prove(found, A * c ** (2 - alpha), "The constant's scaling")
-    d.prove(
-        d.solve(Derivative(log(found), c).doit().simplify(), alpha, "It is free of c only for"), 2
+    d.prove(c * Derivative(found, c), (2 - alpha) * found, "So only α = 2 leaves it unchanged")
+    squared = law.subs({G: a * (1 + b * t), alpha: 2})
+    constant = d.solve(
+        Eq(squared, sigma**2 * (1 + b * t) ** 2 / l), A, "The paper's variance is that law, with"
     )
-    d.prove(
-        (sigma / a) ** 2 * (a * (1 + iota * t)) ** 2 / l,
-        sigma**2 * (1 + iota * t) ** 2 / l,
-        "With ι = b, the paper's variance is that law, for α = 2 and A = σ²/a²",
-    )
+    d.prove(constant, (sigma / a) ** 2, "A ratio of two amounts, and so free of currency")
     converted = {x: c * x for x in (Gbar, s, a, sigma)}
     d.prove(
         (MISFIT / sigma**2).subs(converted, simultaneous=True),

@@ -133,6 +133,14 @@ def test_the_numerical_error_is_honest(level, trend):
     assert np.abs(ends(usual) - ends(finer)).max() < usual.summary["numerical_error"] < 0.002
 
 
+def test_a_history_of_a_century():
+    rng = np.random.default_rng(0)
+    data, _ = simulate_portfolio(rng, [1, 1.2, 1.5], 0.005, [100, 1000, 10_000], 0.1, history=100)
+    result = forecast(data)
+    assert result.summary["nodes"] <= 4096
+    assert np.allclose(result.table["trend"], 0.005, atol=0.001)
+
+
 def test_an_unreachable_tolerance_warns(sample):
     with pytest.warns(RateproofWarning, match="not converged"):
         result = forecast(sample[:9], trend="pooled", tolerance=1e-15)

@@ -17,22 +17,24 @@ from rateproof.tariffs.portfolio import Floats
 from rateproof.tariffs.posterior import Block, Estimates, Posterior, converge, locate
 from rateproof.tariffs.priors import Priors
 
-# Quantiles of bare nodes need more of them than forecasts, which the noise smooths.
-_SUMMARY_NODES = 8192
+# Quantiles of bare nodes need more of them than forecasts, which the noise smooths. Many
+# tariffs pin down what they share, and then fewer will do.
+_SUMMARY_NODES = (1024, 8192)
+_SUMMARY_NODES_IN_ALL = 2**18
 _PRESSING_SHARE = 0.1
 _FAR_IN_THE_TAIL = 3.0
 _STATISTICS = ("mean", "sd", "low", "median", "high")
 
 
 class BayesFit:
-    """A posterior, refined until the forecast for next year meets the tolerance."""
+    """A posterior, refined until the forecasts asked for meet the tolerance."""
 
     def __init__(
         self, histories: Histories, level: str, trend: str, priors: Priors, tolerance: float
     ) -> None:
         self.histories, self.level, self.trend, self.priors = histories, level, trend, priors
         self._tolerance = tolerance
-        self._first = locate(histories, level, trend, priors)
+        self._posterior = locate(histories, level, trend, priors)
 
     def predict(
         self, years: Sequence[int], coverage: float
@@ -41,7 +43,8 @@ class BayesFit:
         if all(outlook.observed.all() for outlook in outlooks):
             # Known claims have no error to steer by, yet levels and trends must be right.
             outlooks.append(self.histories.outlook(int(self.histories.portfolio.year.max()) + 1))
-        posterior, found, converged = converge(self._first, outlooks, coverage, self._tolerance)
+        posterior, found, converged = converge(self._posterior, outlooks, coverage, self._tolerance)
+        self._posterior = posterior
         scale, shared = self.histories.frame.scale, self._shared_values(posterior)
         summary = {name: float(values @ posterior.weights) for name, values in shared.items()}
         summary |= {
@@ -101,8 +104,9 @@ class BayesFit:
 
     @cached_property
     def _detailed(self) -> Posterior:
-        posterior = self._first
-        while not (posterior.at_limit or (posterior.size >= _SUMMARY_NODES and posterior.resolved)):
+        posterior = self._posterior
+        wanted = np.clip(_SUMMARY_NODES_IN_ALL // len(self.histories.counts), *_SUMMARY_NODES)
+        while not (posterior.at_limit or (posterior.size >= wanted and posterior.resolved)):
             posterior = posterior.refined()
         return posterior
 

@@ -17,7 +17,7 @@ from rateproof.tariffs.portfolio import Floats
 from rateproof.tariffs.priors import Priors
 from rateproof.tariffs.shared import Coordinates, Shared
 
-_KEPT = 2**21  # level nodes in all, up to which they are kept rather than computed twice
+_KEPT = 2**22  # level nodes in all, up to which they are kept rather than computed twice
 _BUDGET = 2**25  # level nodes in all, beyond which refining stops
 _MAX_LEVEL_NODES = 64
 _LEAST_EFFECTIVE_NODES = 25

@@ -50,12 +50,13 @@ class Coordinates:
         self._residual = float(histories.residuals.sum()) + floor
         self._freedom = max(self._observations - len(histories.counts) - 1, 1)
 
-        self._trend = priors.trend_mean
-        for step in range(3):
+        # A few Gauss-Newton steps from no trend, which keeps even a long history's line positive.
+        self._trend = 0.0
+        for step in range(4):
             misfits = forms.level_given_trend(*lines, self._trend)[2]
             self._trend_score, self._trend_information = forms.trend_evidence(*lines, self._trend)
             self._variance = (self._residual + misfits.sum()) / self._freedom
-            if step < 2:
+            if step < 3:
                 caution = self._variance / priors.trend_sd**2
                 pull = self._trend_score.sum() + caution * (priors.trend_mean - self._trend)
                 self._trend += pull / (self._trend_information.sum() + caution)
