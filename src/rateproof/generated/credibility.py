@@ -1,1 +1,609 @@
 """Generated from derivations/credibility. Do not edit: run `make generate`."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Exact number objects, such as fractions, are welcome too.
+Numbers = ArrayLike | Any
+
+
+def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
+    """All risks' claims per unit of exposure, and 0 for a period without exposure.
+
+    market_rate[t] = Piecewise((Sum(B[i, t], (i, 1, I))/Sum(n[i, t], (i, 1, I)), Sum(n[i, t], (i, 1,
+    I)) > 0), (0, True))
+
+    Arguments: exposure is n[1..I, 1..n_t]; claims is B[1..I, 1..n_t].
+    Assumptions: nonnegative: n; positive integer: I.
+    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, claims: Any, number: Any) -> list[Any]:
+        size_I = exposure.shape[0]
+        n_t = exposure.shape[1]
+        _fit("claims", claims, "I, n_t", size_I, n_t)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = exposure.sum(axis=0)
+            t2 = claims.sum(axis=0)
+            return [np.where(t1 > 0, t2 / _divisor(t1), number(0))]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 2, "claims": 2},
+        _exact_or_floats((exposure, claims)),
+    )
+    return _results[0]
+
+
+def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
+    """(A.12).
+
+    trend = m/b
+
+    Arguments: rate is m; base_rate is b.
+    Assumptions: positive: b.
+    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Verdict: proved.
+    """
+
+    def formula(rate: Any, base_rate: Any, number: Any) -> list[Any]:
+        return [rate / base_rate]
+
+    _results = _elementwise(formula, _exact_or_floats((rate, base_rate)))
+    return _results[0]
+
+
+def adjusted_rate(exposure: Numbers, claims: Numbers, trend: Numbers) -> NDArray[Any]:
+    """Claims per unit of exposure without the trend, and 0 where there is no exposure.
+
+    adjusted_rate[i, t] = Piecewise((B[i, t]/(T[t]*n[i, t]), n[i, t] > 0), (0, True))
+
+    Arguments: exposure is n[1..n_i, 1..n_t]; claims is B[1..n_i, 1..n_t]; trend is T[1..n_t].
+    Assumptions: nonnegative: n; positive: T.
+    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, claims: Any, trend: Any, number: Any) -> list[Any]:
+        n_i = exposure.shape[0]
+        n_t = exposure.shape[1]
+        _fit("claims", claims, "n_i, n_t", n_i, n_t)
+        _fit("trend", trend, "n_t", n_t)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            return [
+                np.where(exposure > 0, claims / _divisor(trend) / _divisor(exposure), number(0)),
+            ]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 2, "claims": 2, "trend": 1},
+        _exact_or_floats((exposure, claims, trend)),
+    )
+    return _results[0]
+
+
+def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
+    """Each risk's mean rate, weighted by exposure.
+
+    own_mean[i] = Sum(n[i, t]*r[i, t], (t, 1, tau))/Sum(n[i, t], (t, 1, tau))
+
+    Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
+    Assumptions: nonnegative: n; positive integer: tau.
+    Source: Neuhaus 1995, (A.8).
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
+        n_i = exposure.shape[0]
+        tau = exposure.shape[1]
+        _fit("rates", rates, "n_i, tau", n_i, tau)
+        t1 = exposure.sum(axis=1)
+        t2 = np.einsum("ab,ab->a", exposure, rates)
+        return [t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 2, "rates": 2},
+        _exact_or_floats((exposure, rates)),
+    )
+    return _results[0]
+
+
+def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
+    """Each risk's weighted sum of squares about its own mean.
+
+    squares_within[i] = Sum((r[i, t] - Sum(n[i, s]*r[i, s], (s, 1, tau))/Sum(n[i, t], (t, 1,
+    tau)))**2*n[i, t], (t, 1, tau))
+
+    Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
+    Assumptions: nonnegative: n; positive integer: tau.
+    Source: Neuhaus 1995, (A.13).
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
+        n_i = exposure.shape[0]
+        tau = exposure.shape[1]
+        _fit("rates", rates, "n_i, tau", n_i, tau)
+        t1 = exposure.sum(axis=1)
+        t2 = np.einsum("ab,ab->a", exposure, rates)
+        t3 = np.einsum("ab,ab->a", exposure, (rates - t2[:, None] / t1[:, None])**2)
+        return [t3]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 2, "rates": 2},
+        _exact_or_floats((exposure, rates)),
+    )
+    return _results[0]
+
+
+def within_mean(squares: Numbers, periods: Numbers) -> NDArray[Any]:
+    """The mean of the risks' variances.
+
+    within_mean = Sum(S[i]/(tau[i] - 1), (i, 1, I))/I
+
+    Arguments: squares is S[1..I]; periods is tau[1..I].
+    Assumptions: positive: tau; positive integer: I.
+    Source: Neuhaus 1995, (A.13).
+    Verdict: proved.
+    """
+
+    def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
+        size_I = squares.shape[0]
+        _fit("periods", periods, "I", size_I)
+        t1 = (squares / (periods - 1)).sum()
+        return [t1 / number(size_I)]
+
+    _results = _with_arrays(
+        formula,
+        {"squares": 1, "periods": 1},
+        _exact_or_floats((squares, periods)),
+    )
+    return _results[0]
+
+
+def within_pooled(squares: Numbers, periods: Numbers) -> NDArray[Any]:
+    """The pooled variance.
+
+    within_pooled = Sum(S[i], (i, 1, I))/Sum(tau[i] - 1, (i, 1, I))
+
+    Arguments: squares is S[1..I]; periods is tau[1..I].
+    Assumptions: positive: tau; positive integer: I.
+    Source: Neuhaus 1995, (A.13).
+    Verdict: proved.
+    """
+
+    def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
+        size_I = squares.shape[0]
+        _fit("periods", periods, "I", size_I)
+        t1 = (periods - 1).sum()
+        t2 = squares.sum()
+        return [t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"squares": 1, "periods": 1},
+        _exact_or_floats((squares, periods)),
+    )
+    return _results[0]
+
+
+def collective_matrix(precision: Numbers) -> NDArray[Any]:
+    """The matrix of the equations for eta.
+
+    collective_matrix[x, y] = Sum(P[i, x, y], (i, 1, I))
+
+    Arguments: precision is P[1..I, 1..n_x, 1..n_y].
+    Assumptions: positive integer: I.
+    Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
+    Verdict: proved.
+    """
+
+    def formula(precision: Any, number: Any) -> list[Any]:
+        t1 = precision.sum(axis=0)
+        return [t1]
+
+    _results = _with_arrays(formula, {"precision": 3}, _exact_or_floats((precision,)))
+    return _results[0]
+
+
+def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
+    """The right side of the equations for eta.
+
+    collective_target[x] = Sum(P[i, x, y]*thetahat[i, y], (y, 1, X), (i, 1, I))
+
+    Arguments: precision is P[1..I, 1..n_x, 1..X]; means is thetahat[1..I, 1..X].
+    Assumptions: positive integer: I, X.
+    Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
+    Verdict: proved.
+    """
+
+    def formula(precision: Any, means: Any, number: Any) -> list[Any]:
+        size_I = precision.shape[0]
+        X = precision.shape[2]
+        _fit("means", means, "I, X", size_I, X)
+        t1 = np.einsum("ac,abc->ab", means, precision)
+        t2 = t1.sum(axis=0)
+        return [t2]
+
+    _results = _with_arrays(
+        formula,
+        {"precision": 3, "means": 2},
+        _exact_or_floats((precision, means)),
+    )
+    return _results[0]
+
+
+def own_weight(between: Numbers, precision: Numbers) -> NDArray[Any]:
+    """The diagonal of each risk's credibility matrix.
+
+    own_weight[i, x] = Sum(Lambda[x, v]*P[i, v, x], (v, 1, X))
+
+    Arguments: between is Lambda[1..n_x, 1..X]; precision is P[1..n_i, 1..X, 1..n_x].
+    Assumptions: positive integer: X.
+    Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
+    Verdict: proved.
+    """
+
+    def formula(between: Any, precision: Any, number: Any) -> list[Any]:
+        n_x = between.shape[0]
+        X = between.shape[1]
+        n_i = precision.shape[0]
+        _fit("precision", precision, "n_i, X, n_x", n_i, X, n_x)
+        t1 = np.einsum("bc,acb->ab", between, precision)
+        return [t1]
+
+    _results = _with_arrays(
+        formula,
+        {"between": 2, "precision": 3},
+        _exact_or_floats((between, precision)),
+    )
+    return _results[0]
+
+
+def premiums(
+    between: Numbers,
+    precision: Numbers,
+    means: Numbers,
+    collective: Numbers,
+) -> NDArray[Any]:
+    """The credibility estimates (A.7).
+
+    premiums[i, x] = eta[x] + Sum(Lambda[x, y]*Sum((-eta[y_1] + thetahat[i, y_1])*P[i, y, y_1],
+    (y_1, 1, X)), (y, 1, X))
+
+    Arguments: between is Lambda[1..X, 1..X]; precision is P[1..n_i, 1..X, 1..X]; means is
+    thetahat[1..n_i, 1..X]; collective is eta[1..X].
+    Assumptions: positive integer: X.
+    Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
+    Verdict: proved.
+    """
+
+    def formula(
+        between: Any,
+        precision: Any,
+        means: Any,
+        collective: Any,
+        number: Any,
+    ) -> list[Any]:
+        X = between.shape[0]
+        n_i = precision.shape[0]
+        _fit("between", between, "X, X", X, X)
+        _fit("precision", precision, "n_i, X, X", n_i, X, X)
+        _fit("means", means, "n_i, X", n_i, X)
+        _fit("collective", collective, "X", X)
+        t1 = np.einsum("ac,abc->ab", means - collective, precision)
+        t2 = between @ t1.T
+        return [collective + t2.T]
+
+    _results = _with_arrays(
+        formula,
+        {"between": 2, "precision": 3, "means": 2, "collective": 1},
+        _exact_or_floats((between, precision, means, collective)),
+    )
+    return _results[0]
+
+
+def credibility_factor(exposure: Numbers, within: Numbers, between: Numbers) -> NDArray[Any]:
+    """Z.
+
+    credibility_factor = N*lambda/(N*lambda + phi)
+
+    Arguments: exposure is N; within is phi; between is lambda.
+    Assumptions: nonnegative: N; positive: lambda, phi; k >= 1; I >= k.
+    Source: Neuhaus 1995, (A.7) to (A.11) with one class.
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, within: Any, between: Any, number: Any) -> list[Any]:
+        t1 = exposure * between
+        return [t1 / (within + t1)]
+
+    _results = _elementwise(formula, _exact_or_floats((exposure, within, between)))
+    return _results[0]
+
+
+def collective_mean(
+    exposure: Numbers,
+    means: Numbers,
+    within: Numbers,
+    between: Numbers,
+) -> NDArray[Any]:
+    """The mean weighted by credibility; by exposure if the variance between risks is 0.
+
+    collective_mean = Sum(thetahat[j]/(lambda + phi/n[j]), (j, 1, I))/Sum(1/(lambda + phi/n[j]), (j,
+    1, I))
+
+    Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda.
+    Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; I >= k.
+    Source: Neuhaus 1995, (A.7) to (A.11) with one class.
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, means: Any, within: Any, between: Any, number: Any) -> list[Any]:
+        size_I = exposure.shape[0]
+        _fit("means", means, "I", size_I)
+        t1 = between + within / exposure
+        t2 = (1 / t1).sum()
+        t3 = (means / t1).sum()
+        return [t3 / t2]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 1, "means": 1, "within": 0, "between": 0},
+        _exact_or_floats((exposure, means, within, between)),
+    )
+    return _results[0]
+
+
+def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray[Any]:
+    """The Bühlmann-Straub premium.
+
+    premium = Z*(-eta + thetahat) + eta
+
+    Arguments: credibility is Z; mean is thetahat; collective is eta.
+    Assumptions: k >= 1; I >= k.
+    Source: Neuhaus 1995, (A.7) to (A.11) with one class.
+    Verdict: proved.
+    """
+
+    def formula(credibility: Any, mean: Any, collective: Any, number: Any) -> list[Any]:
+        return [collective + credibility * (mean - collective)]
+
+    _results = _elementwise(formula, _exact_or_floats((credibility, mean, collective)))
+    return _results[0]
+
+
+def between_unbiased(exposure: Numbers, means: Numbers, within: Numbers) -> NDArray[Any]:
+    """The unbiased estimator of the variance between risks. It may be negative.
+
+    between_unbiased = (-phi*(I - 1) + Sum((thetahat[i] - Sum(n[j]*thetahat[j], (j, 1, I))/Sum(n[j],
+    (j, 1, I)))**2*n[i], (i, 1, I)))/(Sum(n[i], (i, 1, I)) - Sum(n[i]**2, (i, 1, I))/Sum(n[i], (i,
+    1, I)))
+
+    Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi.
+    Assumptions: positive: n, phi; positive integer: I.
+    Source: Bühlmann and Straub's estimator, by moments.
+    Verdict: proved.
+    """
+
+    def formula(exposure: Any, means: Any, within: Any, number: Any) -> list[Any]:
+        size_I = exposure.shape[0]
+        _fit("means", means, "I", size_I)
+        t1 = exposure.sum()
+        t2 = (exposure**2).sum()
+        t3 = exposure @ means
+        t4 = exposure @ (means - t3 / t1)**2
+        return [(t4 - within * (number(size_I) - 1)) / (t1 - t2 / t1)]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 1, "means": 1, "within": 0},
+        _exact_or_floats((exposure, means, within)),
+    )
+    return _results[0]
+
+
+def covariance_unbiased(weights: Numbers, first: Numbers, second: Numbers) -> NDArray[Any]:
+    """The unbiased estimator of the covariance between the levels in two classes.
+
+    covariance_unbiased = Sum((psi[i] - Sum(psi[j]*w[j], (j, 1, I))/Sum(w[j], (j, 1,
+    I)))*(thetahat[i] - Sum(thetahat[j]*w[j], (j, 1, I))/Sum(w[j], (j, 1, I)))*w[i], (i, 1,
+    I))/(Sum(w[i], (i, 1, I)) - Sum(w[i]**2, (i, 1, I))/Sum(w[i], (i, 1, I)))
+
+    Arguments: weights is w[1..I]; first is thetahat[1..I]; second is psi[1..I].
+    Assumptions: positive: w; positive integer: I.
+    Source: Bühlmann and Straub's estimator, by moments.
+    Verdict: proved.
+    """
+
+    def formula(weights: Any, first: Any, second: Any, number: Any) -> list[Any]:
+        size_I = weights.shape[0]
+        _fit("first", first, "I", size_I)
+        _fit("second", second, "I", size_I)
+        t1 = weights.sum()
+        t2 = (weights**2).sum()
+        t3 = weights @ second
+        t4 = weights @ first
+        t5 = (weights * (second - t3 / t1)) @ (first - t4 / t1)
+        return [t5 / (t1 - t2 / t1)]
+
+    _results = _with_arrays(
+        formula,
+        {"weights": 1, "first": 1, "second": 1},
+        _exact_or_floats((weights, first, second)),
+    )
+    return _results[0]
+
+
+def dispersion(
+    exposure: Numbers,
+    means: Numbers,
+    within: Numbers,
+    between: Numbers,
+    collective: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The factor by which (A.14) multiplies the variance between risks, and its slope.
+
+    result 1 = Sum((-eta + thetahat[i])**2/(lambda + phi/n[i]), (i, 1, I))/(I - 1)
+    result 2 = -Sum((-eta + thetahat[i])**2/(lambda + phi/n[i])**2, (i, 1, I))/(I - 1)
+
+    Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda;
+    collective is eta.
+    Assumptions: positive: lambda, n, phi; positive integer: I.
+    Source: Neuhaus 1995, (A.14) with one class.
+    Verdict: proved.
+    """
+
+    def formula(
+        exposure: Any,
+        means: Any,
+        within: Any,
+        between: Any,
+        collective: Any,
+        number: Any,
+    ) -> list[Any]:
+        size_I = exposure.shape[0]
+        _fit("means", means, "I", size_I)
+        t1 = number(size_I) - 1
+        t2 = between + within / exposure
+        t3 = (means - collective)**2
+        t4 = (t3 / t2).sum()
+        t5 = (t3 / t2**2).sum()
+        return [t4 / t1, -(t5 / t1)]
+
+    _results = _with_arrays(
+        formula,
+        {"exposure": 1, "means": 1, "within": 0, "between": 0, "collective": 0},
+        _exact_or_floats((exposure, means, within, between, collective)),
+    )
+    return _results[0], _results[1]
+
+
+def between_step(
+    between: Numbers,
+    precision: Numbers,
+    residuals: Numbers,
+    risks: Numbers,
+) -> NDArray[Any]:
+    """One step of (A.14). Residuals and precisions are 0 where a risk lacks a class.
+
+    between_step[x, y] = Sum(Lambda[x, v]*Sum(r[i, y]*Sum(P[i, v, z]*r[i, z], (z, 1, X)), (i, 1,
+    I)), (v, 1, X))/(m[y] - 1)
+
+    Arguments: between is Lambda[1..n_x, 1..X]; precision is P[1..I, 1..X, 1..X]; residuals is
+    r[1..I, 1..X]; risks is m[1..X].
+    Assumptions: positive: m; positive integer: I, X.
+    Source: Neuhaus 1995, (A.14).
+    Verdict: proved.
+    """
+
+    def formula(between: Any, precision: Any, residuals: Any, risks: Any, number: Any) -> list[Any]:
+        X = between.shape[1]
+        size_I = precision.shape[0]
+        _fit("precision", precision, "I, X, X", size_I, X, X)
+        _fit("residuals", residuals, "I, X", size_I, X)
+        _fit("risks", risks, "X", X)
+        t1 = np.einsum("ac,abc->ab", residuals, precision)
+        t2 = residuals.T @ t1
+        t3 = between @ t2.T
+        return [t3 / (risks - 1)]
+
+    _results = _with_arrays(
+        formula,
+        {"between": 2, "precision": 3, "residuals": 2, "risks": 1},
+        _exact_or_floats((between, precision, residuals, risks)),
+    )
+    return _results[0]
+
+
+def _floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, so that whole numbers neither overflow nor truncate."""
+    arrays = []
+    for value in values:
+        array = np.asarray(value)
+        if array.dtype.char not in "dD":
+            array = array.astype(complex if array.dtype.kind == "c" else float)
+        arrays.append(array if array.ndim else array[()])
+    return arrays
+
+
+def _exact_or_floats(values: tuple[Any, ...]) -> list[Any]:
+    """Convert to floats, unless there are number objects, such as fractions, which stay exact.
+
+    The type that constants must then have comes last.
+    """
+    arrays = [np.asarray(value) for value in values]
+    for array in arrays:
+        if array.dtype.char != "d":
+            break
+    else:
+        return [*(array if array.ndim else array[()] for array in arrays), np.float64]
+    if not any(array.dtype.hasobject for array in arrays):
+        return [*_floats(values), np.float64]
+    whole = (int, np.integer)
+    exact = np.frompyfunc(lambda x: Fraction(int(x)) if isinstance(x, whole) else x, 1, 1)
+    return [*map(exact, arrays), Fraction]
+
+
+def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply `formula`, and give each result the shape that the values broadcast to."""
+    shapes = {value.shape for value in values if type(value) is np.ndarray}
+    if not shapes:
+        return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
+    shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
+    size, block = math.prod(shape), 8192
+    if size <= 4 * block or len(shapes) > 1:
+        parts = formula(*values)
+        return [part if np.shape(part) == shape else np.full(shape, part) for part in parts]
+    # Blocks keep the intermediate values in the processor's cache.
+    flat = [value.reshape(-1) if type(value) is np.ndarray else value for value in values]
+    results: list[Any] = []
+    for start in range(0, size, block):
+        window = slice(start, start + block)
+        parts = formula(*[value[window] if type(value) is np.ndarray else value for value in flat])
+        results = results or [np.empty(size, np.asarray(part).dtype) for part in parts]
+        for result, part in zip(results, parts, strict=True):
+            result[window] = part
+    return [result.reshape(shape) for result in results]
+
+
+def _with_arrays(
+    formula: Callable[..., list[Any]], ranks: dict[str, int], values: list[Any]
+) -> list[Any]:
+    """Apply `formula`. Where arrays stand for its scalars, their shape leads the results'."""
+    varying = {}
+    for position, (name, rank) in enumerate(ranks.items()):
+        value = values[position]
+        if (value.ndim if type(value) is np.ndarray else 0) != rank:
+            if rank:
+                raise ValueError(f"{name} must be {rank}-dimensional, not {np.shape(value)}.")
+            varying[position] = value
+    if not varying:
+        return formula(*values)
+    cases = np.broadcast(*varying.values())
+    if not cases.size:
+        raise ValueError(f"{list(ranks)[min(varying)]} is empty.")
+    rows = []
+    for case in cases:
+        chosen = dict(zip(varying, case, strict=True))
+        rows.append(formula(*[chosen.get(k, value) for k, value in enumerate(values)]))
+    stacks = [np.array(parts) for parts in zip(*rows, strict=True)]
+    return [stack.reshape(cases.shape + stack.shape[1:]) for stack in stacks]
+
+
+def _fit(name: str, array: Any, sizes: str, *shape: int) -> None:
+    if array.shape != shape:
+        raise ValueError(f"{name} must have the shape ({sizes}) = {shape}, not {array.shape}.")
+
+
+def _divisor(value: Any) -> Any:
+    """Fractions raise on division by zero, even in a branch that is not taken."""
+    return np.where(value == 0, np.nan, value) if np.asarray(value).dtype.hasobject else value

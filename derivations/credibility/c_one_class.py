@@ -1,0 +1,72 @@
+"""With one class the estimator is that of Bühlmann and Straub."""
+
+from sympy import Eq, Expr, Ge, IndexedBase, Rational, Symbol
+
+from rateproof.proof import Derivation, derivation, minimise, substitute
+
+from ._notation import SOURCE, I, eta, i, j, k, lam, n, own, phi, total
+
+N, mean, Z = Symbol("N", nonnegative=True), Symbol("thetahat"), Symbol("Z")
+factor = N * lam / (N * lam + phi)
+
+
+def precision(risk: Symbol) -> Expr:
+    """One over the variance of a risk's own mean."""
+    return 1 / (lam + phi / n[risk])
+
+
+COLLECTIVE = total(precision(j) * own[j], j) / total(precision(j), j)
+
+
+@derivation("credibility.buhlmann-straub", source=f"{SOURCE}, (A.7) to (A.11) with one class")
+def buhlmann_straub(d: Derivation) -> None:
+    """With one class, least squares gives the Bühlmann-Straub premium, for any number of risks.
+
+    Levels vary between risks with the variance lambda. Risk i's own mean has the precision p[i].
+    The level of risk k is estimated with the weights g[i].
+    """
+    g, p, mu = IndexedBase("g"), IndexedBase("p", positive=True), Symbol("mu")
+    d.assume(Ge(k, 1))
+    d.assume(Ge(I, k))
+    error = d.define(
+        "The mean squared error of credibility.error",
+        total(g[i] ** 2 / p[i], i) - 2 * lam * g[k] + lam,
+    )
+    best = minimise(d, Rational(1, 2) * error, g[j], {mu: Eq(total(g[i], i), 1)})
+    weighted = total(p[j] * own[j], j) / total(p[j], j)
+    premium = eta + Z * (mean - eta)
+    d.prove(
+        total(best.solution * own[j], j),
+        substitute(premium, {eta: weighted, Z: lam * p[k], mean: own[k]}),
+        "The premium blends the risk's own mean with a mean of all, by the factor Z = lambda p[k]",
+    )
+    d.prove(lam * precision(k), factor.subs(N, n[k]), "The credibility factor")
+    d.prove(
+        weighted,
+        total(lam * p[j] * own[j], j) / total(lam * p[j], j),
+        "The mean of all is weighted by credibility, (A.11)",
+    )
+    least = d.define("The least mean squared error", lam * (1 - Z) + (1 - Z) ** 2 / total(p[j], j))
+    d.prove(substitute(error, {g[j]: best.solution}), substitute(least, {Z: lam * p[k]}))
+
+    d.generate("credibility_factor", factor, "Z.", exposure=N, within=phi, between=lam)
+    d.generate(
+        "collective_mean",
+        COLLECTIVE,
+        "The mean weighted by credibility; by exposure if the variance between risks is 0.",
+        exposure=n,
+        means=own,
+        within=phi,
+        between=lam,
+    )
+    d.generate(
+        "premium", premium, "The Bühlmann-Straub premium.", credibility=Z, mean=mean, collective=eta
+    )
+
+
+@derivation("credibility.exposure-weighted-mean", source=f"{SOURCE}, (A.11) with one class")
+def other_mean(d: Derivation) -> None:
+    """Shrinking towards the mean weighted by exposure, in place of (A.11), does not balance."""
+    by_exposure = total(n[j] * own[j], j) / total(n[j], j)
+    raised = total(n[i] * (eta + factor.subs(N, n[i]) * (own[i] - eta)), i)
+    d.refute(substitute(raised, {eta: by_exposure}), total(n[i] * own[i], i))

@@ -1,0 +1,156 @@
+"""Read a table and sum it by risk, period and class. The model sees nothing but these sums."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rateproof.errors import InputError, warn
+from rateproof.tables import Column, Table, TableLike, read_table
+
+Array = NDArray[np.float64]
+Codes = NDArray[np.intp]
+
+MAX_CELLS = 100_000_000
+MAX_CLASSES = 1_000
+#: Squares of amounts, and products of those, must stay within the range of a float.
+_LARGEST = 1e50
+_MAX_LISTED = 6
+
+_REQUIRED = (Column("risk", "label"), Column("period", "label"), Column("exposure", blanks=True))
+_OPTIONAL = (
+    Column("claims", optional=True, blanks=True),
+    Column("rate", optional=True, blanks=True),
+    Column("class", "label", optional=True),
+)
+
+
+@dataclass(frozen=True)
+class ClassCells:
+    """One class's sums, with a row for each of the `risks` listed in it and a column a period."""
+
+    label: Any
+    risks: Codes
+    exposure: Array
+    claims: Array
+
+    @property
+    def place(self) -> str:
+        """The words that name this class in a message."""
+        return "" if self.label is None else f" in class {self.label}"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The sums of all classes. Labels stand in the order in which they first appear."""
+
+    source: str
+    risks: pd.Index
+    periods: pd.Index
+    classes: list[ClassCells]
+
+
+def listed(labels: Iterable[Any]) -> str:
+    names = list(map(str, islice(labels, _MAX_LISTED + 1)))
+    return ", ".join(names[:_MAX_LISTED]) + " and more" * (len(names) > _MAX_LISTED)
+
+
+def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
+    mapped = dict(columns or {})
+    table = read_table(data, _wanted(mapped), mapped)
+    return _sum_rows(table, *_amounts(table))
+
+
+def _wanted(mapped: Mapping[str, str]) -> list[Column]:
+    """A header that was given to another column, as in risk=class, is not read a second time."""
+    if "claims" in mapped and "rate" in mapped:
+        raise InputError("Name a column for claims or for rate, not for both.")
+    skipped = {str(header).strip().lower() for header in mapped.values()}
+    if mapped.keys() & {"claims", "rate"}:
+        skipped |= {"claims", "rate"}
+    return [*_REQUIRED, *(c for c in _OPTIONAL if c.name in mapped or c.name not in skipped)]
+
+
+def _amounts(table: Table) -> tuple[Array, Array]:
+    """Each row's exposure and claims. A row that gives neither is a missing period."""
+    if "claims" not in table and "rate" not in table:
+        raise InputError(
+            f"{table.source} has no column 'claims' or 'rate'. Name one with --column "
+            "claims=HEADER for total amounts, or --column rate=HEADER for amounts per exposure."
+        )
+    name = "claims" if "claims" in table else "rate"
+    exposure, amounts = table.numbers("exposure"), table.numbers(name)
+    table.require("exposure", ~(exposure < 0), "exposure cannot be negative")
+    if np.isnan(exposure).any() or np.isnan(amounts).any():
+        for column, gaps, problem in (
+            (name, np.isnan(amounts) & (exposure > 0), "Write 0 if there were no claims"),
+            ("exposure", np.isnan(exposure) & (np.abs(amounts) > 0), "Give the exposure"),
+        ):
+            if gaps.any():
+                mend = f"{problem}, or leave both exposure and {name} empty for a missing period."
+                raise table.error(int(gaps.argmax()), column, f"the cell is empty. {mend}")
+        exposure, amounts = np.nan_to_num(exposure), np.nan_to_num(amounts)
+    for column, values in (("exposure", exposure), (name, amounts)):
+        sizes = np.abs(values)
+        is_valid = (sizes < _LARGEST) & ((sizes > 1 / _LARGEST) | (sizes == 0))
+        table.require(column, is_valid, "its size must be 0 or between 1e-50 and 1e50")
+    if name == "rate":
+        return exposure, amounts * exposure
+    if (
+        "rate" in table
+        and (np.abs(table.numbers("rate") * exposure - amounts) > 0.01 * np.abs(amounts)).any()
+    ):
+        warn(
+            f"In {table.source}, rate is not claims divided by exposure. The claims are used; "
+            f"--column rate={table.headers['rate']} uses the rates."
+        )
+    return exposure, amounts
+
+
+def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
+    risk_codes, risks = pd.factorize(table.frame["risk"])
+    period_codes, periods = pd.factorize(table.frame["period"])
+    classes, room = [], MAX_CELLS
+    for label, rows in _rows_by_class(table):
+        codes, members = risk_codes, np.arange(len(risks))
+        if label is not None:
+            codes, members = pd.factorize(risk_codes[rows])
+        size = len(members) * len(periods)
+        if (room := room - size) < 0:
+            raise InputError(
+                f"{table.source} has {len(risks):,} risks and {len(periods):,} periods, which make "
+                f"more than the {MAX_CELLS:,} cells that can be treated. Use longer periods."
+            )
+        places = codes * len(periods) + period_codes[rows]
+        held, paid = (np.bincount(places, values[rows], size) for values in (exposure, claims))
+        cells = ClassCells(label, members, *(a.reshape(-1, len(periods)) for a in (held, paid)))
+        if (orphans := (held == 0) & (paid != 0)).any():
+            row = np.arange(len(table))[rows][(orphans[places] & (claims[rows] != 0)).argmax()]
+            raise table.error(
+                row,
+                "exposure",
+                f"risk {risks[risk_codes[row]]} has claims but no exposure{cells.place} in period "
+                f"{periods[period_codes[row]]}. Give the exposure, or move the claims.",
+            )
+        classes.append(cells)
+    if negative := [r for c in classes if c.claims.min() < 0 for r in c.risks[c.claims.min(1) < 0]]:
+        names = listed(risks[np.unique(negative)])
+        warn(f"The claims of risk {names} are negative in a period; they are used as given.")
+    return Cells(table.source, risks, periods, classes)
+
+
+def _rows_by_class(table: Table) -> Iterable[tuple[Any, Any]]:
+    if "class" not in table:
+        return [(None, slice(None))]
+    codes, labels = pd.factorize(table.frame["class"])
+    if len(labels) > MAX_CLASSES:
+        raise InputError(
+            f"{table.source} has {len(labels):,} classes, and at most {MAX_CLASSES:,} can be "
+            f"treated. Check the column '{table.headers['class']}', or merge classes."
+        )
+    order = np.argsort(codes.astype(np.int16), kind="stable")
+    return zip(labels, np.split(order, np.bincount(codes).cumsum()[:-1]), strict=True)

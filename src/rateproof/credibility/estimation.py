@@ -1,0 +1,146 @@
+"""Credibility premiums from a table of exposures and claims."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rateproof.credibility.cells import Array, Cells, listed, read_cells
+from rateproof.credibility.example import simulated_market
+from rateproof.credibility.fitting import fit
+from rateproof.credibility.histories import WITHIN, summarise
+from rateproof.credibility.trends import find_base, fit_trend, in_order
+from rateproof.errors import InputError, require_choice, warn
+from rateproof.results import Result
+from rateproof.tables import TableLike
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Credibility(Result):
+    """Credibility premiums, with a row for each risk and class.
+
+    Attributes
+    ----------
+    trend
+        A row for each period and a column for each class. A premium times its entry is the premium
+        of that period. It is 1 throughout if no trend was fitted, and otherwise NaN where a class
+        has no exposure.
+    """
+
+    trend: pd.DataFrame
+
+    def plot(self) -> Any:
+        """Draw how far each risk's own mean is pulled in, and return an array of axes."""
+        from rateproof.credibility.plots import draw_premiums
+
+        return draw_premiums(self)
+
+
+def estimate(
+    data: TableLike | None = None,
+    *,
+    estimator: Literal["iterative", "unbiased"] = "iterative",
+    within: Literal["pooled", "mean"] = "pooled",
+    trend: bool = False,
+    base_period: Hashable | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Credibility:
+    """Blend each risk's own experience with that of all risks.
+
+    Parameters
+    ----------
+    data
+        A table with `risk`, `period`, `exposure`, and `claims` or `rate`; optionally `class`.
+        Repeated rows are summed. Without it, a simulated market of twelve insurers is used.
+    estimator
+        For the variance between risks: the limit of Neuhaus's (A.14), or the unbiased estimator.
+    within
+        For the variance within risks: pool all degrees of freedom, or take the mean of the risks'
+        variances as in (A.13).
+    trend
+        Whether to take out each class's market trend first.
+    base_period
+        With a trend, the period at whose level premiums are stated; the latest unless given.
+    columns
+        Your header for each column that is named otherwise.
+
+    Returns
+    -------
+    Credibility
+        Its summary's `collective`, `within` and `between` are numbers for one class. For several
+        they are two lists and a matrix, in the order of the summary's `classes`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> history = pd.DataFrame(
+    ...     {"risk": list("aabb"), "period": [1, 2, 1, 2], "exposure": 10, "rate": [1, 3, 5, 7]}
+    ... )
+    >>> estimate(history).table["premium"].round(2).tolist()
+    [2.25, 5.75]
+    """
+    require_choice("estimator", estimator, ("iterative", "unbiased"))
+    require_choice("within", within, tuple(WITHIN))
+    if not isinstance(trend, bool | np.bool_):
+        raise InputError(f"trend must be True or False, not {trend!r}.")
+    if base_period is not None and not trend:
+        raise InputError("--base-period needs --trend: without one, all periods have one level.")
+    cells = read_cells(simulated_market() if data is None else data, columns)
+    _require_two_risks(cells)
+
+    base = find_base(cells, base_period) if trend else None
+    trends = [None if base is None else fit_trend(cells, one, base) for one in cells.classes]
+    histories = [
+        summarise(one, factors, within, cells.source)
+        for one, factors in zip(cells.classes, trends, strict=True)
+    ]
+    fitted = fit(cells, histories, estimator)
+
+    labels = pd.Index([one.label for one in cells.classes], name="class", tupleize_cols=False)
+    table = pd.DataFrame(
+        {"risk": cells.risks[fitted.risks], "class": labels[fitted.classes], **fitted.rows}
+    )
+    if (is_negative := fitted.rows["premium"] < 0).any():
+        warn(
+            f"A premium is negative for risk {listed(table['risk'][is_negative].unique())}. The "
+            "estimator is linear and does not prevent that; check these before using them."
+        )
+    structure = {
+        "collective": fitted.collective,
+        "within": np.array([own.within for own in histories]),
+        "between": fitted.between,
+    }
+    summary: dict[str, Any] = {
+        name: values.squeeze().tolist() for name, values in structure.items()
+    }
+    if len(labels) > 1:
+        summary = {"classes": labels.tolist(), **summary}
+    by_period = _trend_table(cells, labels, trends)
+    if base is not None:
+        summary["base_period"] = cells.periods.tolist()[base]
+        summary["trend"] = {
+            str(p): row.squeeze().tolist()
+            for p, row in zip(by_period.index, by_period.to_numpy(), strict=True)
+        }
+    return Credibility(table, summary, by_period)
+
+
+def _require_two_risks(cells: Cells) -> None:
+    is_held = np.zeros(len(cells.risks), dtype=bool)
+    for one in cells.classes:
+        is_held[one.risks] |= one.exposure.any(axis=1)
+    if is_held.sum() < 2:
+        found = f"only risk {cells.risks[is_held][0]}" if is_held.any() else "no risk"
+        raise InputError(
+            f"{cells.source}: {found} has exposure. Credibility compares risks, so give at least two."
+        )
+
+
+def _trend_table(cells: Cells, classes: pd.Index, trends: list[Array | None]) -> pd.DataFrame:
+    flat = np.ones(len(cells.periods))
+    values = np.column_stack([flat if factors is None else factors for factors in trends])
+    return pd.DataFrame(values, cells.periods.rename("period"), classes).iloc[
+        in_order(cells.periods)
+    ]
