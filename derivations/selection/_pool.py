@@ -7,7 +7,7 @@ from rateproof.proof import Cov, Derivation, E, Random, Var
 PAPER = "de Jong and Ferris 2006"
 
 X = Random("X", positive=True)  # claims cost per unit of cover
-r = Random("r", positive=True)  # demand: the units of cover bought
+r = Random("r", nonnegative=True)  # demand: the units of cover bought
 g = Random("g")  # the level of risk
 h = Random("h")  # a proxy for it
 

@@ -41,6 +41,7 @@ def binary_proxy(d: Derivation) -> Expr:
     q, r_0, r_1, x_0, x_1 = symbols("q r_0 r_1 x_0 x_1", positive=True)
     d.assume(binary(h), "The proxy is 0 or 1.")
     d.prove(mu_h, E(X) + Cov(X, h) / Var(h) * (h - E(h)), "Equation (8) then always holds")
+    d.prove(SAVING < 0, Cov(r, h) * Cov(X, h) < 0, "When the proxy raises the loss")
     d.assume(Eq(E(h), q), "The share with h = 1.")
     d.assume(Eq(r_h, r_0 + (r_1 - r_0) * h), "The two classes' mean demand.")
     d.assume(Eq(mu_h, x_0 + (x_1 - x_0) * h), "The two classes' mean cost.")
@@ -134,11 +135,8 @@ def misprint_proxy_sign(d: Derivation) -> None:
     called 1, and in the paper's own Table 1 it is positive for the females.
     """
     d.assume(binary(h), "The proxy is 0 or 1.")
-    d.assume(Var(h) > 0, "Both classes occur.")
-    opposed = Cov(r, h) * Cov(X, h) < 0
-    d.prove(SAVING < 0, opposed, "When a proxy raises the loss")
     d.assume(Cov(X, h) < 0, "The paper's condition.")
-    d.misprint(SAVING < 0, printed=Cov(X, h) < 0, corrected=opposed)
+    d.misprint(SAVING < 0, printed=Cov(X, h) < 0, corrected=Cov(r, h) * Cov(X, h) < 0)
 
 
 @derivation("selection.misprint_smaller_loading", source=f"{PAPER}, section 9.3")
@@ -148,6 +146,7 @@ def misprint_smaller_loading(d: Derivation) -> None:
     The paper states that it is below, and adds that it takes the covariances to be positive. They
     need not be: in its own Table 1, (10) is 1/16 and (3) is 3/65.
     """
+    d.assume(E(r * X) > 0, "Somebody buys.")
     pooled = d.solve(E(r * X - (1 + lam) * r * E(X)), lam, "The loading (3)")
     by_proxy = d.solve(E(r * X - (1 + lam) * r * mu_h), lam, "The loading (10)")
     d.misprint(by_proxy < pooled, printed=true, corrected=Cov(r_h, mu_h) > 0)

@@ -53,19 +53,19 @@ class Moments:
     def merged(self, codes: Codes | None = None) -> "Moments":
         """Merge the cells that share a code, or all of them. Codes count from 0, without gaps."""
         codes = np.zeros(self.share.size, np.intp) if codes is None else codes
-        share = np.bincount(codes, self.share)
+        share = _totals(codes, self.share)
         weight = self._weights(codes, share)
 
         def centred(values: Floats) -> tuple[Floats, Floats]:
             # The second pass recovers what the first lost to rounding.
-            means = np.bincount(codes, weight * values)
+            means = _totals(codes, weight * values)
             deviations = values - means[codes]
-            correction = np.bincount(codes, weight * deviations)
+            correction = _totals(codes, weight * deviations)
             deviations -= correction[codes]
             return means + correction, deviations
 
         (demand, extra_demand), (cost, extra_cost) = centred(self.demand), centred(self.cost)
-        covariance = np.bincount(codes, weight * (self.covariance + extra_demand * extra_cost))
+        covariance = _totals(codes, weight * (self.covariance + extra_demand * extra_cost))
         return Moments(share, demand, cost, centred(self.claims)[0], covariance)
 
     def _weights(self, codes: Codes, totals: Floats) -> Floats:
@@ -73,7 +73,7 @@ class Moments:
         if totals.all():
             return self.share / totals[codes]
         share = np.where(totals[codes] > 0, self.share, 1.0)
-        return share / np.bincount(codes, share)[codes]
+        return share / _totals(codes, share)[codes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +112,10 @@ def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
     if "group" not in labels:
         labels.insert(0, "group", "all")
     return Cells(labels, moments, float(risks.cost[risks.share > 0].min()))
+
+
+def _totals(codes: Codes, values: Floats) -> Floats:
+    return np.asarray(np.bincount(codes, values), dtype=np.float64)
 
 
 def _checked_rows(table: Table) -> Moments:

@@ -69,7 +69,8 @@ def loading(data: TableLike = None, *, columns: Mapping[str, str] | None = None)
     """
     cells = read_cells(data, columns)
     pool = cells.moments.merged()
-    summary = _pool_summary(pool, cells.lowest_cost) | dict.fromkeys(_PROXY_SUMMARY)
+    summary = _pool_summary(pool, cells.lowest_cost)
+    summary.update(dict.fromkeys(_PROXY_SUMMARY))
     groups = _groups(cells, summary)
     if "proxy" not in cells.labels:
         return Loading(groups, summary, groups, None)

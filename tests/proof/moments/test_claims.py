@@ -83,6 +83,11 @@ TRUE = [
     equal(Var(g), p * (1 - p), binary(g), Eq(E(g), p)),
     equal(Var(g), Rational(2, 9), Eq(g**2, g), Eq(E(g), Rational(1, 3))),
     equal(E(X | g), E(X) + Cov(X, g) / Var(g) * (g - E(g)), binary(g)),
+    Claim(Var(g) <= Rational(1, 4), (binary(g),)),
+    Claim(E(g | h) <= 1, (binary(g),)),
+    Claim(Var(a + exp(X + a)) >= Var(exp(X + a))),
+    Claim(Var(X + Y + Z) >= 0),
+    equal(Var(X / (2 * a * Y + 2 * a)), Var(X / (Y + 1)) / (4 * a**2)),
     Claim(Var(X) >= 0),
     Claim(Var(X + Y | g) >= 0),
     Claim(Cov(X, Y) ** 2 <= Var(X) * Var(Y)),
@@ -171,7 +176,7 @@ def test_false_claims_are_refuted_by_a_small_distribution(claim):
     probabilities = list(map(Fraction, decision.counterexample.values["P(outcome)"]))
     assert sum(probabilities) == 1
     assert min(probabilities) > 0
-    assert len(probabilities) <= 9
+    assert len(probabilities) <= 6
 
 
 @pytest.mark.parametrize("claim", FALSE + BEYOND_THE_EVALUATOR, ids=name)

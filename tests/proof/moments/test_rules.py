@@ -49,7 +49,7 @@ ASSUMPTIONS = st.sampled_from(
         (sp.Eq(E(Y), 0), sp.Eq(Cov(X, Y | g), 0)),
         (binary(g), binary(h)),
         (binary(g), sp.Eq(E(X | g, Y), E(X | g))),
-        (X > a, sp.Eq(Y, X * h)),
+        (sp.Gt(X, a), sp.Eq(Y, X * h)),
     ]
 )
 

@@ -1,5 +1,5 @@
 """An algebra of expectation, variance and covariance that holds for every distribution.
 
-`nodes` states a claim. `atoms`, `relations`, `bounds` and `proving` look for a proof.
+`nodes` states a claim. `proving` seeks a proof with `atoms`, `relations`, `bounds` and `summed`.
 `distributions` draws finite distributions, on which `finite` evaluates the claim as written.
 """

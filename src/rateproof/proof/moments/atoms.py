@@ -47,6 +47,7 @@ class Atoms:
         self.means: dict[sp.Dummy, Mean] = {}
         self.by_mean: dict[Mean, sp.Dummy] = {}
         self.sizes: dict[sp.Dummy, int] = {}
+        self.variances: list[sp.Expr] = []
         self._defined = defined or {}
         self._named: dict[sp.Basic, sp.Dummy] = {}
         # What must be known for a random atom to be known. None: only the atom itself will do.
@@ -146,6 +147,12 @@ class Atoms:
         base, exponent = parts
         if exponent.is_Integer and exponent > 0:
             return self._multiply([base] * int(exponent) if base.is_Add else [base**exponent])
+        if exponent.is_Integer and base.is_Add:
+            content, primitive = base.primitive()
+            terms = [set(sp.Mul.make_args(term)) for term in primitive.args]
+            common = sp.Mul(*(f for f in set.intersection(*terms) if not f.is_number))
+            rest = sp.Add(*(term / common for term in primitive.args))
+            return (content * common) ** exponent * rest**exponent
         if all(factor.is_positive for factor in sp.Mul.make_args(base)):
             pairs = product(sp.Mul.make_args(base), sp.Add.make_args(exponent))
             return sp.Mul(*(factor**term for factor, term in pairs))
@@ -186,7 +193,10 @@ class Atoms:
         given = self._conditions(map(self.convert, node.given))
         if isinstance(node, Expectation):
             return self.expect(operands[0], given)
-        return self.covariance(operands[0], operands[-1], given)
+        covariance = self.covariance(operands[0], operands[-1], given)
+        if operands[0] == operands[-1]:
+            self.variances.append(covariance)
+        return covariance
 
     def _conditions(self, conditions: Iterable[sp.Expr]) -> Given:
         """Drop shifts, numerical factors and conditions that add nothing to the others."""

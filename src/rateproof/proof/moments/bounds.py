@@ -13,7 +13,7 @@ _ORDERS = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 def inequalities(atoms: Atoms, assumptions: list[sp.Basic]) -> list[sp.Basic]:
     """Signs of variances, Cauchy-Schwarz, and the means of the assumed inequalities."""
     means = list(atoms.means.values())
-    facts: list[sp.Basic] = []
+    facts = [sp.Ge(variance, 0, evaluate=False) for variance in atoms.variances]
     for given in dict.fromkeys(mean.given for mean in means):
         integrands = [mean.integrand for mean in means if mean.given == given]
         facts += _second_moments(atoms, integrands, given)

@@ -23,7 +23,7 @@ from rateproof.proof.moments import assumed
 from rateproof.proof.moments.affine import adopt, affine_root
 from rateproof.proof.moments.finite import FiniteInstance
 from rateproof.proof.moments.nodes import Expectation, Moment, Random
-from rateproof.proof.sums.scope import Scope, Variable, scope_of, variable_of
+from rateproof.proof.sums.scope import Scope, scope_of, variable_of
 
 # The first ten also confirm each proof, so they reach sizes at which every conditioning differs.
 _OUTCOMES = (2, 3, 3, 4, 4, 5, 6, 8, 9, 12, 1, 4, 2, 6, 3, 8, 16)
@@ -44,6 +44,7 @@ def instances(claim: Claim, rng: random.Random) -> Iterator[FiniteInstance]:
         instance = _Draft(plan, rng, attempt).instance
         if claim.assumptions and (solved := _meeting(shared, seed, attempt)):
             instance.start_from(solved)
+        instance.assumptions = claim.assumptions
         instance.is_admissible = _place_indices(instance, scope, rng)
         yield instance
 
@@ -74,7 +75,7 @@ class _Plan:
     ranges: tuple[sp.Basic, ...]
     binary: frozenset[Random | None]
     conditions: frozenset[Random]
-    whole: frozenset[Variable]
+    whole: frozenset[Any]
 
     @staticmethod
     def of(claim: Claim, scope: Scope) -> "_Plan":
@@ -164,7 +165,9 @@ class _Draft:
     def _number(self, variable: sp.Expr) -> Fraction:
         if self.attempt < 16 or self.attempt % 2:
             reach = 2 if self.attempt % 3 == 1 and self.attempt > 16 else 5
-            number = Fraction(self.rng.randint(-reach if self.attempt > 1 else 0, reach))
+            # A logarithm or a root of a variable exists only if all its values are positive.
+            lowest = 0 if self.attempt < 2 else 1 if self.attempt % 3 == 2 else -reach
+            number = Fraction(self.rng.randint(lowest, reach))
             for candidate in (number, -number):
                 if _fits(variable, [candidate]):
                     return candidate

@@ -4,7 +4,7 @@ Like the evaluator that it extends, this shares no code with the rewriting.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
@@ -48,6 +48,8 @@ class FiniteInstance(Instance):
         # Definitions that gave their name its value. Intervals alone cannot confirm an equality.
         self.by_construction: frozenset[sp.Basic] = frozenset()
         self.is_admissible = True
+        # What a counterexample must still meet when outcomes are dropped from it.
+        self.assumptions: tuple[sp.Basic, ...] = ()
         self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
         self._outcome: int | None = None
         self._moments: dict[Moment, list[Number]] = {}
@@ -114,20 +116,46 @@ class FiniteInstance(Instance):
         described = super().describe()
         for (function, _), rows in self._functions.items():
             described.update([_describe_function(function, rows)])
-        columns = {
-            str(key[0][key[1]] if isinstance(key, tuple) else key): list(map(ar.show, column))
-            for key, column in self.columns.items()
-        }
-        described["P(outcome)"] = list(map(ar.show, self.probabilities))
-        return described | dict(sorted(columns.items()))
+        outcomes = self._distinct_outcomes()
+        chances = (sum(self.probabilities[k] for k in alike) for alike in outcomes)
+        described["P(outcome)"] = list(map(ar.show, chances))
+        for key in sorted(self.columns, key=str):
+            name = str(key[0][key[1]] if isinstance(key, tuple) else key)
+            described[name] = [ar.show(self.columns[key][alike[0]]) for alike in outcomes]
+        return described
 
     def counterexample(self, statement: sp.Basic) -> Counterexample:
+        for smaller in map(self._without, range(len(self.probabilities))):
+            with suppress(ar.Undefined):
+                is_allowed = smaller.probabilities and all(map(smaller.holds, self.assumptions))
+                if is_allowed and smaller.holds(statement) is False:
+                    return smaller.counterexample(statement)
         outcome = self._in_each_outcome(statement, super().holds).index(False)
         with self._at(outcome):
             found = super().counterexample(statement)
         if not is_random(statement):
             return found
-        return replace(found, values={**found.values, "failing outcome": str(outcome + 1)})
+        place = next(n for n, alike in enumerate(self._distinct_outcomes(), 1) if outcome in alike)
+        return replace(found, values={**found.values, "failing outcome": str(place)})
+
+    def _without(self, outcome: int) -> "FiniteInstance":
+        def rest(column: list[Number]) -> list[Number]:
+            return column[:outcome] + column[outcome + 1 :]
+
+        chances = [p / (1 - self.probabilities[outcome]) for p in rest(self.probabilities)]
+        smaller = FiniteInstance(chances, self.draw, lambda name: rest(self.draw_column(name)))
+        smaller.columns = {key: rest(column) for key, column in self.columns.items()}
+        smaller.values, smaller._functions = dict(self.values), dict(self._functions)
+        smaller.assumptions = self.assumptions
+        return smaller
+
+    def _distinct_outcomes(self) -> list[list[int]]:
+        """The outcomes, with those in which every variable agrees put together."""
+        alike: dict[tuple[str, ...], list[int]] = {}
+        for outcome in range(len(self.probabilities)):
+            row = tuple(repr(column[outcome]) for column in self.columns.values())
+            alike.setdefault(row, []).append(outcome)
+        return list(alike.values())
 
     @contextmanager
     def _at(self, outcome: int) -> Iterator[None]:

@@ -50,17 +50,21 @@ class _Proof:
         defined = assumed.definitions(claim)
         binary = [name for name in map(assumed.binary_variable, assumptions) if name is not None]
         self.atoms = Atoms(defined, sp.ordered(set(binary) - defined.keys()))
+        self.has_moments = claim.statement.has(Moment)
         self.statement = self.atoms.convert(claim.statement)
         self.assumptions = [self.atoms.convert(assumption) for assumption in assumptions]
+        for atom in sp.ordered(self.atoms.binary):
+            self.assumptions += [sp.Ge(atom, 0, evaluate=False), sp.Le(atom, 1, evaluate=False)]
         for name in defined:
             self.assumptions += bounds.declared_sign(name, self.atoms.convert(name))
         self.relations = Relations(self.atoms)
 
     def steps(self, only_cancel: bool) -> list[Step] | None:
-        linear = Step("Expand each moment by linearity, and take out what is known.")
+        expand = Step("Expand each moment by linearity, and take out what is known.")
+        linear = [expand] if self.has_moments else []
         cancels = Step("The difference of the two sides cancels to zero.")
         if self._cancels():
-            return [linear, cancels]
+            return [*linear, cancels]
         for assumption in self.assumptions:
             if isinstance(assumption, sp.Eq):
                 self.relations.add(assumption.lhs - assumption.rhs)
@@ -68,17 +72,17 @@ class _Proof:
         tower = Step(f"Apply {rules}.")
         for _ in range(_ROUNDS):
             if self._cancels():
-                return [linear, tower, cancels]
+                return [*linear, tower, cancels]
             if not self.relations.extend():
                 break
         for statement, text in () if only_cancel else self._sufficient_statements():
             if self._follows(statement):
-                return [linear, tower, Step(text)]
+                return [*linear, tower, Step(text)]
         return None
 
     def _cancels(self) -> bool:
         parts = sp.And.make_args(self.statement)
-        if not all(isinstance(part, sp.Eq) for part in parts):
+        if not all(isinstance(part, sp.Eq | sp.Ge | sp.Le) for part in parts):
             return False
         gaps = ((part.lhs - part.rhs).xreplace(self.relations.eliminated) for part in parts)
         return all(self.atoms.multiply_out(sp.numer(sp.together(gap))) == 0 for gap in gaps)
