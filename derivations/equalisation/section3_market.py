@@ -35,9 +35,9 @@ composition = D + total(n[k, x] * (rate[k, x] - class_rate[x]), x) / N[k]
 def market(d: Derivation) -> Minimum:
     """The unit costs that leave the least arbitrage against the market average.
 
-    Insurer i charges for a unit cost dtilde[i], and the market for D. A person in class x gains by
-    moving if that difference is not the difference in what he or she draws. The scheme minimises
-    the squared gains, with weights v[i, x], and must raise what the market pays out.
+    Insurer i charges its unit cost dtilde[i], and the market D on average. People in class x gain
+    by moving if that difference is not the difference in what they draw. The scheme minimises the
+    squared gains, with weights v[i, x], and must raise what the market pays out.
     """
     assume_margins(d)
     totals = {V[i]: total(v[i, x], x)}

@@ -33,7 +33,7 @@ def differentiate(expression: Any, variable: sp.Expr) -> sp.Expr:
     except Untreatable as reason:
         raise InputError(f"Cannot differentiate {reason} by {variable}.") from None
     ranges = scope_of(Claim(sp.Tuple(expression, variable))).free_indices
-    return _collapse(slope, ranges)
+    return _collapse(slope, ranges).replace(lambda part: isinstance(part, sp.Sum), _number_in_front)
 
 
 def derivative_with_deltas(derivative: sp.Derivative) -> sp.Expr:
@@ -87,6 +87,12 @@ def _slope(node: sp.Expr, variable: sp.Expr) -> sp.Expr:
             outer = node.func(inner).diff(inner).xreplace({inner: node.args[0]})
             return outer * _slope(node.args[0], variable)
     raise Untreatable(str(node))
+
+
+def _number_in_front(total: sp.Sum) -> sp.Expr:
+    """So that the 2 from a square can cancel against a half outside the sum."""
+    number, rest = total.function.as_content_primitive()
+    return number * sp.Sum(rest, *total.limits)
 
 
 def _collapse(node: sp.Basic, ranges: dict[sp.Symbol, set[Limits]]) -> Any:

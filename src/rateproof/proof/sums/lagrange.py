@@ -79,7 +79,11 @@ def minimise(
         "The Lagrangian", criterion + sp.Add(*(price * gap for price, gap in gaps.items()))
     )
     condition = differentiate(lagrangian, unknown)
-    d.prove(sp.Derivative(lagrangian, unknown), condition, "At a stationary point this is zero")
+    d.prove(
+        sp.Derivative(lagrangian, unknown),
+        condition,
+        "The derivative, which vanishes at a stationary point",
+    )
     _prove_minimum(d, lagrangian, list(gaps.values()), unknown, condition)
 
     others = condition.xreplace({unknown: sp.Dummy()})
