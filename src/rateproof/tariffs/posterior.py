@@ -183,7 +183,7 @@ def locate(histories: Histories, level: str, trend: str, priors: Priors) -> Post
     guess = lattice.Ellipsoid(start, np.diag(coordinates.widths(start)))
     size = lattice.usual_size(len(start))
     if len(histories.counts) >= _MANY_TARIFFS:  # they pin down what they share
-        size = max(size // 4, 128)
+        size = max(size // 4, min(size, 256))
     peak = lattice.find_peak(log_density, guess)
     return Posterior(histories.lines, coordinates, level_rule, peak, size)
 
@@ -199,7 +199,7 @@ def converge(
             converged = posterior.resolved and found.worst(found.error) <= tolerance
             if converged or posterior.at_limit:
                 return posterior, found, converged
-            levels_too = found.worst(found.level_error) >= found.worst(found.error)
+            levels_too = found.worst(found.level_error) > 0.7 * found.worst(found.error)
         posterior = posterior.refined(levels_too)
 
 
