@@ -120,7 +120,12 @@ FAULTS = {
     "--pooled-class names 'elderly'": (market(), {"scheme": "all", "pooled_class": "elderly"}),
     "needs a rate column": (market(), {"rates": "given"}),
     "a row with persons needs a rate": (market().assign(rate=[1, None, 1, 1, 1]), {}),
-    "needs a year column": (market(), {"year": 2020}),
+    "at least two years": (market().assign(year=1), {"rates": "credibility"}),
+    "insurer C has benefits but no persons in class young": (
+        pd.concat([market().assign(year=2), market(rows=[("C", "young", 0, 5)]).assign(year=1)]),
+        {"rates": "credibility"},
+    ),
+    "--year needs a year column": (market(), {"year": 2020}),
     "no year 2020. Its years are 2019": (market().assign(year=2019), {"year": 2020}),
     "Choose one with --year": (market().assign(year=["19/20"] * 2 + ["20/21"] * 3), {}),
     "needs a table of treatments": (market(), {"scheme": "mixed"}),
@@ -180,9 +185,12 @@ def test_the_charts_show_the_results():
         ("workers_comp.csv", "insurer=class class=year persons=payroll benefits=loss"),
     ],
 )
-@pytest.mark.parametrize("scheme", ["market", "pairwise"])
+@pytest.mark.parametrize("scheme", ["market", "pairwise", "pairwise --rates credibility"])
 def test_public_data(cli, outside_data, name, headers, scheme):
     columns = [part for header in headers.split() for part in ("--column", header)]
-    done = cli("equalise", outside_data(name), *columns, "--scheme", scheme, "--json")
+    done = cli("equalise", outside_data(name), *columns, "--scheme", *scheme.split(), "--json")
+    if "class=year" in headers and "credibility" in scheme:
+        assert "two years" in done.err
+        return
     assert done.status == 0
     assert abs(sum(row["transfer"] for row in done.rows)) < 1e-10 * done.summary["transferred"]

@@ -100,26 +100,19 @@ def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -
         table.require("persons", persons >= 0, f"insurer {insurer} cannot have negative persons")
 
     rows: Any = slice(None)
-    if has_years(table):
+    if _has_years(table):
         rows, year = rows_of_year(table, year)
     elif year is not None:
         raise InputError(f"--year needs a year column, which {table.source} does not have.")
     frame = table.frame[rows]
-    fund_codes, funds = number_rows(frame[fund_columns(table)])
+    fund_codes, funds = number_rows(frame[_fund_columns(table)])
     class_codes, classes = number_rows(frame[["class"]])
     grid = Grid(fund_codes, class_codes, (len(funds), len(classes)))
     persons = persons[rows]
     held, paid = grid.add(persons), grid.add(table.numbers("benefits")[rows])
     positions = np.arange(len(table))[rows]
 
-    if (orphans := np.flatnonzero(grid.at_rows((held == 0) & (paid != 0)))).size:
-        insurer, risk_class = map(text, frame[["insurer", "class"]].iloc[orphans[0]])
-        raise table.error(
-            positions[orphans[0]],
-            "persons",
-            f"insurer {insurer} has benefits but no persons in class {risk_class}. "
-            "Give the persons, or move the benefits to the class that they belong to.",
-        )
+    refuse_orphans(table, positions[grid.at_rows((held == 0) & (paid != 0))])
     if not held.any():
         raise InputError(
             f"{table.source} has no persons{f' in {text(year)}' * (year is not None)}."
@@ -163,13 +156,29 @@ class Grid:
         return array.ravel()[self.places]
 
 
-def has_years(table: Table) -> bool:
+def refuse_orphans(table: Table, positions: Codes) -> None:
+    """Name the first of the rows whose place has benefits and no persons."""
+    if positions.size:
+        insurer, risk_class = map(text, table.frame[["insurer", "class"]].iloc[positions[0]])
+        raise table.error(
+            positions[0],
+            "persons",
+            f"insurer {insurer} has benefits but no persons in class {risk_class}. "
+            "Give the persons, or move the benefits to the class that they belong to.",
+        )
+
+
+def has_history(table: Table) -> bool:
+    return _has_years(table) and table.frame["year"].nunique() > 1
+
+
+def _has_years(table: Table) -> bool:
     """A header `year` that was given to another column, such as the class, is not the year."""
     headers = list(table.headers.values())
     return "year" in table and headers.count(table.headers["year"]) == 1
 
 
-def fund_columns(table: Table) -> list[str]:
+def _fund_columns(table: Table) -> list[str]:
     return ["insurer", "cell"] if "cell" in table else ["insurer"]
 
 

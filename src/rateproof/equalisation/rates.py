@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.equalisation.market import Array, Market
+from rateproof.equalisation.labels import number_rows, text
+from rateproof.equalisation.market import Array, Market, fund_name, has_history, refuse_orphans
 from rateproof.errors import InputError
 
 RATES = ("observed", "credibility", "given")
@@ -33,4 +35,44 @@ def drawing_rates(market: Market, source: str) -> Rates:
 
 
 def _credibility_rates(market: Market) -> Array:
-    raise NotImplementedError
+    """The estimate (A.20): from all years with a trend, at the level of the year in hand."""
+    from rateproof.credibility import estimate
+
+    table = market.table
+    if not has_history(table):
+        raise InputError(
+            f"--rates credibility needs a year column with at least two years, which "
+            f"{table.source} does not have."
+        )
+    persons, benefits = table.numbers("persons"), table.numbers("benefits")
+    funds = list(market.funds.columns)
+    places = number_rows(table.frame[[*funds, "class", "year"]])[0]
+    is_orphan = (np.bincount(places, persons) == 0) & (np.bincount(places, benefits) != 0)
+    refuse_orphans(table, np.flatnonzero(is_orphan[places]))
+
+    history = pd.DataFrame(
+        {
+            "risk": _spelt(table.frame[funds]),
+            "class": _spelt(table.frame[["class"]]),
+            "period": _spelt(table.frame[["year"]]),
+            "exposure": persons,
+            "claims": benefits,
+        }
+    )
+    year = text(market.year)
+    try:
+        fitted = estimate(history, trend=True, base_period=year)
+    except InputError as error:
+        raise InputError(
+            f"The credibility rates of {table.source} cannot be estimated; --rates observed does "
+            f"without them. The cause: {str(error).removeprefix('the table: ')}"
+        ) from None
+    premiums = fitted.table.pivot(index="risk", columns="class", values="premium")
+    rates = premiums * fitted.trend.loc[year]
+    return rates.reindex(index=_spelt(market.funds), columns=_spelt(market.classes)).to_numpy(float)
+
+
+def _spelt(labels: pd.DataFrame) -> NDArray[np.object_]:
+    """Each row's labels as one name, which the estimator's messages can show."""
+    codes, distinct = number_rows(labels)
+    return np.array(list(map(fund_name, distinct.itertuples(index=False))), dtype=object)[codes]

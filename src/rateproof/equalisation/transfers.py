@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rateproof.equalisation.labels import as_list, number_rows, text
-from rateproof.equalisation.market import Array, Market, has_years, read_market
+from rateproof.equalisation.market import Array, Market, has_history, read_market
 from rateproof.equalisation.rates import RATES, Rates, drawing_rates
 from rateproof.equalisation.results import Comparison, Equalisation
 from rateproof.equalisation.schemes import SCHEMES, Options, costliest_class, unit_costs
@@ -103,13 +103,17 @@ def equalise(
                     market, rates, options, (compare or "unit-cost").replace("-", "_")
                 )
             used = drawing_rates(market, rates or "observed")
-            has_better = used.source == "observed" and market.given_rates is not None
-            standard = drawing_rates(market, "given") if has_better else used
-            return _settle(market, scheme, used, standard, options)
+            return _settle(market, scheme, used, _standard(market, used), options)
     except FloatingPointError:
         raise InputError(
             "The numbers are too large or too small to compute with. Give them in other units."
         ) from None
+
+
+def _standard(market: Market, used: Rates) -> Rates:
+    """The rates to measure arbitrage against: an estimate if there is one, as Neuhaus does."""
+    has_better = used.source == "observed" and market.given_rates is not None
+    return drawing_rates(market, "given") if has_better else used
 
 
 def _settle(
@@ -154,8 +158,7 @@ def _settle(
 
 def _side_by_side(market: Market, source: str | None, options: Options, figure: str) -> Comparison:
     if source is None:
-        has_history = has_years(market.table) and market.table.frame["year"].nunique() > 1
-        source = "credibility" if has_history else "observed"
+        source = "credibility" if has_history(market.table) else "observed"
         source = source if market.given_rates is None else "given"
         if source == "observed":
             warn(
@@ -163,8 +166,7 @@ def _side_by_side(market: Market, source: str | None, options: Options, figure: 
                 "schemes that use them are left out."
             )
     observed, estimated = drawing_rates(market, "observed"), drawing_rates(market, source)
-    has_better = source == "observed" and market.given_rates is not None
-    standard = drawing_rates(market, "given") if has_better else estimated
+    standard = _standard(market, estimated)
     plans = {
         f"{scheme}-{rates.source}": (scheme, rates)
         for scheme in ("market", "pairwise")
