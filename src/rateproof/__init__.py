@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, selection, tariffs
+    from rateproof.checking import check
     from rateproof.equalisation import equalise
     from rateproof.errors import InputError, RateproofWarning
     from rateproof.exporting import export
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from rateproof.results import Result
     from rateproof.tables import TableFile
     from rateproof.tables.samples import load_sample
+    from rateproof.testing import as_tests
     from rateproof.verification import show, verify
 
 _HOMES = {
@@ -22,6 +24,7 @@ _HOMES = {
     "RateproofWarning": "errors",
     "Result": "results",
     "TableFile": "tables",
+    "as_tests": "testing",
     "check": "checking",
     "equalise": "equalisation",
     "export": "exporting",
@@ -36,6 +39,8 @@ __all__ = [
     "RateproofWarning",
     "Result",
     "TableFile",
+    "as_tests",
+    "check",
     "credibility",
     "equalise",
     "experience",

@@ -1,6 +1,7 @@
 """The `rateproof` command. Each command's module loads only when it is run."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -39,6 +40,8 @@ def _app() -> App:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    if list(arguments[:1]) == ["check"]:
+        arguments = list(map(_shield_claim, arguments))
     with warnings.catch_warnings():
         warnings.simplefilter("default", RateproofWarning)
         warnings.showwarning = _show_warning
@@ -55,6 +58,11 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     os.environ["MPLBACKEND"] = "agg"  # plots go to files, so no display is needed
     sys.exit(run(sys.argv[1:]))
+
+
+def _shield_claim(argument: str) -> str:
+    """Keep a claim such as "-omega < 0" from being read as the option -o."""
+    return f" {argument}" if re.match(r"-o.+[<=>]", argument) else argument
 
 
 def _show_warning(message: Warning | str, *_where: Any, **_named: Any) -> None:

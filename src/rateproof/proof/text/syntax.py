@@ -73,14 +73,18 @@ _CHAINS = (
 )
 
 
-def read(text: str) -> Syntax:
+def read(text: str, *, is_statement: bool = False) -> Syntax:
+    """In a statement, = compares as == does; elsewhere it parts the two sides of a definition."""
     if not isinstance(text, str):
         raise InputError(f"A formula must be text, not {type(text).__name__}.")
     if len(text) > MAX_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
     if not text.strip():
         raise InputError("The formula is empty.")
-    return _Reader(text).whole()
+    tokens = list(_tokens(text))
+    if is_statement:
+        tokens = [token._replace(word="==") if token.word == "=" else token for token in tokens]
+    return _Reader(tokens).whole()
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -97,8 +101,8 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 class _Reader:
-    def __init__(self, text: str) -> None:
-        self._tokens = list(_tokens(text))[::-1]
+    def __init__(self, tokens: list[_Token]) -> None:
+        self._tokens = tokens[::-1]
         self._depth = 0
 
     def whole(self) -> Syntax:
@@ -177,5 +181,7 @@ class _Reader:
         kind, word, place = self._next
         if kind == "end":
             return place.error(f"the text ends where {wanted} should follow.")
+        if word == "==" and not place.text.startswith(word, place.position):
+            word = "="
         hint = " Write * to multiply." if kind != "sign" or word == "(" else ""
         return place.error(f"expected {wanted}, not '{word}'.{hint}")

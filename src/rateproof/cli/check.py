@@ -1,0 +1,52 @@
+"""`rateproof check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+_MayStartWithMinus = Parameter(allow_leading_hyphen=True)
+
+
+def command(
+    claim: Annotated[str, _MayStartWithMinus],
+    /,
+    *,
+    positive: list[str] | None = None,
+    random: list[str] | None = None,
+    assume: Annotated[list[str] | None, _MayStartWithMinus] = None,
+    time_limit: float = 20,
+    json: bool = False,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+) -> int:
+    """Prove or refute a claim about scalars, sums or moments. Exits with 0 only if it is proved.
+
+    Parameters
+    ----------
+    claim
+        An equality such as "Var(X) = E(X^2) - E(X)^2", or an inequality.
+    positive
+        Names that are positive, as a,b.
+    random
+        The random variables, as X,Y. Without it, every name inside E, Var or Cov.
+    assume
+        A condition such as "x < 1" or "E(X | g, r) = E(X | g)". Repeatable.
+    time_limit
+        Seconds after which the claim is undecided.
+    json
+        Print one JSON object.
+    output
+        Write the steps to a .csv or .xlsx file.
+    """
+    from rateproof.checking import check
+    from rateproof.cli.output import as_json, check_destination
+    from rateproof.tables.writing import write_table
+
+    check_destination(output, (".csv", ".xlsx"), ())
+    result = check(
+        claim, positive=positive or (), random=random, assume=assume or (), time_limit=time_limit
+    )
+    if output:
+        write_table(result.table, output)
+    print(as_json(result) if json else result)
+    return 0 if result else 1

@@ -1,0 +1,109 @@
+"""Run a function in a second Python process, which can be stopped whatever it is doing.
+
+A thread cannot be stopped inside a long call to C, such as a product of huge integers. The process
+is kept between calls, so only the first pays for its imports.
+"""
+
+import atexit
+import faulthandler
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from rateproof.errors import InputError
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from rateproof.isolation import serve; serve()"
+_LONGEST_WAIT = min(1e8, threading.TIMEOUT_MAX / 2)
+
+_idle: list["subprocess.Popen[bytes]"] = []
+
+
+class Stopped(Exception):
+    """The process ended before it answered: its time ran out, or its memory."""
+
+
+def call(function: str, arguments: tuple[Any, ...], seconds: float) -> Any:
+    """Return ``function(*arguments)``, for a `function` written ``module:name``.
+
+    The `seconds` count from when the module has been imported.
+    """
+    worker = _take_worker()
+    assert worker.stdin is not None
+    assert worker.stdout is not None
+    is_running = False
+    try:
+        pickle.dump((function, arguments, seconds), worker.stdin)
+        worker.stdin.flush()
+        is_running = pickle.load(worker.stdout)
+        outcome, value = pickle.load(worker.stdout)
+    except BaseException as error:
+        _end(worker)
+        if not isinstance(error, EOFError | BrokenPipeError | pickle.UnpicklingError):
+            raise
+        if is_running:
+            raise Stopped from None
+        raise RuntimeError(f"{sys.executable} could not load {function}.") from None
+    _idle.append(worker)
+    if outcome == "raised":
+        raise value
+    return value
+
+
+def serve() -> None:
+    """Answer calls from standard input until it closes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller decides what Ctrl-C ends
+    requests, answers = sys.stdin.buffer, sys.stdout.buffer
+    sys.stdout = sys.stderr
+
+    def send(message: object) -> None:
+        answers.write(pickle.dumps(message))
+        answers.flush()
+
+    with open(os.devnull, "w") as nowhere, suppress(EOFError, BrokenPipeError):
+        while True:
+            function, arguments, seconds = pickle.load(requests)
+            module, _, name = function.partition(":")
+            work = getattr(import_module(module), name)
+            send(True)
+            # This watchdog is a C thread that needs no interpreter lock, and outlives the caller.
+            faulthandler.dump_traceback_later(min(seconds, _LONGEST_WAIT), exit=True, file=nowhere)
+            try:
+                answer = "returned", work(*arguments)
+            except Exception as error:
+                if not isinstance(error, InputError):
+                    error.add_note(traceback.format_exc())
+                answer = "raised", error
+            faulthandler.cancel_dump_traceback_later()
+            send(answer)
+
+
+def _take_worker() -> "subprocess.Popen[bytes]":
+    with suppress(IndexError):
+        while (worker := _idle.pop()).poll() is not None:
+            _end(worker)
+        return worker
+    command = [sys.executable, "-c", _START, *map(str, sys.path)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+
+def _end(worker: "subprocess.Popen[bytes]") -> None:
+    worker.kill()
+    with suppress(BrokenPipeError), worker:
+        pass  # leaving the block closes the pipes and waits
+
+
+@atexit.register
+def _end_idle_workers() -> None:
+    while _idle:
+        _end(_idle.pop())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # a forked child must not share their pipes
