@@ -141,7 +141,7 @@ def in_r(cases, folder):
     ]
     lines = [
         "options(warn = 2)",
-        "by.row <- function(x) if (is.list(x)) unlist(lapply(x, by.row)) else c(aperm(as.array(x)))",
+        "by.row <- function(x) if (is.list(x)) unlist(lapply(x, by.row)) else aperm(as.array(x))",
     ]
     for case, start in zip(cases, starts, strict=True):
         passed = [

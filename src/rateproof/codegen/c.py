@@ -89,7 +89,7 @@ class _Function(Printer):
         self.results = [self.namer.new(f"result{number}") for number in numbers]
         self.work = self.namer.new("work")
         self.total = self.namer.new("total")
-        ranks = [len(item.spans) for item in (*self.program.nodes, *outputs)]
+        ranks = [len(node.spans) for node in self.program.nodes] + [len(o.spans) for o in outputs]
         self.counters = [self.namer.new(f"i{k}") for k in range(1, max(ranks) + 2)]
 
     def source(self, name: str) -> str:

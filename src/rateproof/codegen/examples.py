@@ -25,9 +25,10 @@ def example_sizes(program: Program, wanted: Mapping[str, int]) -> dict[str, int]
     """A value for each size and whole-number argument: as wanted, or small and fitting."""
     names = program.wholes
     sizes = {name: wanted.get(name, _USUAL_SIZE) for name in names}
+    spans = [span for parameter in program.parameters for span in parameter.spans]
+    spans += [span for node in program.nodes for span in node.spans]
+    margins = [*program.conditions, *(span.length.plus(-1) for span in spans)]
     for _ in range(_ATTEMPTS):
-        spans = [span for item in (*program.parameters, *program.nodes) for span in item.spans]
-        margins = [*program.conditions, *(span.length.plus(-1) for span in spans)]
         unmet = next((margin for margin in margins if margin.at(sizes) < 0), None)
         if unmet is None:
             return sizes

@@ -184,8 +184,8 @@ def describe(program: Program, names: Mapping[str, str]) -> list[str]:
     arguments = [_argument(p, names[p.name], form.arguments[p.name]) for p in program.parameters]
     assumed = [*declared_kinds([form.expression]), *map(formula_text, form.assumptions)]
     paragraphs = [
-        form.text or f"The function {form.name}.",
-        *formulas,
+        form.text if form.text and not form.is_typed else f"The function {form.name}.",
+        *([form.text] if form.is_typed else formulas),
         f"Arguments: {'; '.join(arguments) or 'none'}.",
         f"Assumptions: {'; '.join(assumed) or 'none beyond real values'}.",
         *([f"Source: {form.source}."] if form.source else []),

@@ -162,7 +162,7 @@ class Program:
     @property
     def wholes(self) -> list[str]:
         """The names of the sizes and of the whole-number arguments."""
-        return [item.name for item in (*self.sizes, *(p for p in self.parameters if p.is_whole))]
+        return [size.name for size in self.sizes] + [p.name for p in self.parameters if p.is_whole]
 
     @property
     def parameters_to_check(self) -> list[Parameter]:

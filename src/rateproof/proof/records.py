@@ -83,6 +83,11 @@ class ClosedForm:
     verdict: str = "undecided"
     indices: tuple[str, ...] = ()
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether someone typed this as a definition, which is then its `text`."""
+        return self.verdict == "defined"
+
 
 @dataclass
 class Record:

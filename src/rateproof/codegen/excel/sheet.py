@@ -117,7 +117,7 @@ class _Sheet:
             self.size_cells()
             self.checks()
         self.sheet.set_column(0, 0, max(24, *(min(len(b.label), 40) + 2 for b in self.blocks)))
-        self.sheet.set_column(1, _MAX_COLUMNS, 15)
+        self.sheet.set_column(1, max(self.sheet.dim_colmax, 5), 15)
         self.sheet.hide_gridlines(2)
         self.sheet.fit_to_pages(1, 0)
         return self.defined

@@ -48,7 +48,7 @@ def _closed_form(form: ClosedForm) -> Iterator[str]:
     yield rf"\section*{{{escaped(form.name)}}}"
     yield _labelled("Verdict", verdict_text(form.verdict))
     yield _labelled("Source", form.source)
-    yield escaped(form.text) if form.verdict != "defined" else ""
+    yield "" if form.is_typed else escaped(form.text)
     yield from _definition(form)
     assumed = [
         *map(Step, declared_kinds([form.expression])),

@@ -127,7 +127,8 @@ def _opened(groups: list[list[str]]) -> Iterator[list[str]]:
 
 def _groups(tokens: list[str]) -> Iterator[list[str]]:
     """Single tokens, and whole groups in braces, environments or stretching brackets."""
-    depth, group = 0, []
+    depth = 0
+    group: list[str] = []
     for token in tokens:
         after_right = group[-1:] == [r"\right"]
         depth += token in ("{", r"\left") or token.startswith(r"\begin")

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from rateproof.errors import InputError
 from rateproof.proof.derivation import inputs_of
@@ -249,7 +250,8 @@ class Builder:
         pairs = [
             (self.formula(pair.parts[0]), self.condition(pair.parts[1])) for pair in node.parts
         ]
-        return sp.Piecewise(*pairs, evaluate=False)
+        # The constructors would rewrite a condition that itself holds a Piecewise.
+        return sp.Expr.__new__(sp.Piecewise, *(sp.Basic.__new__(ExprCondPair, *p) for p in pairs))
 
     def _unknown_function(self, name: str) -> str:
         known = {word.lower(): word for word in self.calls} | {"ln": "log"}

@@ -1,20 +1,14 @@
-"""Write closed forms as NumPy functions that broadcast, with sums as contractions."""
+"""One closed form as the source of a NumPy function."""
 
-import ast
-import builtins
-import inspect
 import keyword
 import re
 import string
 import textwrap
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from rateproof.codegen import numpy_runtime
-from rateproof.codegen.lowering import lower
 from rateproof.codegen.printing import (
     ATOM,
     POWER,
@@ -26,7 +20,6 @@ from rateproof.codegen.printing import (
     describe,
     indented,
     one_line,
-    require_distinct,
 )
 from rateproof.codegen.program import (
     Affine,
@@ -38,67 +31,17 @@ from rateproof.codegen.program import (
     below,
     condition_text,
 )
-from rateproof.proof.records import ClosedForm
 
 _WIDTH = 100
 _PLAIN = "exp expm1 log log1p sqrt sin cos tan sinh cosh tanh abs sign floor ceil"
 _SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "lgamma": "gammaln"}
 _EXACT = {"number", "scalar", "size", "index", "entry", "sum", "product", "+", "-", "*", "/"}
 _EXACT |= {"negative", "where", "min", "max", "abs", "sign"}
-_IMPORTS = (
-    {
-        "math": "import math",
-        "Callable": "from collections.abc import Callable",
-        "Fraction": "from fractions import Fraction",
-        "Any": "from typing import Any",
-    },
-    {"np": "import numpy as np", "NDArray": "from numpy.typing import ArrayLike, NDArray"},
-)
-_NUMBERS = "# Exact number objects, such as fractions, are welcome too.\nNumbers = ArrayLike | Any"
-_OWN_NAMES = {*_IMPORTS[0], *_IMPORTS[1], "ArrayLike", "Numbers", "special", "formula", "number"}
-_OWN_NAMES |= {"ValueError", "list", "tuple", "__debug__"}
+_OWN_NAMES = {"math", "Callable", "Fraction", "Any", "np", "NDArray", "ArrayLike", "Numbers"}
+_OWN_NAMES |= {"special", "formula", "number", "ValueError", "list", "tuple"}
 
 
-def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = False) -> str:
-    """A module with one function for each form.
-
-    A `portable` module needs nothing but NumPy and computes in floating point. Otherwise special
-    functions come from SciPy, and a rational form keeps number objects, such as fractions, exact.
-    """
-    docstring = f'"""{_escaped(one_line(header))}"""'
-    if not forms:
-        return f"{docstring}\n"
-    require_distinct(forms)
-    names = _function_names(forms)
-    programs = {names[form.name]: lower(form, multiply_powers=True) for form in forms}
-    return _module(programs, docstring, portable)
-
-
-def to_function(form: ClosedForm) -> Callable[..., Any]:
-    """Compile a closed form in memory, from the same source that would be written to a file."""
-    return compile_program(lower(form, multiply_powers=True))
-
-
-def compile_program(program: Program) -> Callable[..., Any]:
-    (name,) = _function_names([program.form]).values()
-    namespace: dict[str, Any] = {}
-    exec(compile(_module({name: program}, "", portable=False), f"<{name}>", "exec"), namespace)
-    return namespace[name]
-
-
-def _module(programs: Mapping[str, Program], docstring: str, portable: bool) -> str:
-    functions = [_Function(program, portable).source(name) for name, program in programs.items()]
-    used = _names_in("\n".join(functions))
-    for name in reversed(_helpers()):  # a helper calls only those before it
-        if name in used:
-            used |= _names_in(_helpers()[name])
-    groups = ["\n".join(line for name, line in group.items() if name in used) for group in _IMPORTS]
-    top = "\n\n".join([docstring, *groups, *[_NUMBERS] * ("Numbers" in used)])
-    helpers = [source for name, source in _helpers().items() if name in used]
-    return "\n\n\n".join([top, *functions, *helpers]) + "\n"
-
-
-class _Function(Printer):
+class Function(Printer):
     """`at` holds each axis's place counted from the end, as NumPy aligns them: -1 is the last."""
 
     target = "NumPy"
@@ -115,7 +58,7 @@ class _Function(Printer):
     }
 
     def __init__(self, program: Program, portable: bool) -> None:
-        super().__init__(program, Names(_is_reserved, _spell))
+        super().__init__(program, Names(is_reserved, spell))
         for size in program.sizes:
             if size.name in ("I", "O", "l"):  # linters object to these
                 self.names[size.name] = self.namer.new(f"size_{size.name}")
@@ -150,12 +93,12 @@ class _Function(Printer):
         )
 
     def docstring(self) -> list[str]:
-        paragraphs = [_escaped(text) for text in describe(self.program, self.names)]
+        paragraphs = [escaped(text) for text in describe(self.program, self.names)]
         paragraphs[0] = f'"""{paragraphs[0]}'
         wrap = textwrap.TextWrapper(_WIDTH - 4, break_long_words=False, break_on_hyphens=False).wrap
         lines = wrap(paragraphs[0])
         for position, paragraph in enumerate(paragraphs[1:]):
-            lines += [""] * (position in (0, len(self.program.outputs))) + wrap(paragraph)
+            lines += [""] * (not position or paragraph.startswith("Arguments:")) + wrap(paragraph)
         return [*lines, '"""']
 
     def call(self, arguments: list[str]) -> list[str]:
@@ -347,35 +290,18 @@ def _wrapped(opening: str, items: Sequence[str], closing: str, margin: int) -> l
     return [opening, *(f"    {item}," for item in items), closing]
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return text.replace("\\", "\\\\").replace('"', '\\"')
 
 
 def _quoted(text: str) -> str:
-    return f'"{_escaped(one_line(text))}"'
+    return f'"{escaped(one_line(text))}"'
 
 
-def _spell(name: str) -> str:
+def spell(name: str) -> str:
     name = unicodedata.normalize("NFKC", name)
     return name if name.isidentifier() and not name.startswith("_") else ascii_name(name)
 
 
-def _is_reserved(name: str) -> bool:
+def is_reserved(name: str) -> bool:
     return keyword.iskeyword(name) or name in _OWN_NAMES
-
-
-def _function_names(forms: Sequence[ClosedForm]) -> dict[str, str]:
-    """A function must not hide a built-in name that the helpers call."""
-    needed = _names_in("\n".join(_helpers().values())) & vars(builtins).keys()
-    names = Names(lambda name: _is_reserved(name) or name in needed, _spell)
-    return names.all([form.name for form in forms])
-
-
-@cache
-def _helpers() -> dict[str, str]:
-    functions = (item for item in vars(numpy_runtime).values() if inspect.isfunction(item))
-    return {function.__name__: inspect.getsource(function).rstrip() for function in functions}
-
-
-def _names_in(source: str) -> set[str]:
-    return {node.id for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)}

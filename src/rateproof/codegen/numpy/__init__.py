@@ -1,0 +1,5 @@
+"""Write closed forms as NumPy functions that broadcast, with sums as contractions."""
+
+from rateproof.codegen.numpy.module import compile_program, module_source, to_function
+
+__all__ = ["compile_program", "module_source", "to_function"]
