@@ -1,7 +1,7 @@
 """Find a command's columns in a table and check their values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -76,12 +76,11 @@ def read_table(
             )
     if cells.empty:
         raise InputError(f"{name} has no rows.")
-    frame = pd.DataFrame({key: cells[header].array for key, header in headers.items()})
-    table = Table(frame, name, headers, cells.index.to_numpy())
-    for column in wanted:
-        if column.name in table:
-            frame[column.name] = _convert(table, column)
-    return table
+    raw = pd.DataFrame({key: cells[header].array for key, header in headers.items()}, copy=False)
+    table = Table(raw, name, headers, cells.index.to_numpy())
+    # Converting makes the one copy that keeps the user's own frame safe from the models.
+    checked = {column.name: _convert(table, column) for column in wanted if column.name in table}
+    return replace(table, frame=pd.DataFrame(checked, copy=False))
 
 
 def _convert(table: Table, column: Column) -> Any:
@@ -91,7 +90,7 @@ def _convert(table: Table, column: Column) -> Any:
     blank = pd.isna(cells.array) if numeric else (cells.isna() | (cells == "")).to_numpy(dtype=bool)
     table.require(column.name, ~blank | column.blanks, "the cell may not be empty")
     if column.kind == "label":
-        return cells
+        return cells.copy()
     parsed = cells if numeric else pd.to_numeric(cells.mask(blank), errors="coerce")
     numbers = parsed.to_numpy(dtype=float, na_value=np.nan, copy=True)
     table.require(column.name, np.isfinite(numbers) | blank, "a number is needed")
