@@ -20,11 +20,8 @@ Y = IndexedBase(Random("Y"))  # rates as random variables
 
 # The structure of one class, and of several.
 phi, lam, eta = Symbol("phi", positive=True), Symbol("lambda", positive=True), Symbol("eta")
-Phi, Lambda, collective = (
-    IndexedBase("Phi", positive=True),
-    IndexedBase("Lambda"),
-    IndexedBase("eta"),
-)
+Phi, Lambda = IndexedBase("Phi", positive=True), IndexedBase("Lambda")
+collective = IndexedBase("eta")
 
 delta = KroneckerDelta
 

@@ -1,11 +1,12 @@
 """The credibility estimator for any number of risks and classes."""
 
-from sympy import Eq, Expr, Ge, IndexedBase, Rational, Symbol
+from sympy import Eq, Expr, Ge, IndexedBase, Le, Rational, Symbol
 
-from rateproof.proof import Derivation, E, derivation, substitute
+from rateproof.proof import Derivation, E, Random, derivation, substitute
 
 from ._notation import (
     SOURCE,
+    I,
     Lambda,
     Moments,
     Phi,
@@ -25,7 +26,6 @@ from ._notation import (
     y,
     z,
 )
-from ._notation import I as risks
 
 g, mu, u = IndexedBase("g"), IndexedBase("mu"), IndexedBase("u")
 P, Z = IndexedBase("P"), IndexedBase("Z")
@@ -41,24 +41,60 @@ OWN = collective[x] + total(covariance(i, x, y) * u[i, y], y)
 ESTIMATE = collective[x] + total(Lambda[x, y] * u[i, y], y)
 
 
+@derivation("credibility.error", source=f"{SOURCE}, (A.3) to (A.6)")
+def squared_error(d: Derivation) -> Expr:
+    """The mean squared error of a weighted sum of own means, from the model's moments.
+
+    Risk i has the exposure n[i, x] in class x, over all periods. Levels have the covariance matrix
+    Lambda, and own means scatter about them with the variances Phi[x] / n[i, x]. Risks are
+    independent. The level W of risk k in class z is estimated from all own means Y[i, x], with
+    weights g[i, x]. Both are taken less their expectations, which cancel if there is no bias.
+    """
+    W = Random("W")
+    d.assume(Ge(k, 1), "k is one of the risks")
+    d.assume(Le(k, I))
+
+    def opened(moment: Moments) -> Expr:
+        return (
+            total(g[i, x] * g[j, y] * moment((i, x), (j, y)), x, y, i, j)
+            - 2 * total(g[i, x] * moment((i, x), None), x, i)
+            + moment(None, None)
+        )
+
+    def model(a: tuple[Symbol, Symbol] | None, b: tuple[Symbol, Symbol] | None) -> Expr:
+        if a is None:
+            return Lambda[z, z]
+        if b is None:
+            return delta(a[0], k) * Lambda[a[1], z]
+        return delta(a[0], b[0]) * covariance(a[0], a[1], b[1])
+
+    mean = mean_of(
+        d,
+        (total(g[i, x] * Y[i, x], x, i) - W) ** 2,
+        opened,
+        of=lambda a, b: E((Y[a] if a else W) * (Y[b] if b else W)),
+        model=model,
+    )
+    error = (
+        total(g[i, x] * g[i, y] * covariance(i, x, y), x, y, i)
+        - 2 * total(g[k, x] * Lambda[x, z], x)
+        + Lambda[z, z]
+    )
+    d.prove(mean, error, "Only products within one risk are left")
+    return error
+
+
 @derivation("credibility.least-squares", source=f"{SOURCE}, (A.7)")
 def least_squares(d: Derivation) -> None:
     """The best unbiased linear estimator of a risk's level, for any number of risks and classes.
 
-    Risk i has the exposure n[i, x] and the own mean thetahat[i, x] in class x. Levels have the
-    covariance matrix Lambda, and own means scatter about them with the variances Phi[x] / n[i, x].
-    We estimate the level of risk k in class z by a sum of all own means, with weights g[i, x].
+    It minimises the error of credibility.error over the weights g[i, x] of the own means
+    thetahat[i, x]. V[i] = Lambda + Phi / n[i] is the covariance matrix of risk i's own means.
     """
+    error = d.define("The mean squared error", d.use(squared_error))
+    d.assume(Ge(z, 1), "z is one of the classes")
+    d.assume(Le(z, X))
     d.assume(Eq(Lambda[x, y], Lambda[y, x]), "Lambda is symmetric")
-    for index, size in ((k, risks), (z, X)):
-        d.assume(Ge(index, 1))
-        d.assume(Ge(size, index))
-    error = d.define(
-        "The mean squared error, by credibility.error",
-        total(g[i, x] * g[i, y] * covariance(i, x, y), x, y, i)
-        - 2 * total(g[k, x] * Lambda[x, z], x)
-        + Lambda[z, z],
-    )
     bias = d.define(
         "The estimator is unbiased, whatever eta, if this is 0 in each class x",
         total(g[j, x], j) - delta(x, z),
@@ -84,7 +120,7 @@ def least_squares(d: Derivation) -> None:
     )
     d.prove(Ge(squares, 0), "The normal equations therefore mark a minimum")
 
-    d.note("For any eta, name by u[i] the solution of these linear equations", Eq(own[i, x], OWN))
+    d.note("For any eta, let u[i] solve V[i] u[i] = thetahat[i] - eta", Eq(own[i, x], OWN))
     d.prove(
         total(g[i, x] * OWN, x, i) - substitute(ESTIMATE, {i: k, x: z}),
         total(u[j, v] * condition, v, j)
@@ -92,48 +128,6 @@ def least_squares(d: Derivation) -> None:
         + total(mu[x] * total(u[i, x], i), x),
         "On the right the normal equations and the biases vanish. So does the last term if eta "
         "makes the u[i] add up to 0. The best estimator is then eta + Lambda u[k]",
-    )
-
-
-@derivation("credibility.error", source=f"{SOURCE}, (A.3) to (A.6)")
-def squared_error(d: Derivation) -> None:
-    """The mean squared error of a weighted sum of own means, from the model's moments.
-
-    Y[i, x] is an own mean and W the level of risk k in class z, both less their expectations, which
-    cancel in an unbiased estimator. Risks are independent of each other.
-    """
-    from rateproof.proof import Random
-
-    W = Random("W")
-    d.assume(Ge(k, 1))
-    d.assume(Ge(risks, k))
-
-    def opened(moment: Moments) -> Expr:
-        return (
-            total(g[i, x] * g[j, y] * moment((i, x), (j, y)), x, y, i, j)
-            - 2 * total(g[i, x] * moment((i, x), None), x, i)
-            + moment(None, None)
-        )
-
-    def model(a: tuple[Symbol, Symbol] | None, b: tuple[Symbol, Symbol] | None) -> Expr:
-        if a is None:
-            return Lambda[z, z]
-        if b is None:
-            return delta(a[0], k) * Lambda[a[1], z]
-        return delta(a[0], b[0]) * covariance(a[0], a[1], b[1])
-
-    mean = mean_of(
-        d,
-        (total(g[i, x] * Y[i, x], x, i) - W) ** 2,
-        opened,
-        of=lambda a, b: E((Y[a] if a else W) * (Y[b] if b else W)),
-        model=model,
-    )
-    d.prove(
-        mean,
-        total(g[i, x] * g[i, y] * covariance(i, x, y), x, y, i)
-        - 2 * total(g[k, x] * Lambda[x, z], x)
-        + Lambda[z, z],
     )
 
 

@@ -1,10 +1,11 @@
 """With one class the estimator is that of Bühlmann and Straub."""
 
-from sympy import Eq, Expr, Ge, IndexedBase, Rational, Symbol
+from sympy import Eq, Expr, IndexedBase, Rational, Symbol
 
 from rateproof.proof import Derivation, derivation, minimise, substitute
 
-from ._notation import SOURCE, I, eta, i, j, k, lam, n, own, phi, total
+from ._notation import SOURCE, Lambda, Phi, X, eta, i, j, k, lam, n, own, phi, total, x, y
+from .b_estimator import g, squared_error
 
 N, mean, Z = Symbol("N", nonnegative=True), Symbol("thetahat"), Symbol("Z")
 factor = N * lam / (N * lam + phi)
@@ -25,12 +26,13 @@ def buhlmann_straub(d: Derivation) -> None:
     Levels vary between risks with the variance lambda. Risk i's own mean has the precision p[i].
     The level of risk k is estimated with the weights g[i].
     """
-    g, p, mu = IndexedBase("g"), IndexedBase("p", positive=True), Symbol("mu")
-    d.assume(Ge(k, 1))
-    d.assume(Ge(I, k))
-    error = d.define(
-        "The mean squared error of credibility.error",
-        total(g[i] ** 2 / p[i], i) - 2 * lam * g[k] + lam,
+    p, mu = IndexedBase("p", positive=True), Symbol("mu")
+    error = total(g[i] ** 2 / p[i], i) - 2 * lam * g[k] + lam
+    one_class = {g[i, x]: g[i], n[i, x]: n[i], Lambda[x, y]: lam, Phi[x]: phi, X: 1}
+    d.prove(
+        substitute(d.use(squared_error), one_class),
+        substitute(error, {p[i]: precision(i)}),
+        "The mean squared error, with one class",
     )
     best = minimise(d, Rational(1, 2) * error, g[j], {mu: Eq(total(g[i], i), 1)})
     weighted = total(p[j] * own[j], j) / total(p[j], j)
@@ -64,9 +66,16 @@ def buhlmann_straub(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.exposure-weighted-mean", source=f"{SOURCE}, (A.11) with one class")
-def other_mean(d: Derivation) -> None:
-    """Shrinking towards the mean weighted by exposure, in place of (A.11), does not balance."""
-    by_exposure = total(n[j] * own[j], j) / total(n[j], j)
-    raised = total(n[i] * (eta + factor.subs(N, n[i]) * (own[i] - eta)), i)
-    d.refute(substitute(raised, {eta: by_exposure}), total(n[i] * own[i], i))
+@derivation("credibility.balance-one-class", source=f"{SOURCE}, (A.11) with one class")
+def balance(d: Derivation) -> None:
+    """With one class, premiums raise the claims only if they are drawn towards (A.11).
+
+    Any other centre eta, such as the mean weighted by exposure, leaves a surplus or a deficit.
+    """
+    raised = total(n[i] * (own[i] + phi / n[i] * precision(i) * (eta - own[i])), i)
+    d.prove(1 - factor.subs(N, n[i]), phi / n[i] * precision(i), "The weight that goes to eta")
+    d.prove(
+        raised - total(n[i] * own[i], i),
+        phi * total(precision(j), j) * (eta - COLLECTIVE),
+        "The surplus is a positive multiple of eta's distance from (A.11)",
+    )

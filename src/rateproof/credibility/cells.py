@@ -18,7 +18,7 @@ Codes = NDArray[np.intp]
 MAX_CELLS = 100_000_000
 MAX_CLASSES = 1_000
 #: Squares of amounts, and products of those, must stay within the range of a float.
-_LARGEST = 1e50
+_SMALLEST, _LARGEST = 1e-50, 1e50
 _MAX_LISTED = 6
 
 _REQUIRED = (Column("risk", "label"), Column("period", "label"), Column("exposure", blanks=True))
@@ -84,20 +84,11 @@ def _amounts(table: Table) -> tuple[Array, Array]:
         )
     name = "claims" if "claims" in table else "rate"
     exposure, amounts = table.numbers("exposure"), table.numbers(name)
-    table.require("exposure", ~(exposure < 0), "exposure cannot be negative")
-    if np.isnan(exposure).any() or np.isnan(amounts).any():
-        for column, gaps, problem in (
-            (name, np.isnan(amounts) & (exposure > 0), "Write 0 if there were no claims"),
-            ("exposure", np.isnan(exposure) & (np.abs(amounts) > 0), "Give the exposure"),
-        ):
-            if gaps.any():
-                mend = f"{problem}, or leave both exposure and {name} empty for a missing period."
-                raise table.error(int(gaps.argmax()), column, f"the cell is empty. {mend}")
-        exposure, amounts = np.nan_to_num(exposure), np.nan_to_num(amounts)
-    for column, values in (("exposure", exposure), (name, amounts)):
-        sizes = np.abs(values)
-        is_valid = (sizes < _LARGEST) & ((sizes > 1 / _LARGEST) | (sizes == 0))
-        table.require(column, is_valid, "its size must be 0 or between 1e-50 and 1e50")
+    # Four reductions clear the usual table, which is then spared a dozen passes.
+    if not (_SMALLEST < exposure.min() <= exposure.max() < _LARGEST) or not (
+        -_LARGEST < amounts.min() <= amounts.max() < _LARGEST
+    ):
+        exposure, amounts = _checked(table, name)
     if name == "rate":
         return exposure, amounts * exposure
     if (
@@ -111,9 +102,26 @@ def _amounts(table: Table) -> tuple[Array, Array]:
     return exposure, amounts
 
 
+def _checked(table: Table, name: str) -> tuple[Array, Array]:
+    exposure, amounts = table.numbers("exposure"), table.numbers(name)
+    table.require("exposure", ~(exposure < 0), "exposure cannot be negative")
+    for column, gaps, problem in (
+        (name, np.isnan(amounts) & (exposure > 0), "Write 0 if there were no claims"),
+        ("exposure", np.isnan(exposure) & (np.abs(amounts) > 0), "Give the exposure"),
+    ):
+        if gaps.any():
+            mend = f"{problem}, or leave both exposure and {name} empty for a missing period."
+            raise table.error(int(gaps.argmax()), column, f"the cell is empty. {mend}")
+    exposure, amounts = np.nan_to_num(exposure), np.nan_to_num(amounts)
+    is_valid = (exposure == 0) | ((exposure > _SMALLEST) & (exposure < _LARGEST))
+    table.require("exposure", is_valid, f"it must be 0 or between {_SMALLEST} and {_LARGEST}")
+    table.require(name, np.abs(amounts) < _LARGEST, f"its size must be below {_LARGEST}")
+    return exposure, amounts
+
+
 def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
-    risk_codes, risks = pd.factorize(table.frame["risk"])
-    period_codes, periods = pd.factorize(table.frame["period"])
+    risk_codes, risks = _number(table.frame["risk"])
+    period_codes, periods = _number(table.frame["period"])
     classes, room = [], MAX_CELLS
     for label, rows in _rows_by_class(table):
         codes, members = risk_codes, np.arange(len(risks))
@@ -125,16 +133,19 @@ def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
                 f"{table.source} has {len(risks):,} risks and {len(periods):,} periods, which make "
                 f"more than the {MAX_CELLS:,} cells that can be treated. Use longer periods."
             )
-        places = codes * len(periods) + period_codes[rows]
+        # Period by period in memory: sums over a few periods are then several times faster.
+        places = period_codes[rows]
+        places *= len(members)  # in place, as no other class has these rows
+        places += codes
         held, paid = (np.bincount(places, values[rows], size) for values in (exposure, claims))
-        cells = ClassCells(label, members, *(a.reshape(-1, len(periods)) for a in (held, paid)))
+        cells = ClassCells(label, members, *(a.reshape(len(periods), -1).T for a in (held, paid)))
         if (orphans := (held == 0) & (paid != 0)).any():
             row = np.arange(len(table))[rows][(orphans[places] & (claims[rows] != 0)).argmax()]
             raise table.error(
                 row,
                 "exposure",
                 f"risk {risks[risk_codes[row]]} has claims but no exposure{cells.place} in period "
-                f"{periods[period_codes[row]]}. Give the exposure, or move the claims.",
+                f"{table.frame['period'].iloc[row]}. Give the exposure, or move the claims.",
             )
         classes.append(cells)
     if negative := [r for c in classes if c.claims.min() < 0 for r in c.risks[c.claims.min(1) < 0]]:
@@ -143,10 +154,25 @@ def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
     return Cells(table.source, risks, periods, classes)
 
 
+def _number(labels: "pd.Series[Any]") -> tuple[Codes, pd.Index]:
+    """Each row's code, and the distinct labels."""
+    if not (isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iuf"):
+        return pd.factorize(labels)
+    values = labels.to_numpy()
+    is_first = np.r_[True, values[1:] != values[:-1]]
+    if np.count_nonzero(is_first) < len(values) / 2:  # sorted rows: look up each run only once
+        starts = np.flatnonzero(is_first)
+        codes, distinct = pd.factorize(values[starts])
+        return np.repeat(codes, np.diff(starts, append=len(values))), pd.Index(distinct)
+    # Left to itself, pandas sizes its hash table for the rows, and misses the cache on each.
+    codes, distinct = pd.factorize(values, size_hint=1_000)
+    return codes, pd.Index(distinct)
+
+
 def _rows_by_class(table: Table) -> Iterable[tuple[Any, Any]]:
     if "class" not in table:
         return [(None, slice(None))]
-    codes, labels = pd.factorize(table.frame["class"])
+    codes, labels = _number(table.frame["class"])
     if len(labels) > MAX_CLASSES:
         raise InputError(
             f"{table.source} has {len(labels):,} classes, and at most {MAX_CLASSES:,} can be "

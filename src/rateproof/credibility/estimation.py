@@ -117,6 +117,7 @@ def estimate(
     }
     if len(labels) > 1:
         summary = {"classes": labels.tolist(), **summary}
+    summary["estimator"] = fitted.estimator
     by_period = _trend_table(cells, labels, trends)
     if base is not None:
         summary["base_period"] = cells.periods.tolist()[base]
@@ -134,7 +135,7 @@ def _require_two_risks(cells: Cells) -> None:
     if is_held.sum() < 2:
         found = f"only risk {cells.risks[is_held][0]}" if is_held.any() else "no risk"
         raise InputError(
-            f"{cells.source}: {found} has exposure. Credibility compares risks, so give at least two."
+            f"{cells.source}: {found} has exposure. Credibility needs at least two to compare."
         )
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateproof.credibility import covariances
 from rateproof.credibility.cells import Array, Cells, Codes
+from rateproof.credibility.covariances import estimate_between
 from rateproof.credibility.histories import Histories
 from rateproof.credibility.joint import Portfolio
 from rateproof.credibility.one_class import fit_alone
-from rateproof.errors import InputError, warn
+from rateproof.errors import InputError
 
 MAX_JOINT_CLASSES = 200
 MAX_MATRIX_ENTRIES = 50_000_000
@@ -19,6 +19,7 @@ MAX_MATRIX_ENTRIES = 50_000_000
 class Fit:
     """The structure by class, and the `rows`: arrays with an entry for each risk and class."""
 
+    estimator: str
     collective: Array
     between: Array
     risks: Codes
@@ -53,13 +54,14 @@ def fit(cells: Cells, histories: list[Histories], estimator: str) -> Fit:
         block = np.arange(count)[:, None] * width + joined
         within = np.array([histories[at].within for at in joined])
         portfolio = Portfolio(exposure[block], np.nan_to_num(observed[block]), within)
-        between[np.ix_(joined, joined)] = matrix = _between(portfolio, estimator)
+        matrix, estimator = estimate_between(portfolio, estimator)
+        between[np.ix_(joined, joined)] = matrix
         blend = portfolio.blend(matrix)
         collective[joined] = blend.collective
         credibility[block], premiums[block] = blend.credibility, blend.premiums
     premiums = np.where(np.isnan(premiums), collective[classes], premiums)
     columns = {"exposure": exposure, "observed": observed, "credibility": credibility}
-    return Fit(collective, between, risks, classes, {**columns, "premium": premiums})
+    return Fit(estimator, collective, between, risks, classes, {**columns, "premium": premiums})
 
 
 def _linked(histories: list[Histories], count: int) -> list[int]:
@@ -68,27 +70,6 @@ def _linked(histories: list[Histories], count: int) -> list[int]:
     for at, own in enumerate(histories):
         held[own.risks, at] = own.has_variation
     return np.flatnonzero((held.T @ held > 1).sum(axis=0) > 1).tolist()
-
-
-def _between(portfolio: Portfolio, estimator: str) -> Array:
-    between, lost, has_settled = covariances.estimate_between(portfolio, estimator)
-    if not has_settled:
-        warn(
-            f"The covariance between risks has not settled in {covariances.MAX_ROUNDS:,} rounds of "
-            "iteration; the last is used. The risks may be too few for so many classes: merge "
-            "classes, or use --estimator unbiased, which needs no iteration."
-        )
-    if lost:
-        outcome = (
-            "Every credibility is 0."
-            if lost == len(between)
-            else "Some classes are thus taken to move together, or not to differ between risks."
-        )
-        warn(
-            "The estimated covariance between risks is not positive definite: "
-            f"{lost} of its {len(between)} eigenvalues had to be set to 0. {outcome}"
-        )
-    return between
 
 
 def _require_room(cells: Cells) -> None:

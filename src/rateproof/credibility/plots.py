@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from rateproof.credibility.estimation import Credibility
 
 _MAX_PANELS = 6
-_MAX_NAMED = 20
+_MAX_FEW = 30
+_MAX_LETTERS = 60
 _MAX_DRAWN = 2_000
 
 
@@ -51,16 +52,16 @@ def _draw_class(panel: Any, risks: pd.DataFrame, collective: float) -> None:
         label += f" ({_MAX_DRAWN:,} of {len(risks):,} risks, at random)"
         risks = risks.sample(_MAX_DRAWN, random_state=0)
     exposure, observed, premium = risks["exposure"], risks["observed"], risks["premium"]
-    is_named = len(risks) <= _MAX_NAMED
-    size = 28 if is_named else 7
+    size = 28 if len(risks) <= _MAX_FEW else 7
     panel.vlines(exposure, observed, premium, color="0.75", linewidth=0.8, zorder=1)
     panel.scatter(
         exposure, observed, size, facecolor="white", edgecolor=COLOURS[1], label="Own mean"
     )
     panel.scatter(exposure, premium, size, color=COLOURS[0], label="Premium")
     panel.axhline(collective, color=COLOURS[-1], linestyle="--", linewidth=1, label="Collective")
-    if is_named:
-        for name, *point in zip(risks["risk"], exposure, observed, strict=True):
-            panel.annotate(plain(name), point, xytext=(5, 2), textcoords="offset points", size=8)
+    if len(risks) > _MAX_FEW or risks["risk"].astype(str).str.len().sum() > _MAX_LETTERS:
+        risks = risks.loc[list({observed.idxmin(), observed.idxmax()})]  # all names would collide
+    for name, *point in risks[["risk", "exposure", "observed"]].itertuples(index=False):
+        panel.annotate(plain(name), point, xytext=(5, 2), textcoords="offset points", size=8)
     panel.set(xscale="log", xlabel=label, ylabel="Claims per unit of exposure")
     panel.margins(x=0.1)

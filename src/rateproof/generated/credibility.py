@@ -317,7 +317,7 @@ def credibility_factor(exposure: Numbers, within: Numbers, between: Numbers) -> 
     credibility_factor = N*lambda/(N*lambda + phi)
 
     Arguments: exposure is N; within is phi; between is lambda.
-    Assumptions: nonnegative: N; positive: lambda, phi; k >= 1; I >= k.
+    Assumptions: nonnegative: N; positive: lambda, phi; k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
     Verdict: proved.
     """
@@ -342,7 +342,7 @@ def collective_mean(
     1, I))
 
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda.
-    Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; I >= k.
+    Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
     Verdict: proved.
     """
@@ -369,7 +369,7 @@ def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray
     premium = Z*(-eta + thetahat) + eta
 
     Arguments: credibility is Z; mean is thetahat; collective is eta.
-    Assumptions: k >= 1; I >= k.
+    Assumptions: k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
     Verdict: proved.
     """
