@@ -63,7 +63,7 @@ def _by_hand(persons: Any, benefits: Any) -> Any:
 def _sums() -> Figure:
     functions = _exported(SUMS), _by_hand
     market = np.random.default_rng(0).uniform(1, 9, (2, 200, 100))
-    np.testing.assert_allclose(*(function(*market) for function in functions), atol=1e-12)
+    np.testing.assert_allclose(functions[0](*market), _by_hand(*market), atol=1e-12)
     ours, by_hand = best_times(*(lambda f=f: f(*market) for f in functions), repeat=2000)
     detail = f"{ours * 1e6:.0f} µs against {by_hand * 1e6:.0f} µs"
     name = "exported sums at 200 × 100, time over hand-written NumPy"

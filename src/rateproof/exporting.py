@@ -1,6 +1,7 @@
 """`export`: closed forms and derivations as NumPy, C, R, Excel or LaTeX."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -143,7 +144,7 @@ def write(
 def _is_definition(what: Source) -> bool:
     if not isinstance(what, str) or what.endswith(".py") or ".py:" in what:
         return False
-    return "=" in what or "(" in what or not what.strip()
+    return not re.fullmatch(r"[\w.-]+", what)
 
 
 def _spare_the_source(what: Source, path: Target | None) -> None:

@@ -90,6 +90,7 @@ def test_json_lists_the_forms(cli, own):
         (["own.py", "--only", "cube"], "It has square, double, wrong"),
         (["own.py:own.bare"], "has no closed form"),
         (["nothing"], "no topic"),
+        (["x**2"], "A definition has one ="),
     ],
 )
 def test_bad_input_gets_one_message(cli, own, monkeypatch, arguments, words):

@@ -81,6 +81,17 @@ def test_blocks_give_what_whole_arrays_do(shape):
     assert np.array_equal(constant, np.full(shape[::-1], 2))
 
 
+@pytest.mark.parametrize("last", ["x^2", "Max(x, y)*exp(-z*y)", "Piecewise((x, x > y), (z, True))"])
+@pytest.mark.parametrize("kind", [float, complex])
+def test_a_long_formula_gives_the_same_on_large_arrays_as_on_their_rows(last, kind):
+    terms = " + ".join(f"({k}*x - y^3)/(z*x + y + {k}/3) - (x - z)^2" for k in range(1, 6))
+    function = compiled(f"f(x, y, z) = ({terms}, {last}, (x - z)^2, 2*z)")
+    first, second = rng.random((2, 1001, 70)).astype(kind).transpose(0, 2, 1)
+    by_rows = [function(*rows, 0.3) for rows in zip(first, second, strict=True)]
+    whole = np.swapaxes(function(first, second, 0.3), 0, 1)
+    np.testing.assert_allclose(whole, by_rows, rtol=1e-12)
+
+
 def test_partial_sums_are_shared_whatever_their_indices():
     code = body(
         "f(a) = Sum(a[i, x], (x, 1, m))/Sum(a[j, y], (j, 1, n), (y, 1, m))"

@@ -228,7 +228,11 @@ class _Sheet:
                     f"{counter}({name})=ROWS({name})*COLUMNS({name})"
                 )
         for label, indices in self.indices.items():
-            parts = (f"COUNT({cells})={formulas.cell_count(spans)}" for cells, spans in indices)
+            parts = (
+                f"COUNT({cells})={formulas.cell_count(spans)},"
+                f"MIN({cells})={formulas.whole(spans[0].first)}"
+                for cells, spans in indices
+            )
             tests[f"{label} has its size"] = f"AND({','.join(parts)})"
         for parameter in self.program.parameters:
             if parameter.is_whole:

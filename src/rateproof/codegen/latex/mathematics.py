@@ -20,6 +20,8 @@ _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _BREAKS = {"+", "-", "=", "<", ">", r"\leq", r"\geq", r"\neq", r"\wedge", r"\vee", r"\Rightarrow"}
 # With more letters and signs than this, a piece is opened up rather than shrunk to fit the line.
 _WIDEST = 130
+# A thin space keeps names of several letters apart in a product.
+_SETTINGS = {"mat_str": "array", "mat_delim": "(", "mul_symbol": r" \, "}
 
 
 class _Printer(LatexPrinter):
@@ -54,13 +56,15 @@ class _Printer(LatexPrinter):
 
 
 def latex(expression: sp.Basic) -> str:
-    return _Printer({"mat_str": "array", "mat_delim": "("}).doprint(expression)
+    return _Printer(_SETTINGS).doprint(expression)
 
 
 def name_latex(name: str) -> str:
     """A symbol's name. One written in LaTeX is kept only if it is sure to compile."""
     if ("{" in name or "\\" in name) and _SAFE_NAME.fullmatch(name):
         return name
+    if call := re.fullmatch(r"(\w+)(\([A-Za-z0-9,+ -]+\))", name):  # such as f_0(k - 1)
+        return name_latex(call[1]) + call[2]
     if not re.fullmatch(r"[^\W_]+([_^][^\W_]+)*'*", name):
         return rf"\textit{{{escaped(name)}}}"
     stem, above, below = split_super_sub(name.rstrip("'"))
@@ -140,4 +144,6 @@ def _groups(tokens: list[str]) -> Iterator[list[str]]:
 
 
 def _width(tokens: list[str]) -> int:
-    return sum(token not in ("{", "}", " ", "_", "^", r"\left", r"\right") for token in tokens)
+    return sum(
+        token not in ("{", "}", " ", "_", "^", r"\,", r"\left", r"\right") for token in tokens
+    )

@@ -33,6 +33,7 @@ from rateproof.codegen.program import (
 )
 
 _WIDTH = 100
+_LONG_FORMULA = 20
 _PLAIN = "exp expm1 log log1p sqrt sin cos tan sinh cosh tanh abs sign floor ceil"
 _SPECIAL = {"erf": "erf", "erfc": "erfc", "gamma": "gamma", "lgamma": "gammaln"}
 _EXACT = {"number", "scalar", "size", "index", "entry", "sum", "product", "+", "-", "*", "/"}
@@ -106,7 +107,8 @@ class Function(Printer):
         convert = "_exact_or_floats" if self.exact else "_floats"
         values = f"{convert}(({', '.join(arguments)}{',' * (len(arguments) == 1)}))"
         if program.is_elementwise:
-            lines = _wrapped("_results = _elementwise(", ["formula", values], ")", 4)
+            apply = "_replayed" if _is_worth_recording(program) else "_elementwise"
+            lines = _wrapped(f"_results = {apply}(", ["formula", values], ")", 4)
         else:
             ranks = (f'"{self.names[p.name]}": {len(p.spans)}' for p in program.parameters)
             parts = ["formula", f"{{{', '.join(ranks)}}}", values]
@@ -274,6 +276,14 @@ def _aligned(array: str, places: Sequence[int]) -> Code:
 
 def _transposed(code: Code, wanted: bool) -> Code:
     return Code(f"{code.within(ATOM)}.T") if wanted else code
+
+
+def _is_worth_recording(program: Program) -> bool:
+    """Whether the formula is long, and prints as nothing but ufuncs that give floats."""
+    results = [entry.node for entry in program.entries]
+    is_copied = len(set(results)) < len(results) or any(n.operation == "scalar" for n in results)
+    is_long = sum(bool(node.operands) for node in program.nodes) >= _LONG_FORMULA
+    return is_long and not is_copied and not program.operations & {"where", *_SPECIAL}
 
 
 def _keeps_exact(node: Node) -> bool:

@@ -59,6 +59,62 @@ def _elementwise(formula: Callable[..., list[Any]], values: list[Any]) -> list[A
     return [result.reshape(shape) for result in results]
 
 
+def _record(formula: Callable[..., list[Any]], values: list[Any], block: int) -> tuple[Any, ...]:
+    """Turn `formula` into ufunc calls on a few buffers, each reused once its value is spent.
+
+    Returns the calls, the buffers of the arrays among `values`, and those of the results.
+    """
+    tape: list[tuple[Any, tuple[Any, ...], Any]] = []
+
+    class Traced(np.lib.mixins.NDArrayOperatorsMixin):
+        def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **_: Any) -> Any:
+            if ufunc is np.power and type(operands[1]) is int and operands[1] == 2:
+                ufunc, operands = np.square, operands[:1]
+            tape.append((ufunc, operands, Traced()))
+            return tape[-1][2]
+
+    def aligned() -> Any:
+        room = np.empty(block + 8)
+        return room[-room.ctypes.data % 64 // 8 :][:block]
+
+    traced = [Traced() if type(value) is np.ndarray else value for value in values]
+    results = formula(*traced)
+    buffers = {id(value): aligned() for value in traced if type(value) is Traced}
+    inputs, spare, calls = list(buffers.values()), [], []
+    last_use = {id(x): step for step, (_, operands, _) in enumerate(tape) for x in operands}
+    last_use |= dict.fromkeys(map(id, results), len(tape))
+    for step, (ufunc, operands, result) in enumerate(tape):
+        arrays = [buffers[id(x)] if type(x) is Traced else np.array(x, float) for x in operands]
+        spent = {id(x) for x in operands if type(x) is Traced and last_use[id(x)] == step}
+        spare += [buffers[key] for key in spent]
+        buffers[id(result)] = spare.pop() if spare else aligned()
+        calls.append((ufunc, arrays, buffers[id(result)]))
+    return calls, inputs, [buffers.get(id(result), result) for result in results]
+
+
+def _replayed(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply a long formula to large arrays block by block, allocating nothing on the way."""
+    arrays, block = [value for value in values if type(value) is np.ndarray], 16384
+    if (
+        not arrays
+        or arrays[0].size < 4 * block
+        or any(array.shape != arrays[0].shape for array in arrays)
+        or any(np.asarray(value).dtype != float for value in values if value is not np.float64)
+    ):
+        return _elementwise(formula, values)
+    calls, inputs, outputs = _record(formula, values, block)
+    size, flat = arrays[0].size, [array.reshape(-1) for array in arrays]
+    results = [np.empty(size) for _ in outputs]
+    for start in (*range(0, size - block, block), size - block):
+        for buffer, array in zip(inputs, flat, strict=True):
+            buffer[:] = array[start : start + block]
+        for ufunc, operands, buffer in calls:
+            ufunc(*operands, out=buffer)
+        for result, buffer in zip(results, outputs, strict=True):
+            result[start : start + block] = buffer
+    return [result.reshape(arrays[0].shape) for result in results]
+
+
 def _with_arrays(
     formula: Callable[..., list[Any]], ranks: dict[str, int], values: list[Any]
 ) -> list[Any]:
