@@ -1,45 +1,120 @@
-"""Open a file as a grid of cells, before any meaning is given to them."""
+"""Name a file, and tell its format from its content: extensions are often wrong."""
 
+import gzip
 import io
 import os
 import sys
-from dataclasses import dataclass
+import zlib
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, Literal, TypeAlias
 
-import pandas as pd
+from rateproof.errors import InputError, require_choice
 
-from rateproof.errors import InputError
+#: A path, a `TableFile`, an open file, a mapping of columns, or any frame that Narwhals knows.
+TableLike: TypeAlias = Any
+
+_PARQUET = b"PAR1"
+_GZIP = b"\x1f\x8b"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
 class TableFile:
-    """A file, with the options that settle how to read it.
+    r"""A file, with the options that settle how to read it. Most files need none.
 
     Parameters
     ----------
     path
-        A CSV, TSV, Excel or Parquet file, or ``"-"`` for standard input.
+        A CSV, TSV, Excel or Parquet file, a folder of Parquet files, an open file, or ``"-"`` for
+        standard input.
     sheet
-        The sheet of a workbook.
+        The name of a workbook's sheet, or its number counted from 1.
+    decimal
+        ``"point"`` reads 1,234 as a thousand and more; ``"comma"`` reads 1.234 so.
+    encoding
+        The encoding of a text file, such as ``"cp1250"``.
+    delimiter
+        The character between the cells of a text file, or ``"tab"``.
+    totals
+        Whether to ``"drop"`` rows that look like totals or ``"keep"`` them as data.
+
+    Examples
+    --------
+    >>> import io, rateproof
+    >>> text = io.StringIO("group;premium;claims\nA;25.000;20.000")
+    >>> book = TableFile(text, decimal="comma")
+    >>> rateproof.experience.rate(book, projection=1).table["premium"].tolist()
+    [25000.0]
     """
 
-    path: str | os.PathLike[str]
-    sheet: str | None = None
+    path: str | os.PathLike[str] | IO[Any]
+    sheet: str | int | None = None
+    _: KW_ONLY
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    totals: Literal["drop", "keep"] | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            require_choice("--decimal", self.decimal, ("point", "comma"))
+        if self.totals is not None:
+            require_choice("--totals", self.totals, ("drop", "keep"))
 
 
-#: A path, a `TableFile` or a data frame.
-TableLike: TypeAlias = Any
+@dataclass(frozen=True)
+class OpenFile:
+    """A file's bytes. Parquet on disk may be large, so there `content` is the path."""
+
+    options: TableFile
+    name: str
+    format: Literal["text", "workbook", "parquet"]
+    content: Any
 
 
-def open_cells(source: TableLike) -> tuple[pd.DataFrame, str]:
-    """Return the cells, indexed by the row numbers that the user sees, and the source's name."""
-    if isinstance(source, pd.DataFrame):
-        return source.set_axis(range(1, len(source) + 1)), "the table"
-    path = str(source.path if isinstance(source, TableFile) else source)
+def is_file(source: TableLike) -> bool:
+    return isinstance(source, TableFile | str | os.PathLike | io.IOBase)
+
+
+def open_file(source: TableLike) -> OpenFile:
+    options = source if isinstance(source, TableFile) else TableFile(source)
+    path = options.path
+    if isinstance(path, str | os.PathLike):
+        name = "standard input" if path == "-" else os.fspath(path)
+    else:
+        name = str(getattr(path, "name", "the file"))
     try:
-        content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-        cells = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
-    return cells.set_axis(range(2, len(cells) + 2)), path
+        content = _content(path)
+    except FileNotFoundError:
+        raise InputError(f"{name} cannot be read: there is no such file.") from None
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{name} cannot be read: {reason}.") from None
+    if isinstance(content, Path) or content.startswith(_PARQUET):
+        file = OpenFile(options, name, "parquet", content)
+    else:
+        is_workbook = content.startswith(_WORKBOOKS)
+        file = OpenFile(options, name, "workbook" if is_workbook else "text", content)
+    for option, needed in (("sheet", "workbook"), ("encoding", "text"), ("delimiter", "text")):
+        if getattr(options, option) is not None and file.format != needed:
+            raise InputError(f"--{option} is for {needed} files, which {name} is not.")
+    return file
+
+
+def _content(path: Any) -> bytes | Path:
+    if not isinstance(path, str | os.PathLike):
+        content = path.read()
+    elif path == "-":
+        content = getattr(sys.stdin, "buffer", sys.stdin).read() if sys.stdin else b""
+    else:
+        path = Path(path).expanduser()
+        if path.is_dir() and any(path.rglob("*.parquet")):
+            return path
+        with path.open("rb") as stream:
+            if stream.peek().startswith(_PARQUET) and path.is_file():
+                return path
+            content = stream.read()
+    if isinstance(content, str):
+        return content.encode(errors="surrogateescape")
+    return gzip.decompress(content) if content.startswith(_GZIP) else content

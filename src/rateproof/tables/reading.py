@@ -1,0 +1,208 @@
+"""The one reader: from a file or a data frame to checked columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rateproof.errors import InputError, warn
+from rateproof.tables import labels
+from rateproof.tables.columns import Column, Floats, Mask, Table, quoted
+from rateproof.tables.delimited import read_delimited
+from rateproof.tables.files import OpenFile, TableFile, TableLike, is_file, open_file
+from rateproof.tables.frames import from_frame, from_parquet
+from rateproof.tables.grids import Grid, data_rows, rows_named, short_rows
+from rateproof.tables.headers import Request
+from rateproof.tables.numbers import MISSING, parse_numbers
+from rateproof.tables.sheet_xml import UNCALCULATED
+from rateproof.tables.texts import Texts, as_texts, matches, spell, stored_numbers, trimmed
+from rateproof.tables.totals import is_sum_of_the_rest, may_be_total, without_totals
+
+_ERROR = r"^#(N/A|[A-Z/0]+[!?])$"
+_LARGEST_WHOLE = 2**53
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """What a file tells about its cells beyond their text."""
+
+    options: TableFile
+    delimiter: str | None = None
+    margin: Texts | None = None
+    stored: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def read_table(
+    source: TableLike, wanted: Sequence[Column], columns: Mapping[str, str] | None = None
+) -> Table:
+    """Read the `wanted` columns; `columns` maps their names to the user's headers."""
+    request = Request(wanted, columns)
+    if is_file(source):
+        return read_file(open_file(source), request)
+    return checked(from_frame(source, request), request)
+
+
+def read_file(file: OpenFile, request: Request) -> Table:
+    if file.format == "parquet":
+        return checked(from_parquet(file, request), request, file.options)
+    if file.format == "text":
+        return _from_grid(read_delimited(file, request), request, file.options)
+    from rateproof.tables.workbooks import read_workbook
+
+    return _from_grid(read_workbook(file, request), request, file.options)
+
+
+def checked(table: Table, request: Request, options: TableFile | None = None) -> Table:
+    """Convert and check typed cells. Those of a file come with its `options`."""
+    return _converted(table, request, options and _Origin(options))
+
+
+def _from_grid(grid: Grid, request: Request, options: TableFile) -> Table:
+    places = request.match(grid.headers, grid.source)
+    keys = [at for name, at in places.items() if request.wanted[name].kind == "label"]
+    others = [at for name, at in places.items() if request.wanted[name].kind != "label"]
+    kept = data_rows(grid, keys, others) if len(grid.row_numbers) else np.zeros(0, dtype=bool)
+
+    def column(at: int) -> Texts:
+        return grid.columns[at] if kept.all() else grid.columns[at].filter(kept)
+
+    frame = pd.DataFrame({name: column(at).to_pandas() for name, at in places.items()}, copy=False)
+    headers = {name: grid.headers[at] for name, at in places.items()}
+    first = next((at for at, cells in enumerate(grid.columns) if pc.max(cells).as_py()), 0)
+    origin = _Origin(
+        options,
+        grid.delimiter,
+        None if first in keys else column(first),
+        {name: grid.stored[at][kept] for name, at in places.items()} if grid.stored else {},
+    )
+    table = _converted(Table(frame, grid.source, headers, grid.row_numbers[kept]), request, origin)
+    if len(short := np.intersect1d(short_rows(grid, kept), table.row_numbers)):
+        warn(
+            f"{grid.source} has fewer cells than headers in {rows_named(short)}. "
+            "The missing cells are taken to be the last ones, and empty."
+        )
+    return table
+
+
+def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
+    if not len(table):
+        raise InputError(f"{table.source} has no rows.")
+    wanted = [column for name, column in request.wanted.items() if name in table]
+    values, blanks = _numbers(table, [c.name for c in wanted if c.kind != "label"], origin)
+    names = [column.name for column in wanted if column.kind == "label"]
+    for name in names:
+        values[name], blanks[name] = _labels(table, name, origin)
+    amounts = [values[column.name] for column in wanted if column.kind == "number"]
+    if origin is None:
+        _refuse_last_total(table, [values[name] for name in names], amounts)
+    else:
+        keys = [labels.spelled(table.frame[c.name]) for c in wanted if c.kind != "number"]
+        kept = without_totals(table, keys, origin.margin, amounts, origin.options.totals)
+        if not kept.any():
+            raise InputError(f"{table.source} has no rows but totals.")
+        if not kept.all():
+            table = table.only(kept)
+            values, blanks = ({k: v[kept] for k, v in part.items()} for part in (values, blanks))
+    for column in wanted:
+        values[column.name] = _valid(table, column, values[column.name], blanks[column.name])
+    frame = pd.DataFrame({name: values[name] for name in table.headers}, copy=False)
+    return replace(table, frame=frame)
+
+
+def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]:
+    try:
+        if origin is None:
+            values, is_blank = labels.frame_labels(table.frame[name])
+            return values.copy(), is_blank
+        texts = trimmed(labels.spelled(table.frame[name]))
+    except TypeError:
+        raise table.error(0, name, "a label must be a single value, such as text.") from None
+    if origin.stored and (is_error := matches(texts, _ERROR)).any():
+        raise _not_a_value(table, name, int(is_error.argmax()), "a label is needed")
+    return labels.file_labels(labels.from_text_file(texts) if origin.delimiter else texts)
+
+
+def _numbers(
+    table: Table, names: list[str], origin: _Origin | None
+) -> tuple[dict[str, Any], dict[str, Mask]]:
+    """Each column's values, with NaN where there is no number, and which cells are blank."""
+    values, texts = {}, {}
+    for name in names:
+        cells = table.frame[name]
+        if cells.dtype.kind in "iufb":
+            values[name] = _floats(cells)
+            continue
+        if isinstance(cells.dtype, pd.StringDtype) or origin and name in origin.stored:  # noqa: RUF021
+            texts[name] = trimmed(cells.array)
+            values[name] = origin.stored.get(name) if origin else None
+        else:
+            objects = cells.tolist()
+            texts[name] = trimmed([spell(cell) for cell in objects])
+            values[name] = stored_numbers(objects)
+        if values[name] is not None:
+            texts[name] = as_texts(pc.if_else(np.isnan(values[name]), texts[name], ""))
+    if texts:
+        marks = (origin.options.decimal, origin.delimiter) if origin else (None, None)
+        for name, parsed in parse_numbers(table, texts, *marks).items():
+            stored = values[name]
+            values[name] = parsed.copy() if stored is None else np.fmax(stored, parsed)
+    blanks = {name: np.isnan(values[name]) for name in names}
+    for name, cells in texts.items():
+        if blanks[name].any():
+            blanks[name] &= matches(cells, MISSING)
+    return values, blanks
+
+
+def _floats(cells: "pd.Series[Any]") -> Floats:
+    if cells.dtype.kind == "f" and cells.dtype.itemsize < 8:
+        # Widened bit for bit, a single-precision 0.65 would become 0.64999998.
+        digits = pa.array(cells.to_numpy(np.float32, na_value=np.nan)).cast(pa.string())
+        return np.array(digits.cast(pa.float64()))
+    if isinstance(cells.dtype, np.dtype):
+        return np.array(cells.array, dtype=float)
+    return cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def _refuse_last_total(table: Table, keys: list[Any], amounts: list[Floats]) -> None:
+    """A frame's user can remove a row but has no option to keep it, so only a sure case stops."""
+    names = [cells[-1] for cells in (*keys, table.index) if cells is not None]
+    name = next(filter(may_be_total, names), None)
+    if name and is_sum_of_the_rest(np.arange(len(table)) == len(table) - 1, amounts):
+        raise InputError(
+            f"{table.place(len(table) - 1)} ({quoted(name)}) is the total of the other rows. "
+            "Leave it out."
+        )
+
+
+def _valid(table: Table, column: Column, values: Any, is_blank: Mask) -> Any:
+    name = column.name
+    if not column.blanks and is_blank.any():
+        position = int(is_blank.argmax())
+        if column.kind != "label" and spell(table.frame[name].iloc[position]).strip():
+            raise _not_a_value(table, name, position, "a number is needed")
+        mend = "Fill it in" if column.kind == "label" else "Write the number, 0 if there is none"
+        raise table.error(position, name, f"the cell may not be empty. {mend}, or remove the row.")
+    if column.kind == "label":
+        return values
+    if not (is_valid := np.isfinite(values) | is_blank).all():
+        raise _not_a_value(table, name, int(is_valid.argmin()), "a number is needed")
+    if column.kind == "number":
+        return values
+    is_whole = (np.trunc(values) == values) & (np.abs(values) <= _LARGEST_WHOLE)
+    table.require(name, is_whole, "a whole number is needed")
+    return values.astype(np.int64)
+
+
+def _not_a_value(table: Table, name: str, position: int, rule: str) -> InputError:
+    cell = spell(table.frame[name].iloc[position])
+    if cell == UNCALCULATED:
+        problem = "the formula has no saved value. Recalculate the workbook and save it again."
+    elif cell in ("-", "–", "—"):
+        problem = f"found '{cell}', but {rule}. Write 0 if that is meant."
+    else:
+        problem = f"found {quoted(cell)}, but {rule}."
+    return table.error(position, name, problem)

@@ -1,0 +1,67 @@
+"""Columns of text, held in Arrow so that a million cells are handled at once."""
+
+import datetime
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rateproof.tables.columns import Floats, Mask
+
+#: An Arrow array of large strings, in one piece and without nulls.
+Texts: TypeAlias = Any
+
+
+def as_texts(cells: Any) -> Texts:
+    if not isinstance(cells, pa.Array | pa.ChunkedArray):
+        cells = pa.array(cells, pa.large_string(), from_pandas=True)
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()
+    cells = cells.cast(pa.large_string())
+    return cells.fill_null("") if cells.null_count else cells
+
+
+def trimmed(cells: Any) -> Texts:
+    return pc.utf8_trim_whitespace(as_texts(cells))
+
+
+def as_mask(flags: Any) -> Mask:
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+
+
+def is_empty(texts: Texts) -> Mask:
+    return np.asarray(pc.binary_length(texts).to_numpy() == 0)
+
+
+def matches(texts: Texts, pattern: str) -> Mask:
+    return as_mask(pc.match_substring_regex(texts, pattern))
+
+
+def spell(cell: Any) -> str:
+    """A typed cell as a spreadsheet shows it: 7 and not 7.0, and a day without its midnight."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool | np.bool_):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float | np.floating):
+        is_whole = cell.is_integer() and abs(cell) < 1e18
+        return str(int(cell)) if is_whole else "" if cell != cell else str(cell)
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return ""
+    if isinstance(cell, datetime.datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
+
+
+def stored_numbers(cells: Sequence[Any]) -> Floats:
+    """The cells that hold numbers, which need no parsing. NaN stands for all others."""
+    return np.array([cell if type(cell) is float else _stored(cell) for cell in cells], dtype=float)
+
+
+def _stored(cell: Any) -> float:
+    is_number = isinstance(cell, int | float | Decimal | np.integer | np.floating)
+    return float(str(cell)) if is_number and not isinstance(cell, bool) else np.nan

@@ -1,0 +1,103 @@
+"""Find rows of totals, which would count everything twice."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from rateproof.errors import InputError, warn
+from rateproof.tables.columns import Floats, Mask, Table, quoted
+from rateproof.tables.grids import rows_named
+from rateproof.tables.texts import Texts, is_empty, matches
+
+_WORDS = (
+    "(grand |sub-? ?)?totals?|totaa?le?|totalt|totaux|total général|sum|summe|summa|suma|somme|"
+    "gesamt(summe|ergebnis)?|insgesamt|zwischensumme|eindtotaal|i alt|razem|celkem|yhteensä|"
+    "итого|всего|合计|合計|总计|합계"
+)
+_IS_TOTAL = rf"(?i)^[^\pL\pN]*({_WORDS})[^\pL\pN]*$"
+#: "Total Health" may be an insurer, so a label like this needs the amounts to add up as well.
+_MAY_BE_TOTAL = rf"(?i)(^|\PL)({_WORDS}|all|alle|overall|combined)(\PL|$)"
+_HINT = re.compile(rf"(?i)\b({_WORDS}|all)\b")
+
+
+def may_be_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_HINT.search(label))
+
+
+def without_totals(
+    table: Table,
+    labels: Sequence[Texts],
+    margin: Texts | None,
+    amounts: Sequence[Floats],
+    choice: str | None,
+) -> Mask:
+    """Mark the rows to keep. `margin` is the first column, where a total's name often stands."""
+    is_total = np.zeros(len(table), dtype=bool)
+    if choice == "keep" or len(table) < 2:
+        return ~is_total
+    is_suspect = is_total.copy()
+    for texts in labels if margin is None else [*labels, margin]:
+        coded = texts.dictionary_encode()
+        codes = coded.indices.to_numpy()
+        if len(coded.dictionary) > 1 and (hints := matches(coded.dictionary, _MAY_BE_TOTAL)).any():
+            is_suspect |= hints[codes]
+            is_total |= matches(coded.dictionary, _IS_TOTAL)[codes]
+    is_unlabelled = np.logical_or.reduce([is_empty(texts) for texts in labels], initial=False)
+    is_total |= _add_up((is_suspect | is_unlabelled) & ~is_total, is_total, amounts)
+    if not is_total.any() and len(table) > 3 and _last_is_the_sum(amounts):
+        if choice is None:
+            warn(
+                f"{table.place(len(table) - 1)} is the sum of the rows above, and is read as data. "
+                "--totals drop leaves it out; --totals keep confirms it."
+            )
+        is_total[-1] = choice == "drop"
+    if is_total.any() and choice is None:
+        at = int(is_total.argmax())
+        names = [texts[at].as_py() for texts in [*labels, margin] if texts is not None]
+        name = next((f" ({quoted(name)})" for name in names if may_be_total(name)), "")
+        raise InputError(
+            f"{table.place(at)} looks like a row of totals{name}. Leave such rows out with "
+            "--totals drop, or read them as data with --totals keep."
+        )
+    if is_total.any():
+        warn(f"{table.source}: left out {rows_named(table.row_numbers[is_total])} as totals.")
+    return ~is_total
+
+
+def is_sum_of_the_rest(rows: Mask, amounts: Sequence[Floats]) -> bool:
+    return (~rows).sum() > 1 and any(
+        _agree(np.nansum(values[rows]), np.nansum(values[~rows])) for values in amounts
+    )
+
+
+def _add_up(suspects: Mask, known: Mask, amounts: Sequence[Floats]) -> Mask:
+    """Which `suspects` hold the sum of all other rows, or of those since the last suspect."""
+    found = np.zeros_like(suspects)
+    if not suspects.any() or not amounts:
+        return found
+    breaks = np.flatnonzero(suspects | known)
+    is_data = ~(suspects | known)
+    values = np.nan_to_num(np.array(amounts), posinf=0, neginf=0)
+    running = np.cumsum(values * is_data, axis=1)
+    own, counts = values[:, breaks], np.diff(np.cumsum(is_data)[breaks], prepend=0)
+    for sums, count in (
+        (np.diff(running[:, breaks], prepend=0), counts),
+        (running[:, -1:], is_data.sum()),
+        (values[:, ~known].sum(axis=1, keepdims=True) - own, (~known).sum() - 1),
+    ):
+        # A column of rates does not add up, so half of the columns suffice, but one alone never.
+        agreeing = _agree(own, sums).sum(axis=0)
+        given = (own != 0).sum(axis=0)
+        found[breaks] |= (count > 1) & (agreeing >= np.clip(given, 1, 2)) & (2 * agreeing >= given)
+    return found & suspects
+
+
+def _last_is_the_sum(amounts: Sequence[Floats]) -> bool:
+    return len(amounts) > 1 and all(_agree(v[-1], np.nansum(v[:-1])) for v in amounts)
+
+
+def _agree(total: Floats, parts: Floats) -> Mask:
+    """Whether a total matches its parts, which may have been rounded for display."""
+    with np.errstate(invalid="ignore"):
+        return (total != 0) & (np.abs(total - parts) <= 1e-4 * np.abs(total))
