@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -57,13 +58,17 @@ def _actuar(table: pd.DataFrame, estimator: str) -> tuple[float, np.ndarray] | N
         return float(done.stdout), np.fromfile(premiums)
 
 
-def _against_actuar(table: pd.DataFrame, estimator: str, method: str) -> Figure:
+def _against_actuar(
+    table: pd.DataFrame, estimator: Literal["iterative", "unbiased"], method: str
+) -> Figure:
     name = f"credibility, {estimator}, {RISKS:,} risks × {YEARS} years: times faster than actuar"
-    if (peer := _actuar(table, method)) is None:
-        return Figure(name, None, detail="needs R with actuar")
-    theirs, premiums = peer
     work = partial(estimate, table, estimator=estimator)
-    (ours,) = best_times(work)
+    ours = theirs = np.inf
+    for _ in range(3):  # in turns, so that a busy moment hits both alike
+        if (peer := _actuar(table, method)) is None:
+            return Figure(name, None, detail="needs R with actuar")
+        seconds, premiums = peer
+        theirs, ours = min(theirs, seconds), min(ours, *best_times(work))
     gap = np.abs(work().table["premium"].to_numpy() / premiums - 1).max()
     detail = f"{ours:.3f} s against {theirs:.3f} s; premiums agree to {gap:.0e}"
     return Figure(name, theirs / ours, at_least=3, detail=detail)

@@ -88,6 +88,13 @@ def test_the_base_is_the_latest_period_wherever_it_stands(portfolio, labels):
     assert_frame_equal(result.table, estimate(table, trend=True).table)
 
 
+@pytest.mark.parametrize("kind", ["category", "str", "object", "Int64", "float64", "int8"])
+def test_any_type_of_label_will_do(portfolio, kind):
+    table = portfolio(risks=100, classes=2)
+    typed = table.astype(dict.fromkeys(["risk", "period", "class"], kind))
+    assert_allclose(*(estimate(t, trend=True).table["premium"] for t in (typed, table)))
+
+
 def test_a_guessed_order_of_periods_is_reported(portfolio):
     table = portfolio(periods=3).replace({"period": {0: "Jan", 1: "Feb", 2: "Apr"}})
     with pytest.warns(RateproofWarning, match="Jan is taken as the latest"):

@@ -21,8 +21,10 @@ MAX_CLASSES = 1_000
 _SMALLEST, _LARGEST = 1e-50, 1e50
 _MAX_LISTED = 6
 
-_REQUIRED = (Column("risk", "label"), Column("period", "label"), Column("exposure", blanks=True))
-_OPTIONAL = (
+_COLUMNS = (
+    Column("risk", "label"),
+    Column("period", "label"),
+    Column("exposure", blanks=True),
     Column("claims", optional=True, blanks=True),
     Column("rate", optional=True, blanks=True),
     Column("class", "label", optional=True),
@@ -60,19 +62,17 @@ def listed(labels: Iterable[Any]) -> str:
 
 
 def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
-    mapped = dict(columns or {})
-    table = read_table(data, _wanted(mapped), mapped)
+    table = read_table(data, _wanted(columns or {}), columns)
     return _sum_rows(table, *_amounts(table))
 
 
-def _wanted(mapped: Mapping[str, str]) -> list[Column]:
-    """A header that was given to another column, as in risk=class, is not read a second time."""
-    if "claims" in mapped and "rate" in mapped:
+def _wanted(columns: Mapping[str, str]) -> list[Column]:
+    """Once the user has named the claims or the rate, the other is not looked for."""
+    amounts = {"claims", "rate"}
+    named = amounts & {str(name).strip().lower() for name in columns}
+    if named == amounts:
         raise InputError("Name a column for claims or for rate, not for both.")
-    skipped = {str(header).strip().lower() for header in mapped.values()}
-    if mapped.keys() & {"claims", "rate"}:
-        skipped |= {"claims", "rate"}
-    return [*_REQUIRED, *(c for c in _OPTIONAL if c.name in mapped or c.name not in skipped)]
+    return [column for column in _COLUMNS if not named or column.name not in amounts - named]
 
 
 def _amounts(table: Table) -> tuple[Array, Array]:
@@ -85,20 +85,18 @@ def _amounts(table: Table) -> tuple[Array, Array]:
     name = "claims" if "claims" in table else "rate"
     exposure, amounts = table.numbers("exposure"), table.numbers(name)
     # Four reductions clear the usual table, which is then spared a dozen passes.
-    if not (_SMALLEST < exposure.min() <= exposure.max() < _LARGEST) or not (
-        -_LARGEST < amounts.min() <= amounts.max() < _LARGEST
-    ):
+    ranges = ((exposure, _SMALLEST), (amounts, -_LARGEST))
+    if not all(least < values.min() <= values.max() < _LARGEST for values, least in ranges):
         exposure, amounts = _checked(table, name)
     if name == "rate":
         return exposure, amounts * exposure
-    if (
-        "rate" in table
-        and (np.abs(table.numbers("rate") * exposure - amounts) > 0.01 * np.abs(amounts)).any()
-    ):
-        warn(
-            f"In {table.source}, rate is not claims divided by exposure. The claims are used; "
-            f"--column rate={table.headers['rate']} uses the rates."
-        )
+    if "rate" in table:
+        gaps = np.abs(table.numbers("rate") * exposure - amounts)
+        if (gaps > 0.01 * np.abs(amounts)).any():
+            warn(
+                f"In {table.source}, rate is not claims divided by exposure. The claims are used; "
+                f"--column rate={table.headers['rate']} uses the rates."
+            )
     return exposure, amounts
 
 
@@ -120,32 +118,31 @@ def _checked(table: Table, name: str) -> tuple[Array, Array]:
 
 
 def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
-    risk_codes, risks = _number(table.frame["risk"])
-    period_codes, periods = _number(table.frame["period"])
+    everywhere, risks, periods = _places(table)
     classes, room = [], MAX_CELLS
     for label, rows in _rows_by_class(table):
-        codes, members = risk_codes, np.arange(len(risks))
+        places, members = everywhere, np.arange(len(risks))
         if label is not None:
-            codes, members = pd.factorize(risk_codes[rows])
+            period_codes, risk_codes = np.divmod(everywhere[rows], len(risks))
+            own_codes, members = pd.factorize(risk_codes)
+            places = period_codes * len(members) + own_codes
         size = len(members) * len(periods)
         if (room := room - size) < 0:
             raise InputError(
                 f"{table.source} has {len(risks):,} risks and {len(periods):,} periods, which make "
                 f"more than the {MAX_CELLS:,} cells that can be treated. Use longer periods."
             )
-        # Period by period in memory: sums over a few periods are then several times faster.
-        places = period_codes[rows]
-        places *= len(members)  # in place, as no other class has these rows
-        places += codes
         held, paid = (np.bincount(places, values[rows], size) for values in (exposure, claims))
-        cells = ClassCells(label, members, *(a.reshape(len(periods), -1).T for a in (held, paid)))
-        if (orphans := (held == 0) & (paid != 0)).any():
+        grids = (a.astype(float, copy=False).reshape(len(periods), -1).T for a in (held, paid))
+        cells = ClassCells(label, members, *grids)
+        if not held.all() and (orphans := (held == 0) & (paid != 0)).any():
             row = np.arange(len(table))[rows][(orphans[places] & (claims[rows] != 0)).argmax()]
+            period, risk = divmod(everywhere[row], len(risks))
             raise table.error(
                 row,
                 "exposure",
-                f"risk {risks[risk_codes[row]]} has claims but no exposure{cells.place} in period "
-                f"{table.frame['period'].iloc[row]}. Give the exposure, or move the claims.",
+                f"risk {risks[risk]} has claims but no exposure{cells.place} in period "
+                f"{periods[period]}. Give the exposure, or move the claims.",
             )
         classes.append(cells)
     if negative := [r for c in classes if c.claims.min() < 0 for r in c.risks[c.claims.min(1) < 0]]:
@@ -154,10 +151,23 @@ def _sum_rows(table: Table, exposure: Array, claims: Array) -> Cells:
     return Cells(table.source, risks, periods, classes)
 
 
+def _places(table: Table) -> tuple[Codes, pd.Index, pd.Index]:
+    """Each row's place in a grid of periods by risks, and the labels of the risks and periods.
+
+    With each period's risks side by side in memory, sums over periods are several times faster.
+    """
+    places, periods = _number(table.frame["period"])
+    risk_codes, risks = _number(table.frame["risk"])
+    places *= len(risks)
+    places += risk_codes
+    return places, risks, periods
+
+
 def _number(labels: "pd.Series[Any]") -> tuple[Codes, pd.Index]:
     """Each row's code, and the distinct labels."""
     if not (isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iuf"):
-        return pd.factorize(labels)
+        codes, distinct = pd.factorize(labels)
+        return codes.astype(np.intp), distinct
     values = labels.to_numpy()
     is_first = np.r_[True, values[1:] != values[:-1]]
     if np.count_nonzero(is_first) < len(values) / 2:  # sorted rows: look up each run only once

@@ -107,25 +107,23 @@ def estimate(
             f"A premium is negative for risk {listed(table['risk'][is_negative].unique())}. The "
             "estimator is linear and does not prevent that; check these before using them."
         )
-    structure = {
-        "collective": fitted.collective,
-        "within": np.array([own.within for own in histories]),
-        "between": fitted.between,
+    summary = {
+        **({"classes": labels.tolist()} if len(labels) > 1 else {}),
+        "collective": _by_class(fitted.collective),
+        "within": _by_class([own.within for own in histories]),
+        "between": _by_class(fitted.between),
+        "estimator": fitted.estimator,
     }
-    summary: dict[str, Any] = {
-        name: values.squeeze().tolist() for name, values in structure.items()
-    }
-    if len(labels) > 1:
-        summary = {"classes": labels.tolist(), **summary}
-    summary["estimator"] = fitted.estimator
     by_period = _trend_table(cells, labels, trends)
     if base is not None:
         summary["base_period"] = cells.periods.tolist()[base]
-        summary["trend"] = {
-            str(p): row.squeeze().tolist()
-            for p, row in zip(by_period.index, by_period.to_numpy(), strict=True)
-        }
+        summary["trend"] = {str(period): _by_class(row) for period, row in by_period.iterrows()}
     return Credibility(table, summary, by_period)
+
+
+def _by_class(values: Any) -> Any:
+    """Lists for several classes, and a plain number for one."""
+    return np.squeeze(np.asarray(values)).tolist()
 
 
 def _require_two_risks(cells: Cells) -> None:

@@ -98,4 +98,4 @@ class Portfolio:
         scale = np.sqrt(self.units.diagonal())
         matrix = formulas.collective_matrix(precision) * self.units
         target = formulas.collective_target(precision, self.means) * scale
-        return np.linalg.solve(matrix, target) * scale
+        return np.asarray(np.linalg.solve(matrix, target) * scale, dtype=float)
