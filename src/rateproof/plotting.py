@@ -6,6 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
+from rateproof.printable import printable
+
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 
@@ -26,7 +28,7 @@ def new_axes(
 
 def plain(label: object) -> str:
     """Keep a user's label as text: Matplotlib typesets `$...$` and hides a leading underscore."""
-    text = str(label).replace("$", r"\$")
+    text = printable(str(label), keep="\n").replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rateproof.errors import InputError
+from rateproof.printable import printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +31,7 @@ class Result:
         raise InputError("This result has no plot.")
 
     def __repr__(self) -> str:
-        lines = [f"{name}: {readable(value)}" for name, value in self.summary.items()]
+        lines = [printable(f"{name}: {readable(value)}") for name, value in self.summary.items()]
         return "\n".join([repr(self.table), *lines] if len(self.table) else lines)
 
     def _repr_html_(self) -> str:
@@ -39,11 +40,14 @@ class Result:
             for name, value in self.summary.items()
         )
         rows = self.table.to_html(index=False, max_rows=60) if len(self.table) else ""
-        return f"<table>{summary}</table>{rows}"
+        # The classes stop notebooks from typesetting labels that hold dollar signs.
+        return f'<div class="tex2jax_ignore mathjax_ignore"><table>{summary}</table>{rows}</div>'
 
 
 def readable(value: Any) -> str:
     """Format a value for people: six significant digits, and every digit before the point."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, dict):
         return ", ".join(f"{key}: {_nested(item)}" for key, item in value.items())
     if isinstance(value, list | tuple | np.ndarray):
@@ -60,7 +64,7 @@ def readable(value: Any) -> str:
 def readable_column(values: "pd.Series[Any]") -> list[str]:
     """Format a column so that its decimal points line up."""
     if not pd.api.types.is_float_dtype(values):
-        return [readable(value) for value in values]
+        return [readable(value) for value in values.tolist()]
     numbers = values.to_numpy(dtype=float, na_value=np.nan)
     finite = numbers[np.isfinite(numbers)]
     largest = np.abs(finite).max(initial=0.0)
@@ -70,7 +74,10 @@ def readable_column(values: "pd.Series[Any]") -> list[str]:
     smallest = np.abs(finite[np.abs(finite) > largest * 1e-9]).min()
     most = int(max(5 - np.floor(np.log10(largest)), min(1 - np.floor(np.log10(smallest)), 4), 0))
     decimals = next((n for n in range(most) if (finite.round(n) == finite).all()), most)
-    return [f"{x:z,.{decimals}f}" if np.isfinite(x) else readable(x) for x in numbers]
+    cells = list(map(f"{{:z,.{decimals}f}}".format, numbers.tolist()))
+    for position in np.flatnonzero(~np.isfinite(numbers)):
+        cells[position] = readable(numbers[position])
+    return cells
 
 
 def _nested(value: Any) -> str:

@@ -1,15 +1,23 @@
 """The `rateproof` command. Each command's module loads only when it is run."""
 
+import errno
+import io
 import os
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
-
-from cyclopts import App, CycloptsError, Parameter
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rateproof.errors import InputError, RateproofWarning
+from rateproof.printable import printable
+
+if TYPE_CHECKING:
+    from cyclopts import App
+
+# The statuses that a shell gives to a program ended by SIGINT and by SIGPIPE.
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 _COMMANDS = {
     "verify": "Verify derivations and replay printed figures.",
@@ -26,7 +34,9 @@ _COMMANDS = {
 }
 
 
-def _app() -> App:
+def _app() -> "App":
+    from cyclopts import App, Parameter
+
     app = App(
         name="rateproof",
         help="Derive, prove and run insurance pricing formulas.",
@@ -40,6 +50,8 @@ def _app() -> App:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    from cyclopts import CycloptsError  # late, so that Ctrl-C is already handled while it loads
+
     if list(arguments[:1]) == ["check"]:
         arguments = list(map(_shield_claim, arguments))
     with warnings.catch_warnings():
@@ -50,14 +62,46 @@ def run(arguments: Sequence[str]) -> int:
                 arguments, print_error=False, exit_on_error=False, result_action="return_value"
             )
         except (InputError, CycloptsError) as error:
-            print(f"error: {error}", file=sys.stderr)
-            return 2
+            return _fail(error)
+        except MemoryError:
+            return _fail("There is not enough memory. Try a smaller problem.")
     return status or 0
 
 
 def main() -> NoReturn:
     os.environ["MPLBACKEND"] = "agg"  # plots go to files, so no display is needed
-    sys.exit(run(sys.argv[1:]))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    interrupts = []
+
+    def interrupt(*_details: Any) -> None:
+        interrupts.append(True)
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        status = run(sys.argv[1:])
+        print(end="", flush=True)
+    except BaseException as error:
+        # Ctrl-C inside an extension module may surface as any error, an ImportError say.
+        if interrupts:
+            status = _INTERRUPTED
+        elif isinstance(error, BrokenPipeError):
+            status = _PIPE_CLOSED
+        elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            status = _fail("The output cannot be written: the disk is full.")
+        else:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would flush again as it exits
+    if signal.getsignal(signal.SIGINT) is interrupt:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    sys.exit(status)
+
+
+def _fail(problem: object) -> int:
+    print(printable(f"error: {problem}", keep="\n"), file=sys.stderr)
+    return 2
 
 
 def _shield_claim(argument: str) -> str:
@@ -66,4 +110,4 @@ def _shield_claim(argument: str) -> str:
 
 
 def _show_warning(message: Warning | str, *_where: Any, **_named: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(printable(f"warning: {message}", keep="\n"), file=sys.stderr)

@@ -1,12 +1,13 @@
 """`rateproof experience`."""
 
 import json as jsonlib
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import App, Parameter
 
-from rateproof.cli.options import File, Output, Reading
+from rateproof.cli.options import PLOT_SUFFIXES, File, Output, Reading, check_destination
 from rateproof.errors import InputError
 
 if TYPE_CHECKING:
@@ -118,20 +119,18 @@ def dump_plan(
     plot
         Draw the credibility curves to a .png, .svg or .pdf file.
     """
-    from rateproof.cli.output import check_destination
+    from rateproof.cli.output import save_plot
     from rateproof.experience import Plan
     from rateproof.tables.writing import replacing
 
     check_destination(output, (".toml",), [file])
-    check_destination(plot, (".png", ".svg", ".pdf"), [file])
+    check_destination(plot, PLOT_SUFFIXES, [file])
     plan = Plan(file)
-    if plot:
-        from rateproof.plotting import figure_of
-
-        with replacing(plot) as scratch:
-            figure_of(plan.plot()).savefig(scratch, dpi=130)
-    if output:
-        with replacing(output) as scratch:
+    with ExitStack() as files:
+        if plot:
+            save_plot(plan, files.enter_context(replacing(plot)))
+        if output:
+            scratch = files.enter_context(replacing(output))
             scratch.write_text(plan.to_toml(), encoding="utf-8", newline="\n")
     if json:
         summary = plan.to_dict()

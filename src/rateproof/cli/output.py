@@ -1,77 +1,93 @@
 """Print a result, and write its files."""
 
 import json
-import math
+import unicodedata
+import warnings
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError
+from rateproof.cli.options import PLOT_SUFFIXES, TABLE_SUFFIXES, Output, check_destination, say
+from rateproof.errors import warn
+from rateproof.printable import printable
 from rateproof.results import Result, readable, readable_column
-from rateproof.tables.writing import replacing, write_table
+from rateproof.tables.formats import json_rows, plain_value
+from rateproof.tables.writing import replacing, write_directly
 
-if TYPE_CHECKING:
-    from rateproof.cli.options import Output
+__all__ = ["as_json", "as_text", "check_destination", "emit", "save_plot"]
+
+#: Of more rows than this that also go to a file, only the first few are printed.
+_MAX_PRINTED, _FIRST_FEW = 1_000, 20
 
 
-def emit(result: Result, output: "Output", inputs: Iterable[str | Path | None]) -> None:
+def emit(result: Result, output: Output, inputs: Iterable[str | Path | None]) -> None:
     inputs = list(inputs)
-    check_destination(output.output, (".csv", ".xlsx"), inputs)
-    check_destination(output.plot, (".png", ".svg", ".pdf"), inputs)
-    if output.plot:
-        from rateproof.plotting import figure_of
+    check_destination(output.output, TABLE_SUFFIXES, inputs)
+    check_destination(output.plot, PLOT_SUFFIXES, inputs)
+    shown = result
+    if output.output and not output.json and len(result.table) > _MAX_PRINTED:
+        shown = Result(result.table.head(_FIRST_FEW), result.summary)
+    text = as_json(shown) if output.json else as_text(shown)
+    with ExitStack() as files:  # neither file is replaced until both are complete
+        if output.plot:
+            save_plot(result, files.enter_context(replacing(output.plot)))
+        if output.output:
+            scratch = files.enter_context(replacing(output.output))
+            write_directly(result.table, scratch, result.summary)
+    print(text)
+    if shown is not result:
+        say(
+            f"These are the first {_FIRST_FEW} of the {len(result.table):,} rows in {output.output}."
+        )
 
-        figure = figure_of(result.plot())
-        with replacing(output.plot) as scratch:
-            figure.savefig(scratch, dpi=130)
-    if output.output:
-        write_table(result.table, output.output)
-    print(as_json(result) if output.json else as_text(result))
 
+def save_plot(subject: Any, path: Path) -> None:
+    """Draw anything that has a `plot()` to a file."""
+    from rateproof.plotting import figure_of
 
-def check_destination(
-    path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | Path | None]
-) -> None:
-    if path is None:
-        return
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
-    if path.exists() and any(
-        name and Path(name).exists() and path.samefile(name) for name in inputs
-    ):
-        raise InputError(f"{path} is an input of this command. Choose another name for the output.")
+    with warnings.catch_warnings(record=True) as caught:
+        figure_of(subject.plot()).savefig(path, dpi=130)
+    # Matplotlib warns once for each letter that its font lacks.
+    lacking = "The plot's font lacks some letters of the labels; they show as boxes."
+    messages = (str(warning.message) for warning in caught)
+    for message in dict.fromkeys(lacking if "Glyph" in text else text for text in messages):
+        warn(message)
 
 
 def as_json(result: Result) -> str:
-    rows = result.table.to_dict("records")
-    return json.dumps(_jsonable({"summary": result.summary, "rows": rows}), allow_nan=False)
+    summary = json.dumps(plain_value(result.summary))
+    return f'{{"summary": {summary}, "rows": {json_rows(result.table)}}}'
 
 
 def as_text(result: Result) -> str:
-    columns = []
-    for name, values in result.table.items():
-        cells = [str(name), *readable_column(values)]
-        align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
-        width = max(map(len, cells))
-        columns.append([align(cell, width) for cell in cells])
+    columns = [_aligned(str(name), values) for name, values in result.table.items()]
     rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     width = max(map(len, result.summary), default=0)
-    summary = [f"{name:{width}}  {readable(value)}" for name, value in result.summary.items()]
+    summary = [
+        printable(f"{name:{width}}  {readable(value)}") for name, value in result.summary.items()
+    ]
     return "\n\n".join(
         "\n".join(part) for part in (rows[: len(result.table) and None], summary) if part
     )
 
 
-def _jsonable(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_jsonable(item) for item in value]
-    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
-        return None
-    return value
+def _aligned(name: str, values: "pd.Series[Any]") -> list[str]:
+    cells = [name, *readable_column(values)]
+    align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
+    whole = "".join(cells)
+    if whole.isascii() and whole.isprintable():
+        width = max(map(len, cells))
+        return [align(cell, width) for cell in cells]
+    cells = list(map(printable, cells))
+    widths = [sum(map(_columns_taken, cell)) for cell in cells]
+    width = max(widths)
+    return [align(c, width + len(c) - own) for c, own in zip(cells, widths, strict=True)]
+
+
+def _columns_taken(letter: str) -> int:
+    if unicodedata.category(letter) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(letter) in "WF" else 1

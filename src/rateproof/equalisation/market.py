@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rateproof.equalisation.labels import Codes, listed, look_up, number_rows, rows_of_year, text
 from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
-from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 
 Array = NDArray[np.float64]
 
@@ -93,7 +93,7 @@ class Market:
 
 
 def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -> Market:
-    table = read_table(data, _COLUMNS, columns)
+    table = read_sums(data, _COLUMNS, columns, Summing("persons", means=("rate",)))
     persons = table.numbers("persons")
     if (negative := np.flatnonzero(persons < 0)).size:
         insurer = text(table.frame["insurer"].iloc[negative[0]])

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rateproof.errors import InputError
-from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
@@ -22,6 +22,14 @@ _COLUMNS = (
     Column("share", optional=True),
     Column("proxy", "label", optional=True),
     Column("group", "label", optional=True),
+)
+_SUMMING = Summing(
+    "share",
+    means=("demand", "cost"),
+    not_negative=("demand",),
+    positive=("cost",),
+    pair=("demand", "cost"),
+    needs=("share", "group"),
 )
 # Table 1 of de Jong and Ferris (2006).
 _EXAMPLE = {
@@ -90,7 +98,7 @@ class Cells:
 
 
 def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
-    table = read_table(pd.DataFrame(_EXAMPLE) if data is None else data, _COLUMNS, columns)
+    table = read_sums(_EXAMPLE if data is None else data, _COLUMNS, columns, _SUMMING)
     if len(table) > MAX_ROWS:
         raise InputError(
             f"{table.source} has {len(table):,} rows, and the limit is {MAX_ROWS:,}. "
@@ -107,11 +115,14 @@ def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
     # Codes are numbered as they first appear, so each new maximum starts a cell.
     first = np.searchsorted(np.maximum.accumulate(codes), np.arange(codes.max() + 1))
     moments = rows.merged(codes)
-    risks = moments if "group" in labels else rows
+    if "group" in labels:
+        costs = moments.cost[moments.share > 0]
+    else:
+        costs = table.numbers("least_cost" if "rows" in table else "cost")
     labels = labels.iloc[first].reset_index(drop=True)
     if "group" not in labels:
         labels.insert(0, "group", "all")
-    return Cells(labels, moments, float(risks.cost[risks.share > 0].min()))
+    return Cells(labels, moments, float(costs.min()))
 
 
 def _totals(codes: Codes, values: Floats) -> Floats:
@@ -125,7 +136,8 @@ def _checked_rows(table: Table) -> Moments:
     for name, values in (("cost", cost), ("demand", demand)):
         in_range = (values == 0) | ((values >= _SMALLEST) & (values <= _LARGEST))
         table.require(name, in_range, f"it must lie between {_SMALLEST:g} and {_LARGEST:g}")
-    share = table.numbers("share") if "share" in table else np.ones(len(table))
+    counts = table.numbers("rows") if "rows" in table else np.ones(len(table))
+    share = table.numbers("share") if "share" in table else counts
     if "share" in table:
         table.require("share", share >= 0, "a share cannot be negative")
         if not share.any():
@@ -134,4 +146,8 @@ def _checked_rows(table: Table) -> Moments:
         table.require("share", is_zero | (share >= _SMALLEST), "it is too small beside the largest")
     if not demand[share > 0].any():
         raise table.error(0, "demand", "nobody buys. Give some row that has a share a demand.")
+    if "rows" in table:  # an engine has summed the people already
+        return Moments(
+            share / share.sum(), demand, cost, table.numbers("product"), table.numbers("covariance")
+        )
     return Moments.of_rows(share / share.sum(), demand, cost)

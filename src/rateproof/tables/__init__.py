@@ -3,5 +3,6 @@
 from rateproof.tables.columns import Column, Table
 from rateproof.tables.files import TableFile, TableLike
 from rateproof.tables.reading import read_table
+from rateproof.tables.sums import Summing, read_sums
 
-__all__ = ["Column", "Table", "TableFile", "TableLike", "read_table"]
+__all__ = ["Column", "Summing", "Table", "TableFile", "TableLike", "read_sums", "read_table"]

@@ -26,15 +26,22 @@ def from_frame(source: Any, request: Request) -> Table:
     if isinstance(source, pd.DataFrame):
         return _from_pandas(source, request)
     frame = foreign_frame(source)
-    headers = headers_of(frame.collect_schema().names(), request, FRAME)
-    return numbered(collected(frame.select(*dict.fromkeys(headers.values()))), headers, FRAME)
+    return collect_frame(frame, headers_of(frame.collect_schema().names(), request, FRAME))
+
+
+def collect_frame(frame: Any, headers: Mapping[str, str]) -> Table:
+    return _numbered(collected(frame.select(*dict.fromkeys(headers.values()))), headers, FRAME)
 
 
 def from_parquet(file: OpenFile, request: Request) -> Table:
     with parquet(file) as dataset:
         headers = headers_of(dataset.schema.names, request, file.name)
-        cells = dataset.to_table(columns=list(dict.fromkeys(headers.values())))
-        return numbered(cells.to_pandas(ignore_metadata=True), headers, file.name)
+        return collect_parquet(dataset, headers, file.name)
+
+
+def collect_parquet(dataset: Any, headers: Mapping[str, str], source: str) -> Table:
+    cells = dataset.to_table(columns=list(dict.fromkeys(headers.values())))
+    return _numbered(cells.to_pandas(ignore_metadata=True), headers, source)
 
 
 @contextmanager
@@ -75,7 +82,7 @@ def headers_of(names: list[str], request: Request, source: str) -> dict[str, str
     return {name: names[at] for name, at in request.match(names, source).items()}
 
 
-def numbered(cells: pd.DataFrame, headers: Mapping[str, str], source: str) -> Table:
+def _numbered(cells: pd.DataFrame, headers: Mapping[str, str], source: str) -> Table:
     frame = pd.DataFrame({name: cells[header] for name, header in headers.items()}, copy=False)
     return Table(frame, source, headers, np.arange(1, len(frame) + 1))
 

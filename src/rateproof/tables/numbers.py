@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from rateproof.errors import warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
-from rateproof.tables.texts import Texts, as_mask, as_texts, is_empty, matches
+from rateproof.tables.texts import Texts, as_mask, as_texts, is_empty, joined, matches
 
 #: What programs write for a missing number. A dash is not among them: it often means 0.
 MISSING = r"(?i)^(|na|n/a|n\.a\.|nan|null|none|<na>)$"
@@ -135,7 +135,7 @@ def _decorated(texts: Texts) -> _Spelling:
     parts = pc.extract_regex(_regular(texts), _PARTS)
     before, digits, exponent, after = (as_texts(part) for part in parts.flatten())
     # A column has few ways to dress its digits, so each way is examined once.
-    shapes = _joined(before, after, "#").dictionary_encode()
+    shapes = joined([before, "#", after]).dictionary_encode()
     codes = shapes.indices.to_numpy()
     signs, percents, units = zip(*map(_meaning, shapes.dictionary.to_pylist()), strict=True)
     sign, is_percent = np.array(signs)[codes], np.array(percents)[codes]
@@ -156,7 +156,7 @@ def _decorated(texts: Texts) -> _Spelling:
         bare = digits
         for old, new in ((group, ""), (" ", ""), (mark, ".")):
             bare = pc.replace_substring(bare, old, new)
-        return sign * _floats(_joined(bare, exponent, ""), is_valid & is_number) + 0.0
+        return sign * _floats(joined([bare, exponent]), is_valid & is_number) + 0.0
 
     currencies: dict[str, int] = {}
     for code, unit in enumerate(units):
@@ -187,10 +187,6 @@ def _meaning(shape: str) -> tuple[float, bool, str]:
         return np.nan, False, ""
     sign = -1.0 if _NEGATIVE[bare] else 1.0
     return sign, "%" in shape, unit.upper().rstrip(".") if currency else ""
-
-
-def _joined(first: Texts, second: Texts, between: str) -> Texts:
-    return pc.binary_join_element_wise(first, second, pa.scalar(between, pa.large_string()))
 
 
 def _floats(texts: Texts, where: Mask) -> Floats:

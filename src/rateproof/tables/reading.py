@@ -109,8 +109,8 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
             values, blanks = ({k: v[kept] for k, v in part.items()} for part in (values, blanks))
     for column in wanted:
         values[column.name] = _valid(table, column, values[column.name], blanks[column.name])
-    frame = pd.DataFrame({name: values[name] for name in table.headers}, copy=False)
-    return replace(table, frame=frame)
+    columns = {name: values[name] if name in values else table.frame[name] for name in table.frame}
+    return replace(table, frame=pd.DataFrame(columns, copy=False))
 
 
 def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]:
@@ -136,7 +136,7 @@ def _numbers(
         if cells.dtype.kind in "iufb":
             values[name] = _floats(cells)
             continue
-        if isinstance(cells.dtype, pd.StringDtype) or origin and name in origin.stored:  # noqa: RUF021
+        if isinstance(cells.dtype, pd.StringDtype) or (origin and origin.stored):
             texts[name] = trimmed(cells.array)
             values[name] = origin.stored.get(name) if origin else None
         else:

@@ -41,6 +41,14 @@ def matches(texts: Texts, pattern: str) -> Mask:
     return as_mask(pc.match_substring_regex(texts, pattern))
 
 
+def joined(parts: Sequence[Texts | str], between: str = "") -> Texts:
+    """Join cell to cell. A plain string stands in every row."""
+    pieces = [
+        pa.scalar(p, pa.large_string()) if isinstance(p, str) else p for p in [*parts, between]
+    ]
+    return pc.binary_join_element_wise(*pieces)
+
+
 def spell(cell: Any) -> str:
     """A typed cell as a spreadsheet shows it: 7 and not 7.0, and a day without its midnight."""
     if isinstance(cell, str):

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rateproof.errors import InputError, warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
 from rateproof.tables.grids import rows_named
+from rateproof.tables.labels import spelled
 from rateproof.tables.texts import Texts, is_empty, matches
 
 _WORDS = (
@@ -25,6 +28,10 @@ def may_be_total(label: object) -> bool:
     return isinstance(label, str) and bool(_HINT.search(label))
 
 
+def is_total(labels: "pd.Series[Any]") -> Mask:
+    return matches(spelled(labels), _IS_TOTAL)
+
+
 def without_totals(
     table: Table,
     labels: Sequence[Texts],
@@ -33,36 +40,36 @@ def without_totals(
     choice: str | None,
 ) -> Mask:
     """Mark the rows to keep. `margin` is the first column, where a total's name often stands."""
-    is_total = np.zeros(len(table), dtype=bool)
+    found = np.zeros(len(table), dtype=bool)
     if choice == "keep" or len(table) < 2:
-        return ~is_total
-    is_suspect = is_total.copy()
+        return ~found
+    is_suspect = found.copy()
     for texts in labels if margin is None else [*labels, margin]:
         coded = texts.dictionary_encode()
         codes = coded.indices.to_numpy()
         if len(coded.dictionary) > 1 and (hints := matches(coded.dictionary, _MAY_BE_TOTAL)).any():
             is_suspect |= hints[codes]
-            is_total |= matches(coded.dictionary, _IS_TOTAL)[codes]
+            found |= matches(coded.dictionary, _IS_TOTAL)[codes]
     is_unlabelled = np.logical_or.reduce([is_empty(texts) for texts in labels], initial=False)
-    is_total |= _add_up((is_suspect | is_unlabelled) & ~is_total, is_total, amounts)
-    if not is_total.any() and len(table) > 3 and _last_is_the_sum(amounts):
+    found |= _add_up((is_suspect | is_unlabelled) & ~found, found, amounts)
+    if not found.any() and len(table) > 3 and _last_is_the_sum(amounts):
         if choice is None:
             warn(
                 f"{table.place(len(table) - 1)} is the sum of the rows above, and is read as data. "
                 "--totals drop leaves it out; --totals keep confirms it."
             )
-        is_total[-1] = choice == "drop"
-    if is_total.any() and choice is None:
-        at = int(is_total.argmax())
+        found[-1] = choice == "drop"
+    if found.any() and choice is None:
+        at = int(found.argmax())
         names = [texts[at].as_py() for texts in [*labels, margin] if texts is not None]
         name = next((f" ({quoted(name)})" for name in names if may_be_total(name)), "")
         raise InputError(
             f"{table.place(at)} looks like a row of totals{name}. Leave such rows out with "
             "--totals drop, or read them as data with --totals keep."
         )
-    if is_total.any():
-        warn(f"{table.source}: left out {rows_named(table.row_numbers[is_total])} as totals.")
-    return ~is_total
+    if found.any():
+        warn(f"{table.source}: left out {rows_named(table.row_numbers[found])} as totals.")
+    return ~found
 
 
 def is_sum_of_the_rest(rows: Mask, amounts: Sequence[Floats]) -> bool:

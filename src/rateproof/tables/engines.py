@@ -1,0 +1,114 @@
+"""Sum a Polars, DuckDB or Dask frame on its own engine, or a Parquet file a batch at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from rateproof.errors import InputError
+from rateproof.progress import track
+from rateproof.tables.aggregation import ROW, Aggregation
+from rateproof.tables.columns import Table, quoted
+from rateproof.tables.files import OpenFile, TableFile
+from rateproof.tables.frames import FRAME, collect_frame, collect_parquet, foreign_frame, headers_of
+from rateproof.tables.frames import parquet as open_parquet
+from rateproof.tables.headers import Request
+from rateproof.tables.reading import checked
+from rateproof.tables.sums import Summing
+from rateproof.tables.totals import is_sum_of_the_rest, is_total
+
+#: Parquet is summed in batches of this many rows. A file with fewer is simply read.
+BATCH = 1 << 19
+
+
+def sum_frame(source: Any, request: Request, how: Summing) -> Table:
+    frame = foreign_frame(source)
+    schema = frame.collect_schema()
+    headers = headers_of(schema.names(), request, FRAME)
+    plan = Aggregation(request, headers, how)
+    if not plan.applies(schema):
+        return checked(collect_frame(frame, headers), request)
+    frame = plan.renamed(frame)
+    if frame.implementation.is_polars():
+        frame = nw.from_native(frame.to_native().lazy().with_row_index(ROW, offset=1))
+    summed = _table(plan.cells(_parts(frame, plan, request, FRAME)), plan, request, FRAME)
+    _refuse_totals(summed, plan)
+    return summed
+
+
+def sum_parquet(file: OpenFile, request: Request, how: Summing) -> Table:
+    with open_parquet(file) as dataset:
+        schema = nw.from_native(dataset.schema.empty_table()).schema
+        headers = headers_of(schema.names(), request, file.name)
+        plan = Aggregation(request, headers, how)
+        size = dataset.count_rows()
+        if size <= BATCH or not plan.applies(schema):
+            return checked(collect_parquet(dataset, headers, file.name), request, file.options)
+    with open_parquet(file, coded=tuple(headers[name] for name in plan.labels)) as dataset:
+        batches = track(_batches(dataset, plan), "Summing", total=size // BATCH)
+        parts = [_parts(batch, plan, request, file.name) for batch in batches]
+    cells = plan.cells(pd.concat(parts, ignore_index=True))
+    return _table(cells, plan, request, file.name, file.options)
+
+
+def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
+    """Renamed frames of about `BATCH` rows, however small the file's row groups are."""
+    columns = list(dict.fromkeys(plan.headers.values()))
+    reader = dataset.to_batches(columns, batch_size=BATCH, batch_readahead=2, fragment_readahead=1)
+    waiting, start, end = [], 1, 1
+
+    def gathered() -> Any:
+        table = plan.renamed(nw.from_native(pa.Table.from_batches(waiting))).to_native()
+        rows = pa.array(np.arange(start, end))
+        return nw.from_native(table.unify_dictionaries().append_column(ROW, rows))
+
+    for batch in reader:
+        waiting.append(batch)
+        end += len(batch)
+        if end - start >= BATCH:
+            yield gathered()
+            waiting, start = [], end
+    if end > start:
+        yield gathered()
+
+
+def _parts(frame: Any, plan: Aggregation, request: Request, source: str) -> pd.DataFrame:
+    parts = plan.parts(frame)
+    if not parts["rows"].sum():
+        raise InputError(f"{source} has no rows.")
+    if plan.is_regular(parts):
+        return parts
+    if len(fault := plan.first_fault(frame)):
+        row = _table(fault, plan, request, source)
+        for name in plan.signed:
+            rule = "it must be above 0" if name in plan.how.positive else "it cannot be negative"
+            values = row.numbers(name)
+            row.require(name, np.isnan(values) | plan.has_sign(name, values), rule)
+    return plan.parts(frame, with_gaps=True)
+
+
+def _table(
+    cells: pd.DataFrame,
+    plan: Aggregation,
+    request: Request,
+    source: str,
+    options: TableFile | None = None,
+) -> Table:
+    """Give the cells the checks that rows get."""
+    rows = np.asarray(cells.get(ROW, np.zeros(len(cells))), dtype=np.int64)
+    frame = cells.drop(columns=ROW, errors="ignore")
+    raw = Table(frame, source, plan.headers, rows, keys=tuple(plan.labels))
+    return checked(raw, request, options)
+
+
+def _refuse_totals(table: Table, plan: Aggregation) -> None:
+    amounts = [table.numbers(name) for name in plan.numbers if name not in plan.means]
+    for name in plan.labels:
+        rows = is_total(table.frame[name])
+        if rows.any() and is_sum_of_the_rest(rows, amounts):
+            at = int(rows.argmax())
+            label = quoted(table.frame[name].iloc[at])
+            raise table.error(at, name, f"{label} is the total of the other rows. Leave it out.")
