@@ -1,6 +1,6 @@
 """Section 11.1 of de Jong and Ferris: the demand curve, and its iso-elastic alternative."""
 
-from sympy import Derivative, Equivalent, Expr, Symbol, exp, expand_log, log, powsimp
+from sympy import Derivative, Equivalent, Expr, Lt, Symbol, exp, expand_log, log, powsimp
 
 from rateproof.proof import Derivation, derivation
 
@@ -48,7 +48,7 @@ def demand_curve(d: Derivation) -> None:
 
     logarithm = expand_log(log(demand / fair))
     d.prove(fair * exp(logarithm), demand, "In logarithms, steep demand cannot underflow")
-    d.prove(logarithm < 1, "Demand has the upper limit e·d_g")
+    d.prove(Lt(logarithm, 1, evaluate=False), "Demand has the upper limit e·d_g")
     _generate(d, "log_demand", logarithm, "The logarithm of demand (13) over fair-premium demand.")
 
 

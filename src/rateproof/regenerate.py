@@ -11,13 +11,15 @@ from rateproof.tables.writing import replacing
 
 FOLDER = Path(__file__).parent / "generated"
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited by hand."""\n'
+# A proved derivation may also offer a definition, or a formula put together from its results.
+_FROM_PROOFS = ("proved", "unclaimed")
 
 
 def topic_source(topic: str) -> str:
     forms = [form for recipe in mathematics(topic) for form in run(recipe).forms]
-    if unproved := [form.name for form in forms if form.verdict != "proved"]:
+    if unproved := [form.name for form in forms if form.verdict not in _FROM_PROOFS]:
         raise InputError(
-            f"The models may use proved forms only, which {', '.join(unproved)} are not. "
+            f"The models may use proved derivations only, which rules out {', '.join(unproved)}. "
             f"Run `rateproof verify {topic}`."
         )
     header = f"Generated from derivations/{topic}. Do not edit: run `make generate`."

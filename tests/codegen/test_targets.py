@@ -50,6 +50,7 @@ rate(R, C, A1, tax2020, R1C1, x, X, true, n) = R + C*A1 - tax2020/R1C1 + x^X + t
 len(np, formula, number, t1, step_1, λ, _x) = (np + formula)^2*(np + formula) + number*t1/λ^_x
 work(result, i1, total, cases, spread) = Sum(result[i]*i1[i] + total, (i, 1, n))*cases/spread
 f(f) = f + 1
+choice_squared(x) = Piecewise((x, x > 0.5), (2, True))^2
 """
 
 
@@ -90,6 +91,12 @@ def test_every_target_agrees_with_exact_arithmetic(cases, target, tmp_path):
 def test_every_formula_is_typeset(cases, tmp_path):
     source = latex.forms_source([case.form for case in cases], "Test")
     assert "Overfull \\hbox" not in typeset(source, tmp_path)
+
+
+def test_deep_nesting_is_typeset(tmp_path):
+    source = export("f(x) = " + "exp(-" * 19 + "x" + ")" * 19, "latex")
+    assert source.count("e^{-") == 19
+    typeset(source, tmp_path)
 
 
 def test_r_is_vectorised_and_checks_shapes(tmp_path):

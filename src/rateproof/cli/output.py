@@ -39,9 +39,7 @@ def emit(result: Result, output: Output, inputs: Iterable[str | Path | None]) ->
             write_directly(result.table, scratch, result.summary)
     print(text)
     if shown is not result:
-        say(
-            f"These are the first {_FIRST_FEW} of the {len(result.table):,} rows in {output.output}."
-        )
+        say(f"These are the first {_FIRST_FEW} of {len(result.table):,} rows in {output.output}.")
 
 
 def save_plot(subject: Any, path: Path) -> None:

@@ -2,24 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rateproof.credibility.labels import Codes, listed, number
 from rateproof.errors import InputError, warn
-from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 
 Array = NDArray[np.float64]
-Codes = NDArray[np.intp]
 
 MAX_CELLS = 100_000_000
 MAX_CLASSES = 1_000
 #: Squares of amounts, and products of those, must stay within the range of a float.
 _SMALLEST, _LARGEST = 1e-50, 1e50
-_MAX_LISTED = 6
 
 _COLUMNS = (
     Column("risk", "label"),
@@ -56,13 +54,8 @@ class Cells:
     classes: list[ClassCells]
 
 
-def listed(labels: Iterable[Any]) -> str:
-    names = list(map(str, islice(labels, _MAX_LISTED + 1)))
-    return ", ".join(names[:_MAX_LISTED]) + " and more" * (len(names) > _MAX_LISTED)
-
-
 def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
-    table = read_table(data, _wanted(columns or {}), columns)
+    table = read_sums(data, _wanted(columns or {}), columns, Summing("exposure", means=("rate",)))
     return _sum_rows(table, *_amounts(table))
 
 
@@ -156,33 +149,17 @@ def _places(table: Table) -> tuple[Codes, pd.Index, pd.Index]:
 
     With each period's risks side by side in memory, sums over periods are several times faster.
     """
-    places, periods = _number(table.frame["period"])
-    risk_codes, risks = _number(table.frame["risk"])
+    places, periods = number(table.frame["period"])
+    risk_codes, risks = number(table.frame["risk"])
     places *= len(risks)
     places += risk_codes
     return places, risks, periods
 
 
-def _number(labels: "pd.Series[Any]") -> tuple[Codes, pd.Index]:
-    """Each row's code, and the distinct labels."""
-    if not (isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iuf"):
-        codes, distinct = pd.factorize(labels)
-        return codes.astype(np.intp), distinct
-    values = labels.to_numpy()
-    is_first = np.r_[True, values[1:] != values[:-1]]
-    if np.count_nonzero(is_first) < len(values) / 2:  # sorted rows: look up each run only once
-        starts = np.flatnonzero(is_first)
-        codes, distinct = pd.factorize(values[starts])
-        return np.repeat(codes, np.diff(starts, append=len(values))), pd.Index(distinct)
-    # Left to itself, pandas sizes its hash table for the rows, and misses the cache on each.
-    codes, distinct = pd.factorize(values, size_hint=1_000)
-    return codes, pd.Index(distinct)
-
-
 def _rows_by_class(table: Table) -> Iterable[tuple[Any, Any]]:
     if "class" not in table:
         return [(None, slice(None))]
-    codes, labels = _number(table.frame["class"])
+    codes, labels = number(table.frame["class"])
     if len(labels) > MAX_CLASSES:
         raise InputError(
             f"{table.source} has {len(labels):,} classes, and at most {MAX_CLASSES:,} can be "

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateproof.credibility.cells import Array, Cells, Codes
+from rateproof.credibility.cells import Array, Cells
 from rateproof.credibility.covariances import estimate_between
 from rateproof.credibility.histories import Histories
 from rateproof.credibility.joint import Portfolio
+from rateproof.credibility.labels import Codes
 from rateproof.credibility.one_class import fit_alone
 from rateproof.errors import InputError
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateproof.credibility.cells import Array, ClassCells, Codes
+from rateproof.credibility.cells import Array, ClassCells
+from rateproof.credibility.labels import Codes
 from rateproof.errors import InputError, warn
 from rateproof.generated import credibility as formulas
 

@@ -89,7 +89,7 @@ class Portfolio:
         covariance = self._pairs * (between / self.units)
         diagonal = np.arange(len(between))
         covariance[:, diagonal, diagonal] += self._noise / self.units.diagonal()
-        precision = np.linalg.inv(covariance)
+        precision = np.linalg.inv(covariance).astype(float, copy=False)
         precision *= self._pairs
         precision /= self.units
         return precision

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.credibility.cells import Array, Cells, ClassCells, Codes, listed
+from rateproof.credibility.cells import Array, Cells, ClassCells
+from rateproof.credibility.labels import Codes, listed
 from rateproof.errors import InputError, warn
 from rateproof.generated import credibility as formulas
 

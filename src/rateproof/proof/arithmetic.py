@@ -5,7 +5,8 @@ to contain it, so two values that are found to differ really do.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,7 +16,9 @@ from mpmath.ctx_iv import MPIntervalContext
 
 DIGITS = 120
 _MAX_BITS = 200_000
+_MAX_PRINTED_BITS = 14_000  # Python prints no longer integers
 _MAX_EXPONENT = 10**6
+_MAX_ARGUMENT = 10**15
 
 intervals = MPIntervalContext()
 intervals.dps = DIGITS
@@ -28,6 +31,20 @@ Number = Any
 
 class Undefined(ArithmeticError):
     """The expression has no real value here, or none that the intervals can vouch for."""
+
+
+class Unsupported(Exception):
+    """The evaluator does not know this kind of expression, so nothing with it can be proved."""
+
+
+@contextmanager
+def precision(digits: int) -> Iterator[None]:
+    """Narrow the intervals. They stay rigorous if another thread does so meanwhile."""
+    try:
+        intervals.dps, _floats.dps = digits, digits + 20
+        yield
+    finally:
+        intervals.dps, _floats.dps = DIGITS, DIGITS + 20
 
 
 @dataclass(frozen=True)
@@ -50,6 +67,11 @@ def enclose(number: Number) -> Number:
     if isinstance(number, Fraction):
         return intervals.mpf(number.numerator) / number.denominator
     return number
+
+
+def bounded(number: Number) -> Number:
+    """An interval in place of a fraction so long that one operation on it would take seconds."""
+    return enclose(number) if isinstance(number, Fraction) and _bits(number) > _MAX_BITS else number
 
 
 def add(first: Number, second: Number) -> Number:
@@ -102,6 +124,31 @@ def certain_sign(number: Number) -> int:
     return found
 
 
+def absolute(number: Number) -> Number:
+    if isinstance(number, Dual):
+        return multiply(Fraction(certain_sign(number)), number)
+    return abs(number)
+
+
+def larger(first: Number, second: Number) -> Number:
+    gap = subtract(first, second)
+    if (found := sign(gap)) is None:
+        return multiply(add(add(first, second), absolute(gap)), Fraction(1, 2))
+    return first if found > 0 else second
+
+
+def floor(number: Number) -> Fraction:
+    if isinstance(number, Dual):
+        certain_sign(subtract(number, whole := floor(number.value)))
+        return whole
+    if isinstance(number, Fraction):
+        return Fraction(math.floor(number))
+    low, high = (_floats.floor(_floats.make_mpf(end)) for end in _moderate(number)._mpi_)
+    if low != high:
+        raise Undefined("too close to a whole number to tell")
+    return Fraction(int(low))
+
+
 def power(base: Number, exponent: Number) -> Number:
     """A real power. A negative base needs a whole exponent, and 0**0 is 1."""
     if not isinstance(exponent, Fraction):
@@ -116,13 +163,15 @@ def power(base: Number, exponent: Number) -> Number:
     if exponent < 0 and not sign(base):
         raise Undefined("division by zero")
     if abs(exponent) > _MAX_EXPONENT:
-        raise Undefined("too large to evaluate")
+        raise Undefined("a number too large to evaluate")
     if exponent.denominator == 1:
         if isinstance(base, Fraction) and _bits(base) * abs(exponent) < _MAX_BITS:
             return base**exponent.numerator
         return enclose(base) ** exponent.numerator
     if certain_sign(base) == 0:
         return Fraction(0)
+    if sign(base) == -1:
+        raise Undefined("a negative number to a power that is not whole")
     root = _exact_root(base, exponent.denominator)
     if root is not None:
         return power(root, Fraction(exponent.numerator))
@@ -134,9 +183,7 @@ def exp(number: Number) -> Number:
         return _chain(exp, exp, number)
     if sign(number) == 0:
         return Fraction(1)
-    if abs(enclose(number)).b > _MAX_EXPONENT:
-        raise Undefined("too large to evaluate")
-    return intervals.exp(enclose(number))
+    return intervals.exp(_moderate(number))
 
 
 def log(number: Number) -> Number:
@@ -150,13 +197,15 @@ def log(number: Number) -> Number:
 
 
 def sin(number: Number) -> Number:
-    return _chain(sin, cos, number) if isinstance(number, Dual) else intervals.sin(enclose(number))
+    if isinstance(number, Dual):
+        return _chain(sin, cos, number)
+    return intervals.sin(_moderate(number))
 
 
 def cos(number: Number) -> Number:
     if isinstance(number, Dual):
         return _chain(cos, lambda x: negate(sin(x)), number)
-    return intervals.cos(enclose(number))
+    return intervals.cos(_moderate(number))
 
 
 def erf(number: Number) -> Number:
@@ -164,15 +213,22 @@ def erf(number: Number) -> Number:
         scale = 2 / intervals.sqrt(intervals.pi)
         return _chain(erf, lambda x: multiply(scale, exp(negate(multiply(x, x)))), number)
     # erf rises, so its values at the ends, with a margin for rounding, enclose it.
+    digits = intervals.dps
     ends = [_floats.erf(_floats.make_mpf(end)) for end in enclose(number)._mpi_]
-    return intervals.mpf(ends) + intervals.mpf([-1, 1]) / 10**DIGITS
+    return intervals.mpf(ends) + intervals.mpf([-1, 1]) / 10 ** min(digits, _floats.dps - 20)
 
 
-def show(number: Number, digits: int = 12) -> str:
-    """A short fraction exactly, and anything else as a decimal."""
-    if isinstance(number, Fraction) and _bits(number) < 256:
+def show(number: Number, digits: int | None = None) -> str:
+    """A fraction exactly, and anything else as a decimal. With `digits`, a long fraction too."""
+    if isinstance(number, Fraction) and _bits(number) < (256 if digits else _MAX_PRINTED_BITS):
         return str(number)
-    return mpmath.nstr(_floats.make_mpf(enclose(number).mid._mpi_[0]), digits)
+    return mpmath.nstr(_floats.make_mpf(enclose(number).mid._mpi_[0]), digits or 12)
+
+
+def _moderate(number: Number) -> Number:
+    if abs(enclose(number)).b > _MAX_ARGUMENT:
+        raise Undefined("a number too large to evaluate")
+    return enclose(number)
 
 
 def _chain(

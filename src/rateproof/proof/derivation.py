@@ -5,7 +5,7 @@ import keyword
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -24,15 +24,14 @@ from rateproof.proof.records import ClosedForm, Figure, Finding, Record
 class Derivation:
     """Collects one derivation's assumptions, steps and claims, and decides each claim."""
 
-    def __init__(self, record: Record, time_limit: float) -> None:
+    def __init__(self, record: Record) -> None:
         self._record = record
-        self._time_limit = time_limit
 
     def assume(self, condition: Any, text: str = "") -> None:
         """Assume `condition` in every later claim."""
-        if isinstance(condition, bool):
-            raise InputError("Python compared the two sides itself. Write Eq(a, b), not a == b.")
-        self._record.assumptions.append(Step(text, exact(condition)))
+        if (condition := _statement(condition, None)) == sp.false:
+            raise InputError("This assumption is never true, as its symbols are declared.")
+        self._record.assumptions.append(Step(text, condition))
 
     def note(self, text: str, math: Any = None) -> None:
         """Add a line of explanation. It claims nothing."""
@@ -45,7 +44,9 @@ class Derivation:
 
     def use(self, other: "Recipe") -> Any:
         """Build on another derivation: take on its assumptions and return what it returns."""
-        used = other.run(self._time_limit)
+        if not isinstance(other, Recipe):
+            raise InputError("`use` takes a function that is marked with @derivation.")
+        used = other.run(self._record.time_limit)
         if not any(used is earlier for earlier in self._record.uses):
             self._record.uses.append(used)
         self._record.assumptions += [
@@ -56,7 +57,8 @@ class Derivation:
     def solve(self, equations: Any, unknowns: Any, text: str = "") -> Any:
         """Solve for one unknown, or for a list of them, and prove that the solution fits.
 
-        An equation is an `Eq`, or an expression that equals zero. There must be one solution.
+        An equation is an `Eq`, or an expression that equals zero. SymPy must find exactly one
+        solution. A step says where it may not be the only one.
         """
         several = isinstance(unknowns, list | tuple)
         wanted = list(unknowns) if several else [unknowns]
@@ -64,14 +66,20 @@ class Derivation:
             equation.lhs - equation.rhs if isinstance(equation, sp.Eq) else equation
             for equation in exact(equations if isinstance(equations, list | tuple) else [equations])
         ]
+        if not all(isinstance(gap, sp.Expr) for gap in gaps):
+            raise InputError(
+                "An equation is an Eq that is not yet true or false, or an expression."
+            )
         solution = solving.solve(gaps, wanted)
         for unknown in wanted:
             self.note(text or "Solving gives", sp.Eq(unknown, solution[unknown], evaluate=False))
-        for gap in gaps:
-            fit = sp.Eq(solving.substitute(gap, solution), 0, evaluate=False)
-            decision = self._decide(fit)
-            if decision.verdict != "proved":
-                self._record.entries.append(Finding("The solution fits", fit, decision, "proved"))
+        self._record.entries += solving.caveats(gaps, solution, self._assumptions)
+        fits = [sp.Eq(solving.substitute(gap, solution), 0, evaluate=False) for gap in gaps]
+        findings = [Finding("The solution fits", fit, self._decide(fit), "proved") for fit in fits]
+        if failures := [finding for finding in findings if finding.verdict != "proved"]:
+            self._record.entries += failures
+        else:
+            self._record.solutions += solution.values()
         return tuple(solution[unknown] for unknown in wanted) if several else solution[unknowns]
 
     def prove(self, left: Any, right: Any = None, text: str = "") -> None:
@@ -166,14 +174,14 @@ class Derivation:
                 raise InputError(f"{name} has two arguments for {symbol}.")
         if missing := [str(symbol) for symbol in needed if symbol not in arguments.values()]:
             raise InputError(f"{name} uses {', '.join(missing)}, which its arguments leave out.")
-        self._record.forms.append(ClosedForm(name, expression, arguments, text, indices=indices))
+        self._record.offered.append(ClosedForm(name, expression, arguments, text, indices=indices))
 
     @property
     def _assumptions(self) -> tuple[sp.Basic, ...]:
         return tuple(step.math for step in self._record.assumptions)
 
     def _decide(self, statement: sp.Basic) -> Decision:
-        return decide(Claim(statement, self._assumptions), self._time_limit)
+        return decide(Claim(statement, self._assumptions), self._record.time_limit)
 
     def _claim(self, left: Any, right: Any, text: str, expected: str) -> None:
         if isinstance(right, str) and not text:
@@ -195,17 +203,8 @@ class Recipe:
         if time_limit not in self._records:
             title, _, description = (inspect.getdoc(self.function) or self.id).partition("\n\n")
             record = Record(self.id, self.source, " ".join(title.split()), description)
-            record.value = self.function(Derivation(record, time_limit))
-            record.forms = [
-                replace(
-                    form,
-                    text=form.text or record.title,
-                    source=self.source,
-                    assumptions=tuple(step.math for step in record.assumptions),
-                    verdict=_form_verdict(record),
-                )
-                for form in record.forms
-            ]
+            record.time_limit = time_limit
+            record.value = self.function(Derivation(record))
             self._records[time_limit] = record
         return self._records[time_limit]
 
@@ -252,20 +251,12 @@ def _in_subscripts(expression: sp.Basic) -> set[sp.Basic]:
     return {name for subscript in subscripts for name in subscript.free_symbols}
 
 
-def _form_verdict(record: Record) -> str:
-    """A closed form stands on the claims that were meant to hold, not on refuted misprints."""
-    if not record.as_declared:
-        return "refuted" if record.verdict == "refuted" != record.expected else "undecided"
-    upheld = {outcome.verdict for outcome in record.outcomes} & {"proved", "checked"}
-    if "checked" in upheld or record.verdict == "checked":
-        return "checked"
-    return "proved" if upheld else "undecided"
-
-
 def _statement(left: Any, right: Any) -> sp.Basic:
     if isinstance(left, bool):
-        raise InputError("Python compared the two sides itself. Pass them as two arguments.")
+        raise InputError("Python compared the two sides itself. Write Eq(a, b), not a == b.")
     left = exact(left)
+    if right is None and isinstance(left, sp.Eq) and isinstance(left.lhs, sp.MatrixBase):
+        left, right = left.args
     if right is None:
         if isinstance(left, sp.Expr) or not isinstance(left, sp.logic.boolalg.Boolean):
             raise InputError(f"{left} is no statement. Give a second side, or an inequality.")

@@ -41,12 +41,12 @@ def as_text(record: Record) -> str:
             lines.append(
                 _indent(finding_text(entry) if isinstance(entry, Finding) else _figure(entry))
             )
-    if record.forms:
+    if record.offered:
         lines += ["", "Closed forms"]
         lines += [
             f"  {form.name}({', '.join(f'{k}={v}' for k, v in form.arguments.items())})"
             f" = {formula_text(form.expression)}"
-            for form in record.forms
+            for form in record.offered
         ]
     surprise = "" if record.as_declared else f" (not as declared: expected {record.expected})"
     return "\n".join([*lines, "", f"Result: {record.verdict}{surprise}"])

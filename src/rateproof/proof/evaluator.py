@@ -16,7 +16,8 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rateproof.proof import arithmetic as ar
-from rateproof.proof.arithmetic import Number, Undefined
+from rateproof.proof import exponentials
+from rateproof.proof.arithmetic import Number, Undefined, Unsupported
 from rateproof.proof.claims import Counterexample
 
 _MAX_TERMS = 10_000
@@ -27,14 +28,15 @@ _FUNCTIONS: dict[type, Callable[[Number], Number]] = {
     sp.cos: ar.cos,
     sp.erf: ar.erf,
     sp.erfc: lambda x: ar.subtract(Fraction(1), ar.erf(x)),
-    sp.Abs: lambda x: ar.multiply(Fraction(ar.certain_sign(x)), x),
+    sp.tan: lambda x: ar.divide(ar.sin(x), ar.cos(x)),
+    sp.floor: ar.floor,
+    sp.ceiling: lambda x: -ar.floor(ar.negate(x)),
+    sp.Abs: ar.absolute,
     sp.sign: lambda x: Fraction(ar.certain_sign(x)),
 }
 _SIGNS_ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
-
-
-class Unsupported(Exception):
-    """The evaluator does not know this kind of expression, so nothing with it can be proved."""
+_COEFFICIENT = sp.Symbol("coefficient", positive=True)
+_FUNCTION_KINDS = {("real", True), ("positive", True), ("nonnegative", True)}
 
 
 class Instance:
@@ -55,6 +57,7 @@ class Instance:
         self.values: dict[Any, Number] = dict(given or {})
         self.bound: dict[Any, Number] = {}
         self._derivatives = 0
+        self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
 
     def value(self, node: sp.Basic) -> Number:
         """Return the real value of `node`, or raise `Undefined`."""
@@ -84,12 +87,14 @@ class Instance:
                     if self._certainly(condition):
                         return self.value(branch)
                 raise Undefined("no branch applies")
-            case sp.Min() | sp.Max():
-                wanted = 1 if isinstance(node, sp.Max) else -1
-                return reduce(
-                    lambda a, b: a if ar.certain_sign(ar.subtract(a, b)) == wanted else b,
-                    map(self.value, node.args),
-                )
+            case sp.Max():
+                return reduce(ar.larger, map(self.value, node.args))
+            case sp.Min():
+                return ar.negate(reduce(ar.larger, map(ar.negate, map(self.value, node.args))))
+            case sp.Integral():
+                return exponentials.integrate(node, self.value)
+            case AppliedUndef():
+                return self._unknown_function(node)
             case sp.KroneckerDelta():
                 return Fraction(self.whole(node.args[0]) == self.whole(node.args[1]))
             case sp.Derivative():
@@ -105,8 +110,7 @@ class Instance:
             return +(ar.intervals.e if node == sp.E else ar.intervals.pi)
         if node in (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise Undefined("not a real number")
-        name = "an unknown function" if isinstance(node, AppliedUndef) else type(node).__name__
-        raise Unsupported(f"{name} in {node}")
+        raise Unsupported(f"{type(node).__name__} in {node}")
 
     def holds(self, statement: sp.Basic) -> bool | None:
         """Return the truth of `statement`, or None where its sides agree to every digit held."""
@@ -150,13 +154,16 @@ class Instance:
         return {
             f"{name}[{', '.join(map(str, indices))}]" if indices else name: text
             for (name, indices), text in sorted(named.items())
-        }
+        } | self.describe_functions()
+
+    def describe_functions(self) -> dict[str, str]:
+        return dict(_describe_function(key[0], rows) for key, rows in self._functions.items())
 
     def counterexample(self, statement: sp.Basic) -> Counterexample:
         if not isinstance(statement, Relational):
             return Counterexample(self.describe())
         sides = self.value(statement.lhs), self.value(statement.rhs)
-        for digits in (12, 40, ar.DIGITS):
+        for digits in (12, 40, ar.DIGITS, ar.intervals.dps):
             left, right = (ar.show(side, digits) for side in sides)
             if left != right:
                 break
@@ -179,6 +186,8 @@ class Instance:
         if not limits:
             return self.value(node.function)
         index, low, high = limits[-1]
+        if sp.oo in (high, -low):
+            raise Unsupported(f"infinitely many terms in {node}")
         first, last = self.whole(low), self.whole(high)
         # Conventions for a range that runs backwards differ, so no verdict rests on one.
         if not -1 <= last - first < _MAX_TERMS:
@@ -188,6 +197,7 @@ class Instance:
         for position in range(first, last + 1):
             with self.binding(index, Fraction(position)):
                 total = (ar.add if is_sum else ar.multiply)(total, self._fold(node, limits[:-1]))
+            total = ar.bounded(total)
         return total
 
     def _derivative(self, function: sp.Expr, variables: list[sp.Expr]) -> Number:
@@ -198,6 +208,35 @@ class Instance:
         point = ar.Dual(self.value(variables[-1]), Fraction(1), depth)
         with self.binding(self.key(variables[-1]), point):
             return ar.split(self._derivative(function, variables[:-1]), depth)[1]
+
+    def _unknown_function(self, node: AppliedUndef) -> Number:
+        """Stand in a polynomial: the sum of a square and a higher power of two linear forms."""
+        key = node.func, len(node.args)
+        if key not in self._functions:
+            if not set(node.func._kwargs.items()) <= _FUNCTION_KINDS:
+                raise Unsupported(f"the declared kind of {node}")
+            self._functions[key] = [
+                [self.draw(_COEFFICIENT) for _ in range(len(node.args) + 1)] for _ in range(2)
+            ]
+        point = [Fraction(1), *map(self.value, node.args)]
+        first, second = (
+            reduce(ar.add, map(ar.multiply, row, point)) for row in self._functions[key]
+        )
+        powers = ar.power(first, Fraction(2)), ar.power(second, Fraction(_degree(node.func)))
+        return reduce(ar.add, powers, Fraction(1))
+
+
+def _degree(function: Any) -> int:
+    return 4 if function._kwargs.keys() & {"positive", "nonnegative"} else 3
+
+
+def _describe_function(function: Any, rows: list[list[Number]]) -> tuple[str, str]:
+    names = [f"t{place}" for place in range(1, len(rows[0]))]
+    first, second = (
+        " + ".join([str(row[0]), *(f"{c}*{t}" for c, t in zip(row[1:], names, strict=True))])
+        for row in rows
+    )
+    return f"{function}({', '.join(names)})", f"1 + ({first})**2 + ({second})**{_degree(function)}"
 
 
 def _connect(connective: sp.Basic, parts: list[bool | None]) -> bool | None:

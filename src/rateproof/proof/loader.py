@@ -4,17 +4,20 @@ import hashlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.machinery import ModuleSpec, SourceFileLoader
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import CodeType
+from types import CodeType, ModuleType
 
 from rateproof.errors import InputError
 from rateproof.proof.claims import InternalError
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.derivation import Recipe
 from rateproof.proof.records import Record
+
+_PREFIX = "_rateproof_"
 
 
 class _FreshLoader(SourceFileLoader):
@@ -24,17 +27,42 @@ class _FreshLoader(SourceFileLoader):
         return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
 
 
+class _Neighbours(MetaPathFinder):
+    """Finds a derivation file's neighbours, by relative or plain imports, and reads them anew."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.plainly_imported: list[str] = []
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if path is None and name not in sys.stdlib_module_names:
+            spec = PathFinder.find_spec(name, [*sys.path, str(self.folder)])
+            if not (spec and spec.origin and Path(spec.origin).resolve().parent == self.folder):
+                return None
+            self.plainly_imported.append(name)
+        elif name.startswith(_PREFIX):
+            spec = PathFinder.find_spec(name, path)
+        else:
+            return None
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _FreshLoader(name, spec.loader.path)
+        return spec
+
+
 def load(path: Path, *, reuse: bool = False) -> list[Recipe]:
     """Run the Python file at `path` and return the derivations that it defines, in order.
 
-    Its folder acts as a package, so ``from .model import x`` reaches a neighbouring file. Files are
+    ``from .model import x`` and ``from model import x`` both reach a neighbouring file. Files are
     read anew each time, unless `reuse` says that they have not changed.
     """
     if not path.is_file():
         raise InputError(f"{path} does not exist.")
     path = path.resolve()
-    package = "_rateproof_" + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
+    package = _PREFIX + hashlib.sha256(bytes(path.parent)).hexdigest()[:12]
     if not reuse:
+        importlib.invalidate_caches()
         for loaded in [name for name in sys.modules if name.partition(".")[0] == package]:
             del sys.modules[loaded]
     if package not in sys.modules:
@@ -48,7 +76,7 @@ def load(path: Path, *, reuse: bool = False) -> list[Recipe]:
         module.__file__ = str(path)
         sys.modules[name] = module
         try:
-            with _blaming(path):
+            with _running(path):
                 loader.exec_module(module)
         except BaseException:
             del sys.modules[name]
@@ -59,8 +87,22 @@ def load(path: Path, *, reuse: bool = False) -> list[Recipe]:
 
 def run(recipe: Recipe, time_limit: float = DEFAULT_TIME_LIMIT) -> Record:
     """Run a derivation; an error in it points at its author's own line."""
-    with _blaming(Path(recipe.function.__code__.co_filename)):
+    with _running(Path(recipe.function.__code__.co_filename)):
         return recipe.run(time_limit)
+
+
+@contextmanager
+def _running(path: Path) -> Iterator[None]:
+    """Run code from `path`. What it prints must not mix with a command's output."""
+    neighbours = _Neighbours(path.parent)
+    sys.meta_path.insert(0, neighbours)
+    try:
+        with _blaming(path), redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.meta_path.remove(neighbours)
+        for name in neighbours.plainly_imported:
+            sys.modules.pop(name, None)
 
 
 @contextmanager

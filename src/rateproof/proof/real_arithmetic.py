@@ -5,7 +5,10 @@ counterexamples, so "none exists" is a proof, while one that is found is merely 
 evaluator to confirm.
 """
 
+import math
 import operator
+from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
@@ -13,13 +16,18 @@ from typing import Any
 
 import sympy as sp
 import z3
+from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from rateproof.proof import timelimit
 from rateproof.proof.claims import Claim
 
 # A budget of solver steps, unlike one of seconds, gives the same verdict on a slow machine.
 _STEP_BUDGET = 5_000_000
+_SIDE_BUDGET = 200_000
 _MAX_DEGREE = 64
+_MAX_BITS = 14_000  # numbers reach Z3 as text, and Python prints no longer integers
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -28,7 +36,13 @@ _RELATIONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_DECLARED_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
+_DECLARED_SIGNS = {
+    "positive": ">",
+    "negative": "<",
+    "nonnegative": ">=",
+    "nonpositive": "<=",
+    "nonzero": "!=",
+}
 
 
 class _Untranslatable(Exception):
@@ -45,6 +59,16 @@ def search(claim: Claim, seconds: float) -> tuple[bool, dict[sp.Symbol, Fraction
         return False, None
     model, outcome = translation.solve([z3.Not(goal), *facts], seconds)
     return outcome == z3.unsat, model
+
+
+def is_impossible(statements: Iterable[sp.Basic]) -> bool:
+    """Whether a short search shows that no values define and meet all of `statements`."""
+    translation = _Translation()
+    try:
+        facts = [translation.statement(statement) for statement in statements]
+    except _Untranslatable:
+        return False
+    return translation.solve(facts, math.inf, _SIDE_BUDGET)[1] == z3.unsat
 
 
 def satisfying_values(claim: Claim, seconds: float) -> dict[sp.Symbol, Fraction] | None:
@@ -67,10 +91,11 @@ class _Translation:
         self.reached = z3.BoolVal(True, self.context)
 
     def solve(
-        self, goals: list[Any], seconds: float
+        self, goals: list[Any], seconds: float, budget: int = _STEP_BUDGET
     ) -> tuple[dict[sp.Symbol, Fraction] | None, Any]:
         solver = z3.SolverFor("QF_NRA", ctx=self.context)
-        solver.set(rlimit=_STEP_BUDGET, timeout=max(1, min(int(seconds * 1000), 2**31)))
+        milliseconds = 1000 * min(seconds, timelimit.remaining())
+        solver.set(rlimit=budget, timeout=int(max(1, min(milliseconds, 2**31))))
         solver.add(*goals, *self.facts)
         for calls in self.rising.values():
             for (x, fx, has_x), (y, fy, has_y) in combinations(calls, 2):
@@ -103,6 +128,8 @@ class _Translation:
         if not isinstance(node, sp.Expr) or node in (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
             raise _Untranslatable
         if node.is_Rational:
+            if max(abs(node.p), node.q).bit_length() > _MAX_BITS:
+                raise _Untranslatable
             return z3.RatVal(node.p, node.q, self.context)
         if node.is_Add or node.is_Mul:
             return reduce(operator.add if node.is_Add else operator.mul, map(self.term, node.args))
@@ -121,6 +148,14 @@ class _Translation:
             return self._branches(node.args)
         if type(node) in self.rising and len(node.args) == 1:
             return self._rising_function(node)
+        if isinstance(node, sp.erfc):
+            return 1 - self.term(sp.erf(node.args[0]))
+        if isinstance(node, sp.sin | sp.cos):
+            self._require(z3.And(self._unknown(node) >= -1, self._unknown(node) <= 1))
+        if isinstance(node, sp.floor | sp.ceiling):
+            excess = self.term(node.args[0]) - self._unknown(node)
+            excess = excess if isinstance(node, sp.floor) else -excess
+            self._require(z3.And(excess >= 0, excess < 1))
         return self._unknown(node)
 
     def _require(self, condition: Any) -> None:
@@ -130,15 +165,14 @@ class _Translation:
         if node not in self.unknowns:
             self.unknowns[node] = z3.Real(f"v{len(self.unknowns)}", self.context)
         unknown = self.unknowns[node]
-        if node.is_NumberSymbol:
-            below = sp.floor(node * 10**15) / 10**15
-            self._require(unknown > self.term(below))
-            self._require(unknown < self.term(below + sp.Rational(1, 10**15)))
+        if node.is_number and not node.is_Pow and (ends := _enclosure(node)):
+            self._require(z3.And(unknown > self.term(ends[0]), unknown < self.term(ends[1])))
         # Only declared signs are trusted; SymPy's guesses about sums and functions are not.
-        if isinstance(node, sp.Symbol | sp.Indexed):
+        if isinstance(node, sp.Symbol | sp.Indexed | AppliedUndef):
             for fact, relation in _DECLARED_SIGNS.items():
                 if getattr(node, f"is_{fact}"):
                     self.facts.append(_RELATIONS[relation](unknown, 0))
+                    break
             if node.is_integer:
                 self.facts.append(z3.Or(unknown <= -1, unknown == 0, unknown == 1, unknown >= 2))
         return unknown
@@ -163,6 +197,10 @@ class _Translation:
             rises = (base - 1) * power
             ordered = z3.And(result > 0, (result > 1) == (rises > 0), (result < 1) == (rises < 0))
             self._require(z3.Implies(base > 0, ordered))
+            at_zero = z3.And(power >= 0, z3.If(power == 0, result == 1, result == 0))
+            self._require(z3.Implies(base == 0, at_zero))
+            if exponent.is_Rational and not exponent.is_Integer:
+                self._require(base >= 0)
             return result
         if exponent.q > 1:
             root = self._unknown(sp.Pow(node.base, sp.Rational(1, exponent.q), evaluate=False))
@@ -183,6 +221,15 @@ class _Translation:
             self._require(z3.And(y > -1, y < 1, (x > 0) == (y > 0), (x < 0) == (y < 0)))
         self.rising[type(node)].append((x, y, self.reached))
         return y
+
+
+def _enclosure(number: sp.Expr) -> tuple[sp.Rational, sp.Rational] | None:
+    with suppress(PrecisionExhausted):
+        if (near := number.evalf(30, strict=True)).is_Float and abs(near) < 1e30:
+            below = sp.floor(near * 10**15)
+            margin = 1 + abs(below) // 10**20
+            return (below - margin) / 10**15, (below + 1 + margin) / 10**15
+    return None
 
 
 def _fraction(value: Any) -> Fraction:

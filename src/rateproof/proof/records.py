@@ -1,7 +1,9 @@
 """What running a derivation leaves behind: its steps, findings and closed forms."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import sympy as sp
@@ -71,7 +73,8 @@ class ClosedForm:
 
     `arguments` maps each parameter's name, in order, to its symbol or array. `expression` is one
     formula, a matrix, or a `Tuple` of several results. `indices` names the free indices in the
-    order of the results' axes. A typed definition has the `verdict` "defined".
+    order of the results' axes. A typed definition has the `verdict` "defined", and a formula that
+    no claim of its derivation states has "unclaimed".
     """
 
     name: str
@@ -99,10 +102,28 @@ class Record:
     description: str
     assumptions: list[Step] = field(default_factory=list)
     entries: list[Step | Finding | Figure] = field(default_factory=list)
-    forms: list[ClosedForm] = field(default_factory=list)
+    offered: list[ClosedForm] = field(default_factory=list)
     uses: list["Record"] = field(default_factory=list)
+    solutions: list[sp.Expr] = field(default_factory=list)
     is_misprint: bool = False
     value: Any = None
+    time_limit: float = math.inf
+
+    @cached_property
+    def forms(self) -> list[ClosedForm]:
+        """The closed forms on offer, each with its own verdict, which takes time to find."""
+        from rateproof.proof.support import form_verdict
+
+        return [
+            replace(
+                form,
+                text=form.text or self.title,
+                source=self.source,
+                assumptions=tuple(step.math for step in self.assumptions),
+                verdict=form_verdict(form.expression, self),
+            )
+            for form in self.offered
+        ]
 
     @property
     def topic(self) -> str:
@@ -130,7 +151,7 @@ class Record:
         verdicts = [outcome.verdict for outcome in self.outcomes]
         if not all(used.as_declared for used in self.uses) and "refuted" not in verdicts:
             return "undecided"
-        return self._weakest(verdicts)
+        return self._weakest(verdicts + ["proved"] * bool(self.solutions))
 
     @property
     def expected(self) -> str:

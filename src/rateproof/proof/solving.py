@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from rateproof.errors import InputError
+from rateproof.proof import real_arithmetic, scalar
+from rateproof.proof.calculus import JUMPS
+from rateproof.proof.claims import Claim, Step
 from rateproof.proof.moments.nodes import Moment
 from rateproof.proof.moments.opening import by_linearity
 from rateproof.proof.sums.scope import free_variables, variable_of
@@ -15,8 +18,7 @@ from rateproof.proof.sums.substitution import replace_free
 def solve(gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
     """Return the one solution at which every gap is zero."""
     names = ", ".join(map(str, unknowns))
-    gaps = [by_linearity(gap) if gap.has(Moment) else gap for gap in gaps]
-    gaps, sums = _hide_sums(gaps, unknowns)
+    gaps, sums = _opened(gaps, unknowns)
     try:
         solutions = sp.solve(gaps, unknowns, dict=True, simplify=False)
     except NotImplementedError:
@@ -32,16 +34,42 @@ def solve(gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]) -> dict[sp.Expr,
     return {unknown: value.xreplace(sums) for unknown, value in solution.items()}
 
 
+def caveats(
+    gaps: Sequence[sp.Expr], solution: Mapping[sp.Expr, sp.Expr], assumptions: tuple[sp.Basic, ...]
+) -> list[Step]:
+    """Say where the solution may not be the only one. SymPy divides freely, and can miss roots."""
+    unknowns = list(solution)
+    opened, sums = _opened(gaps, unknowns)
+    slopes = sp.Matrix([sp.numer(sp.together(gap)) for gap in opened]).jacobian(unknowns)
+    if slopes.has(*unknowns) or any(gap.has(*JUMPS) for gap in opened):
+        others = sp.Or(*(sp.Ne(*pair, evaluate=False) for pair in solution.items()))
+        equations = (sp.Eq(gap, 0, evaluate=False) for gap in gaps)
+        if _is_impossible(others, *equations, *assumptions):
+            return []
+        return [Step("This fits, but other solutions are not ruled out.")]
+    if slopes.shape != (1, 1):
+        return [Step("It is the only solution wherever the equations are independent.")]
+    slope = sp.factor_terms(slopes[0]).xreplace(sums)
+    if slopes[0].is_nonzero or _is_impossible(sp.Eq(slope, 0, evaluate=False), *assumptions):
+        return []
+    return [Step("It is the only solution where", sp.Ne(slope, 0, evaluate=False))]
+
+
 def substitute(expression: sp.Expr, solution: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     if expression.has(sp.Sum):
         return replace_free(expression, solution)
     return expression.xreplace(solution)
 
 
-def _hide_sums(
+def _is_impossible(statement: sp.Basic, *assumptions: sp.Basic) -> bool:
+    return real_arithmetic.is_impossible(scalar.prepare(Claim(statement, assumptions)).parts)
+
+
+def _opened(
     gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]
 ) -> tuple[list[sp.Expr], dict[sp.Dummy, sp.Sum]]:
-    """Bring the unknowns out of the sums, and put a symbol for each sum, where SymPy goes wrong."""
+    """Bring the unknowns out of moments and sums. A symbol hides each sum, where SymPy errs."""
+    gaps = [by_linearity(gap) if gap.has(Moment) else gap for gap in gaps]
     variables = set(map(variable_of, unknowns))
     symbols: dict[sp.Sum, sp.Dummy] = {}
 

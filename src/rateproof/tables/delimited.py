@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from typing import Any
 from contextlib import suppress
 from itertools import islice, zip_longest
 
@@ -102,7 +103,7 @@ def _regular_columns(body: str, delimiter: str, width: int) -> list[Texts] | Non
 
 
 def _records(lines: list[str], delimiter: str, name: str, offset: int) -> Iterator[Record]:
-    def parse(part: Iterator[str], strict: bool) -> "csv._reader":
+    def parse(part: Iterator[str], strict: bool) -> Any:
         ended = (line + "\n" for line in part)
         return csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
 

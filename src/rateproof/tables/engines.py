@@ -58,7 +58,8 @@ def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
     """Renamed frames of about `BATCH` rows, however small the file's row groups are."""
     columns = list(dict.fromkeys(plan.headers.values()))
     reader = dataset.to_batches(columns, batch_size=BATCH, batch_readahead=2, fragment_readahead=1)
-    waiting, start, end = [], 1, 1
+    waiting: list[pa.RecordBatch] = []
+    start = end = 1
 
     def gathered() -> Any:
         table = plan.renamed(nw.from_native(pa.Table.from_batches(waiting))).to_native()

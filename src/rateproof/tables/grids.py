@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rateproof.errors import InputError, warn
 from rateproof.tables.columns import Floats, Mask, quoted
 from rateproof.tables.headers import SEARCHED_ROWS, fold
-from rateproof.tables.texts import Texts, is_empty, matches
+from rateproof.tables.texts import Texts, is_empty
 
 _NOTE = re.compile(
     r"(?i)(sources?|notes?|n\.?b\.?|quellen?|bron|fuente|fonte|kilde|källa)\s*\d*\s*:"
@@ -105,7 +106,11 @@ def _units(grid: Grid, is_filled: Mask, labels: list[int], numbers: list[int]) -
 
 
 def _repeated_headers(grid: Grid, places: list[int]) -> list[int]:
-    candidates = np.flatnonzero(matches(grid.columns[places[-1]], r"^[^0-9]+$|\pL{4}"))
+    # Lengths alone rule out most rows.
+    candidates = np.arange(len(grid.row_numbers))
+    for column in places:
+        lengths = pc.binary_length(grid.columns[column]).to_numpy()[candidates]
+        candidates = candidates[lengths == len(grid.headers[column].encode())]
     for column in places:
         cells = grid.columns[column].take(candidates).dictionary_encode()
         header = fold(grid.headers[column])
@@ -129,9 +134,10 @@ def _check_widths(grid: Grid, widths: NDArray[np.int64], is_data: Mask) -> None:
         )
 
 
-def short_rows(grid: Grid, is_data: Mask) -> NDArray[np.int64]:
-    """The numbers of the rows of data that end before the last header."""
+def short_rows(grid: Grid, row_numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Those of the rows that end before the last header."""
     if grid.widths is None:
         return grid.row_numbers[:0]
     named = max(at for at, header in enumerate(grid.headers) if header) + 1
-    return grid.row_numbers[is_data & (grid.widths < named)]
+    short = grid.row_numbers[grid.widths < named]
+    return short[np.isin(short, row_numbers)]

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from rateproof.tables.columns import Mask
-from rateproof.tables.texts import Texts, as_texts, is_empty, matches, spell
+from rateproof.tables.texts import Texts, as_bytes, as_texts, has_byte, is_empty, matches, spell
 
 #: The start of a cell that a spreadsheet would run, after any apostrophes that disarm it.
 FORMULA = r"'*[=+\-@\t\r]"
@@ -20,7 +20,7 @@ _SUSPECT = r"^ | $|  |[^ -~]"
 
 def from_text_file(texts: Texts) -> Texts:
     """Undo the apostrophe with which a CSV file keeps a label from being run as a formula."""
-    if pc.any(pc.starts_with(texts, "'")).as_py():
+    if has_byte(texts, "'"):
         return pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")
     return texts
 
@@ -82,14 +82,9 @@ def _unified(texts: Texts, compose: bool = False) -> Texts:
 
 def _is_plain(texts: Texts) -> bool:
     """Whether all is printable ASCII with single inner spaces, judged quickly from the bytes."""
-    _, offsets, content = texts.buffers()
-    ends = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
-    if ends[0] == ends[-1]:
-        return True
-    letters = np.frombuffer(content, np.int8, ends[-1])  # other scripts come out negative
-    lowest = letters[ends[0] :].min()
-    if lowest != ord(" "):
+    letters, bounds = as_bytes(texts)
+    if (lowest := letters.min(initial=127)) != ord(" "):
         return bool(lowest > ord(" "))
     is_space = letters == ord(" ")
-    is_at_an_end = is_space.take(ends, mode="clip").any() or is_space[ends[1:] - 1].any()
+    is_at_an_end = is_space.take(bounds, mode="clip").any() or is_space[bounds[1:] - 1].any()
     return not (is_at_an_end or (is_space[1:] & is_space[:-1]).any())

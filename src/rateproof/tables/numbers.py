@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from rateproof.errors import warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
-from rateproof.tables.texts import Texts, as_mask, as_texts, is_empty, joined, matches
+from rateproof.tables.texts import Texts, as_texts, has_byte, is_empty, joined, matches
 
 #: What programs write for a missing number. A dash is not among them: it often means 0.
 MISSING = r"(?i)^(|na|n/a|n\.a\.|nan|null|none|<na>)$"
@@ -96,7 +96,7 @@ def _settle(
         f"{spelling.comma[at]:g} with --decimal comma."
     )
     # Semicolons come from the countries where a point may separate thousands.
-    if not marks and delimiter != ";" and not matches(spelling.texts, ",").any():
+    if not marks and delimiter != ";" and not has_byte(spelling.texts, ","):
         if delimiter == ",":
             return "point"
         # No program writes both 950 and 12.500 unless the point separates thousands.
@@ -114,25 +114,40 @@ def _check_units(table: Table, name: str, spelling: _Spelling, values: Floats) -
         if len(alike) > 1:
             found = f"found {spelling.shown(alike[1])} and {spelling.shown(alike[0])}"
             raise table.error(alike[1], name, f"{found}. Give all amounts in one currency.")
-    if spelling.percents is not None and (bare := ~spelling.percents & (values > 1)).any():
+    percents = spelling.percents
+    if percents is not None and percents.any() and (bare := ~percents & (values > 1)).any():
         at = int(bare.argmax())
         problem = f"{spelling.shown(at)} has no % sign, unlike others, and is read as it stands."
         warn(str(table.error(at, name, problem)))
 
 
 def _spelling(texts: Texts) -> _Spelling:
+    """Most columns hold bare numbers with one mark, which Arrow reads without any pattern."""
+    has_point, has_comma = has_byte(texts, "."), has_byte(texts, ",")
+    if has_point and has_comma:
+        return _decorated(texts)
+    bare = pc.replace_substring(texts, ",", ".") if has_comma else texts
+    is_filled = ~is_empty(texts)
     try:
-        point = _floats(texts, ~is_empty(texts))
+        _floats(bare[:1000], is_filled[:1000])  # a failing cast takes longer than a sound one
+        own = _floats(bare, is_filled)
     except pa.ArrowInvalid:
         return _decorated(texts)
-    comma = np.where(as_mask(pc.match_substring(texts, ".")), np.nan, point)
-    if (grouped := matches(texts, r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$")).any():
-        comma[grouped] = np.round(point[grouped] * 1000)
-    return _Spelling(texts, point, comma)
+    if not has_point and not has_comma:
+        return _Spelling(texts, own, own)
+    marks = pc.find_substring(bare, ".").to_numpy()
+    other = np.where(marks < 0, own, np.nan)
+    likely = np.flatnonzero((marks > 0) & (pc.binary_length(bare).to_numpy() == marks + 4))
+    grouped = likely[matches(bare.take(likely), r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$")]
+    other[grouped] = np.round(own[grouped] * 1000)
+    return _Spelling(texts, own, other) if has_point else _Spelling(texts, other, own)
 
 
 def _decorated(texts: Texts) -> _Spelling:
-    parts = pc.extract_regex(_regular(texts), _PARTS)
+    # Taking cells apart is slow, so each distinct one is done once.
+    coded = texts.dictionary_encode()
+    distinct = coded.indices.to_numpy()
+    parts = pc.extract_regex(_regular(coded.dictionary), _PARTS)
     before, digits, exponent, after = (as_texts(part) for part in parts.flatten())
     # A column has few ways to dress its digits, so each way is examined once.
     shapes = joined([before, "#", after]).dictionary_encode()
@@ -161,9 +176,9 @@ def _decorated(texts: Texts) -> _Spelling:
     currencies: dict[str, int] = {}
     for code, unit in enumerate(units):
         if unit and unit not in currencies:
-            currencies[unit] = int((codes == code).argmax())
-    percents = is_percent if is_percent.any() else None
-    return _Spelling(texts, read(".", ","), read(",", "."), currencies, percents)
+            currencies[unit] = int((codes[distinct] == code).argmax())
+    point, comma = read(".", ",")[distinct], read(",", ".")[distinct]
+    return _Spelling(texts, point, comma, currencies, is_percent[distinct])
 
 
 def _regular(texts: Texts) -> Texts:

@@ -58,7 +58,7 @@ def read_file(file: OpenFile, request: Request) -> Table:
 
 def checked(table: Table, request: Request, options: TableFile | None = None) -> Table:
     """Convert and check typed cells. Those of a file come with its `options`."""
-    return _converted(table, request, options and _Origin(options))
+    return _converted(table, request, _Origin(options) if options else None)
 
 
 def _from_grid(grid: Grid, request: Request, options: TableFile) -> Table:
@@ -80,7 +80,7 @@ def _from_grid(grid: Grid, request: Request, options: TableFile) -> Table:
         {name: grid.stored[at][kept] for name, at in places.items()} if grid.stored else {},
     )
     table = _converted(Table(frame, grid.source, headers, grid.row_numbers[kept]), request, origin)
-    if len(short := np.intersect1d(short_rows(grid, kept), table.row_numbers)):
+    if len(short := short_rows(grid, table.row_numbers)):
         warn(
             f"{grid.source} has fewer cells than headers in {rows_named(short)}. "
             "The missing cells are taken to be the last ones, and empty."
@@ -130,7 +130,8 @@ def _numbers(
     table: Table, names: list[str], origin: _Origin | None
 ) -> tuple[dict[str, Any], dict[str, Mask]]:
     """Each column's values, with NaN where there is no number, and which cells are blank."""
-    values, texts = {}, {}
+    values: dict[str, Any] = {}
+    texts = {}
     for name in names:
         cells = table.frame[name]
         if cells.dtype.kind in "iufb":

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from rateproof.tables.columns import Floats, Mask
 
@@ -25,20 +26,36 @@ def as_texts(cells: Any) -> Texts:
     return cells.fill_null("") if cells.null_count else cells
 
 
+def as_bytes(texts: Texts) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
+    """All cells' bytes, and the bounds of the cells among them. Bytes beyond ASCII are negative.
+
+    A look at these is many times quicker than any search cell by cell.
+    """
+    _, offsets, content = texts.buffers()
+    if not len(texts) or not content:
+        return np.zeros(0, np.int8), np.zeros(len(texts) + 1, np.int64)
+    bounds = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
+    letters = np.frombuffer(content, np.int8)[bounds[0] : bounds[-1]]
+    return letters, bounds - bounds[0] if bounds[0] else bounds
+
+
+def has_byte(texts: Texts, letter: str) -> bool:
+    return bool((as_bytes(texts)[0] == ord(letter)).any())
+
+
 def trimmed(cells: Any) -> Texts:
-    return pc.utf8_trim_whitespace(as_texts(cells))
-
-
-def as_mask(flags: Any) -> Mask:
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+    texts = as_texts(cells)
+    has_space = as_bytes(texts)[0].min(initial=127) <= ord(" ")
+    return pc.utf8_trim_whitespace(texts) if has_space else texts
 
 
 def is_empty(texts: Texts) -> Mask:
-    return np.asarray(pc.binary_length(texts).to_numpy() == 0)
+    bounds = as_bytes(texts)[1]
+    return np.asarray(bounds[1:] == bounds[:-1])
 
 
 def matches(texts: Texts, pattern: str) -> Mask:
-    return as_mask(pc.match_substring_regex(texts, pattern))
+    return np.asarray(pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False))
 
 
 def joined(parts: Sequence[Texts | str], between: str = "") -> Texts:
@@ -56,7 +73,7 @@ def spell(cell: Any) -> str:
     if isinstance(cell, bool | np.bool_):
         return "TRUE" if cell else "FALSE"
     if isinstance(cell, float | np.floating):
-        is_whole = cell.is_integer() and abs(cell) < 1e18
+        is_whole = cell.is_integer() and -1e18 < cell < 1e18
         return str(int(cell)) if is_whole else "" if cell != cell else str(cell)
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""

@@ -104,7 +104,7 @@ def _last_is_the_sum(amounts: Sequence[Floats]) -> bool:
     return len(amounts) > 1 and all(_agree(v[-1], np.nansum(v[:-1])) for v in amounts)
 
 
-def _agree(total: Floats, parts: Floats) -> Mask:
+def _agree(total: Floats | float, parts: Floats | float) -> Mask:
     """Whether a total matches its parts, which may have been rounded for display."""
     with np.errstate(invalid="ignore"):
         return (total != 0) & (np.abs(total - parts) <= 1e-4 * np.abs(total))

@@ -79,7 +79,7 @@ class Atoms:
         converted = node.func(*parts)
         if converted.has(sp.nan, sp.zoo, sp.I):
             raise OutOfReach
-        return converted
+        return self._without_denominator(converted) if converted.is_Mul else converted
 
     def restore(self, expression: sp.Expr) -> sp.Expr:
         """Undo `convert`, for showing and for solving."""
@@ -170,6 +170,13 @@ class Atoms:
             pairs = product(sp.Add.make_args(total), sp.Add.make_args(factor))
             total = sp.Add(*(self._without_binary_powers(a * b) for a, b in pairs))
         return total
+
+    def _without_denominator(self, fraction: sp.Expr) -> sp.Expr:
+        """Divide out a random denominator that leaves no remainder, as in (X² − 1)/(X − 1)."""
+        if not self.is_random(sp.denom(fraction)) or not fraction.is_rational_function():
+            return fraction
+        cancelled = sp.cancel(fraction)
+        return fraction if self.is_random(sp.denom(cancelled)) else cancelled
 
     def _without_binary_powers(self, term: sp.Expr) -> sp.Expr:
         if not self.binary:

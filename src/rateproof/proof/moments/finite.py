@@ -11,15 +11,12 @@ from functools import reduce
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from rateproof.proof import arithmetic as ar
 from rateproof.proof.arithmetic import Number
 from rateproof.proof.claims import Counterexample
 from rateproof.proof.evaluator import Instance, Unsupported
 from rateproof.proof.moments.nodes import Expectation, Moment, Random, is_random
-
-_COEFFICIENT = sp.Symbol("coefficient", positive=True)
 
 
 class FiniteInstance(Instance):
@@ -50,7 +47,6 @@ class FiniteInstance(Instance):
         self.is_admissible = True
         # What a counterexample must still meet when outcomes are dropped from it.
         self.assumptions: tuple[sp.Basic, ...] = ()
-        self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
         self._outcome: int | None = None
         self._moments: dict[Moment, list[Number]] = {}
 
@@ -81,8 +77,6 @@ class FiniteInstance(Instance):
             if node not in self._moments:
                 self._moments[node] = self._moment(node)
             return self._moments[node][self._outcome or 0]
-        if isinstance(node, AppliedUndef):
-            return self._unknown_function(node)
         if isinstance(node, sp.Derivative | sp.Sum | sp.Product) and any(
             map(is_random, node.variables)
         ):
@@ -114,8 +108,6 @@ class FiniteInstance(Instance):
 
     def describe(self) -> dict[str, Any]:
         described = super().describe()
-        for (function, _), rows in self._functions.items():
-            described.update([_describe_function(function, rows)])
         outcomes = self._distinct_outcomes()
         chances = (sum(self.probabilities[k] for k in alike) for alike in outcomes)
         described["P(outcome)"] = list(map(ar.show, chances))
@@ -202,35 +194,3 @@ class FiniteInstance(Instance):
             for outcome in cell:
                 means[outcome] = mean
         return means
-
-    def _unknown_function(self, node: AppliedUndef) -> Number:
-        """Stand in a polynomial: the sum of a square and a higher power of two linear forms."""
-        key = node.func, len(node.args)
-        if key not in self._functions:
-            if not set(node.func._kwargs.items()) <= _FUNCTION_KINDS:
-                raise Unsupported(f"the declared kind of {node}")
-            self._functions[key] = [
-                [self.draw(_COEFFICIENT) for _ in range(len(node.args) + 1)] for _ in range(2)
-            ]
-        point = [Fraction(1), *map(self.value, node.args)]
-        first, second = (
-            reduce(ar.add, map(ar.multiply, row, point)) for row in self._functions[key]
-        )
-        powers = ar.power(first, Fraction(2)), ar.power(second, Fraction(_degree(node.func)))
-        return reduce(ar.add, powers, Fraction(1))
-
-
-_FUNCTION_KINDS = {("real", True), ("positive", True), ("nonnegative", True)}
-
-
-def _degree(function: Any) -> int:
-    return 4 if function._kwargs.keys() & {"positive", "nonnegative"} else 3
-
-
-def _describe_function(function: Any, rows: list[list[Number]]) -> tuple[str, str]:
-    names = [f"t{place}" for place in range(1, len(rows[0]))]
-    first, second = (
-        " + ".join([str(row[0]), *(f"{c}*{t}" for c, t in zip(row[1:], names, strict=True))])
-        for row in rows
-    )
-    return f"{function}({', '.join(names)})", f"1 + ({first})**2 + ({second})**{_degree(function)}"

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
-from rateproof.proof import real_arithmetic, scalar
+from rateproof.proof import domain, real_arithmetic, scalar
 from rateproof.proof.claims import Claim, Step
 from rateproof.proof.moments import assumed, bounds, summed
 from rateproof.proof.moments.atoms import Atoms, OutOfReach
@@ -32,7 +32,16 @@ def reduce(claim: Claim) -> list[Step] | None:
 
 def reduce_harder(claim: Claim) -> list[Step] | None:
     """Try the slow rules on an equality. Most that do not cancel are false, so this comes last."""
-    return _attempt(claim, first=False) if isinstance(claim.statement, sp.Eq) else None
+    steps = _attempt(claim, first=False) if isinstance(claim.statement, sp.Eq) else None
+    # A root or a logarithm is defined only if its argument has the right sign in every outcome.
+    signs = [
+        relation(subject, 0, evaluate=False)
+        for relation, subject in domain.conditions([claim.statement])
+        if relation is not sp.Ne and not subject.has(sp.Indexed)
+    ]
+    if steps is None and signs:
+        return _attempt(Claim(claim.statement, (*claim.assumptions, *signs)), first=False)
+    return steps
 
 
 def _attempt(claim: Claim, *, first: bool) -> list[Step] | None:

@@ -107,7 +107,7 @@ class ArrayInstance(Instance):
             else:
                 for indices, text in sorted(entries.items()):
                     described[f"{name}{list(indices) if indices else ''}"] = text
-        return described
+        return described | self.describe_functions()
 
     def _look_up(self, key: Any, variable: sp.Expr) -> Number:
         if key in self.bound:

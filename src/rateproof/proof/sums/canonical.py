@@ -87,7 +87,10 @@ class Canonical:
             )
         if function is sp.Abs and arguments[0]:
             scale = _leading_coefficient(arguments[0])
-            return Polynomial.of(Call(sp.Abs, [arguments[0] * (1 / scale)])) * abs(scale)
+            inner = arguments[0] * (1 / scale)
+            if all(c > 0 and all(a.is_nonnegative for a, _ in m) for m, c in inner.terms.items()):
+                return inner * abs(scale)
+            return Polynomial.of(Call(sp.Abs, [inner])) * abs(scale)
         if function in _COMMUTATIVE:
             arguments = sorted(arguments, key=str)
         return Polynomial.of(Call(function, arguments))

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 import sympy as sp
@@ -53,6 +53,20 @@ def instances(claim: Claim, rng: random.Random) -> Iterator[Instance]:
             yield _Failed(draw)
         else:
             yield instance
+
+
+def remote_instances(claim: Claim, rng: random.Random) -> Iterator[Instance]:
+    """Yield a few instances with sizes and values beyond the usual, if nothing confines them."""
+    scope = scope_of(claim)
+    if claim.assumptions or any(scope.free_indices.values()):
+        return
+    depth = max(len(bound) for _, bound in occurrences(claim.statement))
+    largest = round(_MOST_TERMS ** (1 / max(depth, 1)) / max(depth, 1))
+    whole = sp.Symbol("whole", integer=True, positive=True)
+    for draw in islice(sampling.remote_drawings(claim, rng, min(largest, 1_001)), 60):
+        given = {name: draw(whole) for name in sorted(scope.whole, key=str)}
+        if all(isinstance(name, sp.Symbol) and fits(name, given[name]) for name in given):
+            yield ArrayInstance(draw, claim, given)
 
 
 class _Failed(Instance):
