@@ -57,7 +57,7 @@ def trend(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.own-mean", source=f"{SOURCE}, (A.8)")
+@derivation("credibility.own_mean", source=f"{SOURCE}, (A.8)")
 def own_mean(d: Derivation) -> None:
     """Of all unbiased means of a risk's rates, the one weighted by exposure varies least.
 

@@ -84,7 +84,7 @@ def squared_error(d: Derivation) -> Expr:
     return error
 
 
-@derivation("credibility.least-squares", source=f"{SOURCE}, (A.7)")
+@derivation("credibility.least_squares", source=f"{SOURCE}, (A.7)")
 def least_squares(d: Derivation) -> None:
     """The best unbiased linear estimator of a risk's level, for any number of risks and classes.
 
@@ -188,7 +188,7 @@ def balance(d: Derivation) -> None:
     """In every class the estimates, weighted by exposure, add up to the risks' own means.
 
     So without a trend the premiums raise exactly the claims. The u[i] are those of
-    credibility.least-squares.
+    credibility.least_squares.
     """
     shortfall = total(n[i, x] * (OWN - ESTIMATE), i)
     d.prove(shortfall, Phi[x] * total(u[i, x], i), "What the premiums fall short by, for any eta")

@@ -19,7 +19,7 @@ def precision(risk: Symbol) -> Expr:
 COLLECTIVE = total(precision(j) * own[j], j) / total(precision(j), j)
 
 
-@derivation("credibility.buhlmann-straub", source=f"{SOURCE}, (A.7) to (A.11) with one class")
+@derivation("credibility.buhlmann_straub", source=f"{SOURCE}, (A.7) to (A.11) with one class")
 def buhlmann_straub(d: Derivation) -> None:
     """With one class, least squares gives the Bühlmann-Straub premium, for any number of risks.
 
@@ -48,6 +48,8 @@ def buhlmann_straub(d: Derivation) -> None:
         total(lam * p[j] * own[j], j) / total(lam * p[j], j),
         "The mean of all is weighted by credibility, (A.11)",
     )
+    d.prove(COLLECTIVE, substitute(weighted, {p[j]: precision(j)}), "The same in the exposures")
+    d.prove(premium, Z * mean + (1 - Z) * eta, "The premium in its usual form")
     least = d.define("The least mean squared error", lam * (1 - Z) + (1 - Z) ** 2 / total(p[j], j))
     d.prove(substitute(error, {g[j]: best.solution}), substitute(least, {Z: lam * p[k]}))
 
@@ -66,7 +68,7 @@ def buhlmann_straub(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.balance-one-class", source=f"{SOURCE}, (A.11) with one class")
+@derivation("credibility.balance_one_class", source=f"{SOURCE}, (A.11) with one class")
 def balance(d: Derivation) -> None:
     """With one class, premiums raise the claims only if they are drawn towards (A.11).
 

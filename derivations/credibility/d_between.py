@@ -60,7 +60,7 @@ def mean_products(d: Derivation) -> Expr:
     return short
 
 
-@derivation("credibility.between-unbiased", source="Bühlmann and Straub's estimator, by moments")
+@derivation("credibility.between_unbiased", source="Bühlmann and Straub's estimator, by moments")
 def unbiased(d: Derivation) -> None:
     """Unbiased estimators of the variance between risks, and of a covariance between classes.
 
@@ -99,7 +99,7 @@ def unbiased(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.between-iterative", source=f"{SOURCE}, (A.14) with one class")
+@derivation("credibility.between_iterative", source=f"{SOURCE}, (A.14) with one class")
 def iterative(d: Derivation) -> None:
     """With one class, (A.14) is unbiased at the true lambda, and has at most one positive limit.
 
@@ -129,7 +129,7 @@ def iterative(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.between-matrix", source=f"{SOURCE}, (A.14)")
+@derivation("credibility.between_matrix", source=f"{SOURCE}, (A.14)")
 def matrix_step(d: Derivation) -> None:
     """One step of (A.14) needs no credibility matrices, for any number of risks and classes.
 

@@ -83,7 +83,7 @@ def composition_scheme(d: Derivation) -> Expr:
     return composition
 
 
-@derivation("equalisation.empirical-rates", source=f"{SOURCE}, (3.15) to (3.17)")
+@derivation("equalisation.empirical_rates", source=f"{SOURCE}, (3.15) to (3.17)")
 def empirical_rates(d: Derivation) -> None:
     """The observed rates balance, and so do the transfers of the scheme built on them."""
     scheme = written_out(d.use(composition_scheme))

@@ -47,7 +47,7 @@ def pairwise(d: Derivation) -> Expr:
     return equation
 
 
-@derivation("equalisation.pairwise-explicit", source=f"{SOURCE}, Corollary 4.2")
+@derivation("equalisation.pairwise_explicit", source=f"{SOURCE}, Corollary 4.2")
 def pairwise_explicit(d: Derivation) -> None:
     """Weights in proportion to the product of market shares give an explicit scheme."""
     equation = d.use(pairwise)
@@ -65,7 +65,7 @@ def pairwise_explicit(d: Derivation) -> None:
     d.prove(found, scheme, "The scheme (4.9)")
 
 
-@derivation("equalisation.pairwise-averages", source=f"{SOURCE}, (4.11)")
+@derivation("equalisation.pairwise_averages", source=f"{SOURCE}, (4.11)")
 def pairwise_averages(d: Derivation) -> None:
     """Each insurer is measured against its own weighted average of its competitors."""
     equation = d.use(pairwise)
@@ -77,7 +77,7 @@ def pairwise_averages(d: Derivation) -> None:
     d.prove(equation / weight, cost[k] - scheme, "(4.5), divided by k's weight, is (4.11)")
 
 
-@derivation("equalisation.pairwise-matrix", source=f"{SOURCE}, (4.13) and (4.14)")
+@derivation("equalisation.pairwise_matrix", source=f"{SOURCE}, (4.13) and (4.14)")
 def pairwise_matrix(d: Derivation) -> None:
     """The equations in matrix form. They are singular, and the balance fixes their level."""
     equation = d.use(pairwise)

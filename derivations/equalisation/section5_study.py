@@ -30,7 +30,7 @@ from .section4_pairwise import pairwise
 BY_PERSONS = {v[i, j, x]: n[i, x] * n[j, x] / M[x]}
 
 
-@derivation("equalisation.pairwise-by-class", source=f"{SOURCE}, (5.3)")
+@derivation("equalisation.pairwise_by_class", source=f"{SOURCE}, (5.3)")
 def pairwise_by_class(d: Derivation) -> None:
     """With the study's weights, the pairwise scheme needs only one unknown for each class.
 
@@ -59,6 +59,7 @@ def pairwise_by_class(d: Derivation) -> None:
         total(links * (m[x] - m[xi]), xi) - class_pull,
         "That is a system like (4.13), between classes",
     )
+    d.prove(from_means, written_out(from_means), "The unit costs, with the margins written out")
     d.generate("class_links[x, xi]", written_out(links), "The link between classes.", persons=n)
     d.generate(
         "class_pull",
@@ -77,7 +78,7 @@ def pairwise_by_class(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.closed-funds", source=f"{SOURCE}, Remark 4.5")
+@derivation("equalisation.closed_funds", source=f"{SOURCE}, Remark 4.5")
 def closed_funds(d: Derivation) -> None:
     """The system (4.13) when each pair's weights (5.3) are scaled by a factor f[i, j].
 
@@ -111,7 +112,7 @@ def closed_funds(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.study-weights", source=f"{SOURCE}, (4.8) and (5.3)")
+@derivation("equalisation.study_weights", source=f"{SOURCE}, (4.8) and (5.3)")
 def study_weights(d: Derivation) -> None:
     """The study's weights meet (4.8) only if every insurer has the market's profile.
 
@@ -128,7 +129,7 @@ def study_weights(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.residual-arbitrage", source=f"{SOURCE}, section 5")
+@derivation("equalisation.residual_arbitrage", source=f"{SOURCE}, section 5")
 def residual_arbitrage(d: Derivation) -> None:
     """The residual arbitrage is the spread within classes of unit cost less drawing rate."""
     assume_margins(d)
@@ -140,9 +141,11 @@ def residual_arbitrage(d: Derivation) -> None:
     mean_margin = total(n[j, x] * (cost[j] - rate[j, x]), j) / M[x]
     spread = 2 * total(n[i, x] * (margin - mean_margin) ** 2, x, i) / total(M[x], x)
     d.prove(square, spread, "The sum over pairs is twice a sum of centred squares")
+    measure = sqrt(written_out(spread))
+    d.prove(sqrt(square), measure, "The measure, with the margins written out")
     d.generate(
         "residual_arbitrage",
-        sqrt(written_out(spread)),
+        measure,
         "The root mean square gain from changing insurer.",
         persons=n,
         rates=rate,

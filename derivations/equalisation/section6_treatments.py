@@ -61,7 +61,7 @@ def mixed(d: Derivation) -> Expr:
     return equation
 
 
-@derivation("equalisation.mixed-averages", source=f"{SOURCE}, (6.10)")
+@derivation("equalisation.mixed_averages", source=f"{SOURCE}, (6.10)")
 def mixed_averages(d: Derivation) -> None:
     """A mixed scheme adds a weighted mean of two differentials to the competitors' unit cost."""
     equation = d.use(mixed)
@@ -89,7 +89,7 @@ def mixed_averages(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.mixed-explicit", source=f"{SOURCE}, Corollary 6.3")
+@derivation("equalisation.mixed_explicit", source=f"{SOURCE}, Corollary 6.3")
 def mixed_explicit(d: Derivation) -> None:
     """The explicit mixed scheme, of which the paper says only that it exists."""
     equation = d.use(mixed)

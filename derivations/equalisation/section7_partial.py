@@ -54,7 +54,7 @@ def partial(d: Derivation) -> Expr:
     return equation
 
 
-@derivation("equalisation.partial-explicit", source=f"{SOURCE}, Remark 7.2")
+@derivation("equalisation.partial_explicit", source=f"{SOURCE}, Remark 7.2")
 def partial_explicit(d: Derivation) -> None:
     """The explicit scheme for partial community rating, which the paper does not write out."""
     equation = d.use(partial)

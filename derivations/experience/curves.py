@@ -78,6 +78,8 @@ def logistic_constants(d: Derivation) -> None:
         found = at_point.subs(C, ceiling).xreplace(odds)
         d.prove(found, value, f"The curve passes through value {step + 1}")
     intercept, slope = (constant.expand().xreplace(odds) for constant in line)
+    d.prove(slope, log(odds[v]) / N, "(5.3) in the three values")
+    d.prove(intercept, log(odds[u]) - slope * P1, "(5.2) in the three values")
     d.generate(
         "logistic_constants",
         (ceiling, intercept, slope),

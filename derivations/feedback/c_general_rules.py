@@ -122,9 +122,12 @@ def repeated_root(d: Derivation) -> None:
     for number, gain, form in zip((20, 21, 22), found, printed, strict=False):
         d.prove(gain.subs(w, 1), form, f"(6.1.{number})")
     d.prove(Matrix(found[3:]), Matrix([0, 0]), "(6.1.23): later gains have nothing to match")
+    design = (-root, *(gain.subs(a, root) for gain in found[:3]))
+    either_timing = (k_p / 2 + J / 4, *(form.subs(a, root) / w for form in printed))
+    d.prove(design, either_timing, "With interest on cash flows, each gain is divided by w")
     d.generate(
         "repeated_root_design",
-        (-root, *(gain.subs(a, root) for gain in found[:3])),
+        design,
         "The fourfold root, and the fund gains at lags 2, 3 and 4.",
         strength=k_p,
         accumulation=J,

@@ -81,7 +81,8 @@ def fastest_gain(d: Derivation) -> tuple[Expr, Expr]:
     root = factor(d.solve(slope, x, "Its other root"))
     d.prove(root, J * (n - 1) / n)
     d.prove(-polynomial.subs(K, 0), (J - x) * x ** (n - 1), "The gain K at which x is a root")
-    gain = d.define("So the two roots meet at K equal to", factor(J - root) * root ** (n - 1))
+    gain = factor(J - root) * root ** (n - 1)
+    d.prove(gain, ((J - x) * x ** (n - 1)).subs(x, root), "So the two roots meet at this gain")
     for delays, text in ((1, "For n = 1"), (m + 1, "For every longer delay")):
         d.prove(gain.subs(n, delays), (J**n * (n - 1) ** (n - 1) / n**n).subs(n, delays), text)
     d.prove(Equivalent(root < R, n * (J - R) < J), text="The delays that can be stabilised")

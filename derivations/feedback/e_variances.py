@@ -1,6 +1,6 @@
 """Beyond the paper: long-run variances when claims carry independent noise of variance 1."""
 
-from sympy import Eq, Expr, Poly, Symbol, cancel, factor, numer, symbols
+from sympy import Derivative, Eq, Expr, Poly, Symbol, cancel, factor, numer, symbols
 
 from rateproof.proof import Derivation, derivation
 
@@ -57,6 +57,7 @@ def variance_delay_two(d: Derivation) -> None:
     d.prove(fund, (1 + K) / ((1 - K) * ((1 + K) ** 2 - J**2)), "The fund's variance")
     premium = d.define("The net premium's variance", K**2 * fund)
     slope = factor(premium.diff(K))
+    d.prove(Derivative(premium, K), slope, "Its slope")
     cubic = Poly(cancel(numer(slope) / K), K).monic().as_expr()
     cubic = d.define("Its derivative is zero with", cubic)
     d.prove(slope > 0, cubic > 0, "The variance rises exactly where the cubic is positive")

@@ -128,6 +128,8 @@ def profile_likelihood(d: Derivation) -> None:
     left_over = curvature[1, 1] - curvature[0, 1] ** 2 / curvature[0, 0]
     information = a**2 * w * q / weight
     d.prove(left_over, information, "Its information on the trend once the level is estimated")
+    at_best = information.subs(a, level)
+    d.prove(left_over.subs(a, level), at_best, "The same at the best level")
     d.generate(
         "profile_likelihood",
         profile,
@@ -137,7 +139,7 @@ def profile_likelihood(d: Derivation) -> None:
     )
     d.generate(
         "trend_evidence",
-        (score, information.subs(a, level)),
+        (score, at_best),
         "A tariff's score for the trend and its information on it, for a variance of 1.",
         **HISTORY,
         trend=b,

@@ -35,6 +35,8 @@ def level_integral(d: Derivation) -> None:
     )
     whole = log(2 * pi * sigma**2 / W) / 2 - R / (2 * sigma**2)
     d.prove(Derivative(exp(whole) * normal, a), likelihood, "An antiderivative")
+    peak = log(likelihood.subs(a, best))
+    d.prove(whole, peak + log(sigma * sqrt(2 * pi / W)), "Its first factor is height times width")
     d.generate(
         "log_level_integral",
         whole,
@@ -64,6 +66,7 @@ def trend_integral(d: Derivation) -> tuple[Any, Any]:
     own = sigma_b**2 * a**2 * w * q * (Gbar - tbar * s - a) ** 2 / sigma**2
     least = (MISFIT.subs(b, beta) + own) / (sigma**2 * (1 + gain))
     d.prove(exponent, least + (b - mean) ** 2 / variance, "So the trend is normal given the level")
+    d.prove(variance, 2 / exponent.diff(b, 2), "The trend's posterior variance")
 
     R, m = symbols("R m", real=True)
     g = Symbol("g", nonnegative=True)
@@ -115,9 +118,11 @@ def level_step(d: Derivation) -> None:
     d.prove(curvature[1, 1] / curvature.det("berkowitz"), variance, "The variance of the level")
     pull = w * (1 + b * tbar) * (Gbar - fit[0]) + q * b * (s - fit[1])
     d.prove(-Derivative(MISFIT, a) / 2, pull, "The pull on the level; that on the trend is zero")
+    stepped = a + variance * pull / sigma**2
+    d.prove(stepped, a - variance * Derivative(MISFIT, a) / (2 * sigma**2), "Newton's step")
     d.generate(
         "level_step",
-        (a + variance * pull / sigma**2, variance),
+        (stepped, variance),
         "The mean and variance of the normal curve that matches a level's likelihood.",
         **HISTORY,
         level=a,

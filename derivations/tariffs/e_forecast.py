@@ -36,7 +36,9 @@ def conditional_forecast(d: Derivation) -> None:
         v: d.define("What remains of the trend, v", t - total(m[i] * times[i])),
     }
     forecast = K + a * (u + b * v)
-    d.prove(mean, forecast.subs(parts), "It is K + a(u + bv)")
+    for name, part in parts.items():
+        d.assume(Eq(name, part))
+    d.prove(mean, forecast, "It is K + a(u + bv)")
     d.generate(
         "conditional_forecast",
         forecast,

@@ -8,6 +8,7 @@ import stat
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow.csv
 import pytest
 
 from rateproof import InputError, Result
@@ -87,7 +88,7 @@ def test_many_rows_go_to_the_file_and_few_to_the_screen(tmp_path, capsys):
     out, err = capsys.readouterr()
     assert len(out.splitlines()) == 21
     assert "first 20 of 250,000 rows" in err
-    assert pd.read_csv(tmp_path / "out.csv", float_precision="round_trip").equals(table)
+    assert pyarrow.csv.read_csv(tmp_path / "out.csv").to_pandas().equals(table)
     assert json.loads(as_json(Result(table, {})))["rows"] == table.to_dict("records")
 
 

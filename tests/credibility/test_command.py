@@ -120,7 +120,7 @@ def test_the_plot_has_a_panel_for_each_of_the_largest_classes(portfolio, risks, 
 def test_the_appendix_is_proved_and_its_lambda_differs():
     verdicts = verify("credibility").table.set_index("id")["verdict"]
     assert verdicts[verdicts != "proved"].to_dict() == {
-        "credibility.table-a-1": "reproduced",
-        "credibility.printed-lambda": "differs",
-        "credibility.printed-trend-and-phi": "needs-data",
+        "credibility.table_a_1": "reproduced",
+        "credibility.printed_lambda": "differs",
+        "credibility.printed_trend_and_phi": "needs-data",
     }

@@ -29,7 +29,7 @@ def treatments(*rows):
 
 def test_every_derivation_and_table_is_as_declared():
     verdicts = verify("equalisation").table.set_index("id")["verdict"]
-    assert verdicts.pop("equalisation.table-5-2-earlier") == "needs-data"
+    assert verdicts.pop("equalisation.table_5_2_earlier") == "needs-data"
     assert set(verdicts) == {"proved", "reproduced"}
 
 

@@ -30,7 +30,7 @@ AWKWARD = [
     "1e3",
     'a "b"',
     "a;b",
-    "a\nb",
+    "line\nbreak",
     "=SUM(A1)",
     "-x",
     "<r>",

@@ -45,7 +45,7 @@ def rounding_error() -> Any:
     return 0.005 + sum(moves)
 
 
-@derivation("credibility.table-a-1", source="Neuhaus 1995, Table A.1 and (A.19)")
+@derivation("credibility.table_a_1", source="Neuhaus 1995, Table A.1 and (A.19)")
 def table(d: Derivation) -> None:
     """The credibility estimates and the collective, from the printed Phi and Lambda."""
     computed, error = replay(EXPOSURE), rounding_error()
@@ -70,7 +70,7 @@ def table(d: Derivation) -> None:
         )
 
 
-@derivation("credibility.printed-lambda", source="Neuhaus 1995, (A.14) to (A.19)")
+@derivation("credibility.printed_lambda", source="Neuhaus 1995, (A.14) to (A.19)")
 def printed_between(d: Derivation) -> None:
     """The printed Lambda is not the limit of (A.14) on Table A.1."""
     portfolio, limit = Portfolio(EXPOSURE, MEANS, WITHIN), np.eye(2)
@@ -93,7 +93,7 @@ def printed_between(d: Derivation) -> None:
     )
 
 
-@derivation("credibility.printed-trend-and-phi", source="Neuhaus 1995, (A.18) and (A.19)")
+@derivation("credibility.printed_trend_and_phi", source="Neuhaus 1995, (A.18) and (A.19)")
 def yearly_figures(d: Derivation) -> None:
     """The trend and the variance within insurers."""
     reason = "It needs the insurers' figures year by year, which are not printed."

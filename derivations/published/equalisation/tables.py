@@ -38,7 +38,7 @@ ARBITRAGE = {
 }
 
 
-@derivation("equalisation.table-5-1", source="Neuhaus 1995, Table 5.1 (reconstructed market)")
+@derivation("equalisation.table_5_1", source="Neuhaus 1995, Table 5.1 (reconstructed market)")
 def unit_costs(d: Derivation) -> None:
     """Unit costs under the seven schemes in 1993, from the reconstructed market."""
     table = equalise(scheme="all").table
@@ -54,7 +54,7 @@ def unit_costs(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.table-5-2", source="Neuhaus 1995, Table 5.2, 1993 (reconstructed market)")
+@derivation("equalisation.table_5_2", source="Neuhaus 1995, Table 5.2, 1993 (reconstructed market)")
 def residual_arbitrage(d: Derivation) -> None:
     """Residual arbitrage under the seven schemes in 1993, from the reconstructed market."""
     arbitrage = equalise(scheme="all").summary["residual_arbitrage"]
@@ -71,7 +71,7 @@ def residual_arbitrage(d: Derivation) -> None:
     )
 
 
-@derivation("equalisation.table-5-2-earlier", source="Neuhaus 1995, Table 5.2, 1990 to 1992")
+@derivation("equalisation.table_5_2_earlier", source="Neuhaus 1995, Table 5.2, 1990 to 1992")
 def earlier_arbitrage(d: Derivation) -> None:
     """Residual arbitrage in the years before 1993."""
     years = [year for year in ARBITRAGE if year < 1993]

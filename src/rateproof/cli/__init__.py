@@ -40,7 +40,7 @@ def _app() -> "App":
     app = App(
         name="rateproof",
         help="Derive, prove and run insurance pricing formulas.",
-        help_format="plaintext",
+        help_format="markdown",
         default_parameter=Parameter(negative=()),
     )
     for position, (name, summary) in enumerate(_COMMANDS.items()):

@@ -20,8 +20,15 @@ if TYPE_CHECKING:
 TABLE_SUFFIXES = (".csv", ".xlsx")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
+
+def _refuse_option(_type: type, file: str | None) -> None:
+    """To let `-` through, the parser lets a mistyped option through as well."""
+    if file and file != "-" and file.startswith("-") and not os.path.exists(file):
+        raise InputError("There is no such file or option; --help lists the options.")
+
+
 #: A command's table argument; `-` is standard input.
-File = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
+File = Annotated[str | None, Parameter(allow_leading_hyphen=True, validator=_refuse_option)]
 
 
 @Parameter(name="*", group="Input")

@@ -21,7 +21,7 @@ _VERDICTS = {
     "checked": "NOT PROVED. It was checked on stated instances only.",
     "refuted": "NOT PROVED. Its derivation was refuted.",
     "undecided": "NOT PROVED. Its derivation is undecided.",
-    "unclaimed": "NOT PROVED by itself. Its derivation is proved, but no claim there contains it.",
+    "unclaimed": "NOT PROVED by itself. Its derivation is proved, but no claim there states it.",
     "defined": "NOT PROVED. It is a definition, as typed.",
 }
 

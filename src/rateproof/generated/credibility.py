@@ -21,7 +21,7 @@ def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..I, 1..n_t]; claims is B[1..I, 1..n_t].
     Assumptions: nonnegative: n; positive integer: I.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(exposure: Any, claims: Any, number: Any) -> list[Any]:
@@ -49,7 +49,7 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
     Arguments: rate is m; base_rate is b.
     Assumptions: positive: b.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(rate: Any, base_rate: Any, number: Any) -> list[Any]:
@@ -67,7 +67,7 @@ def adjusted_rate(exposure: Numbers, claims: Numbers, trend: Numbers) -> NDArray
     Arguments: exposure is n[1..n_i, 1..n_t]; claims is B[1..n_i, 1..n_t]; trend is T[1..n_t].
     Assumptions: nonnegative: n; positive: T.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(exposure: Any, claims: Any, trend: Any, number: Any) -> list[Any]:
@@ -96,7 +96,7 @@ def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
     Assumptions: nonnegative: n; positive integer: tau.
     Source: Neuhaus 1995, (A.8).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
@@ -124,7 +124,7 @@ def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
     Assumptions: nonnegative: n; positive integer: tau.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
@@ -152,7 +152,7 @@ def within_mean(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Arguments: squares is S[1..I]; periods is tau[1..I].
     Assumptions: positive: tau; positive integer: I.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
@@ -177,7 +177,7 @@ def within_pooled(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Arguments: squares is S[1..I]; periods is tau[1..I].
     Assumptions: positive: tau; positive integer: I.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
@@ -249,7 +249,7 @@ def own_weight(between: Numbers, precision: Numbers) -> NDArray[Any]:
     Arguments: between is Lambda[1..n_x, 1..X]; precision is P[1..n_i, 1..X, 1..n_x].
     Assumptions: positive integer: X.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(between: Any, precision: Any, number: Any) -> list[Any]:
@@ -344,7 +344,7 @@ def collective_mean(
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda.
     Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(exposure: Any, means: Any, within: Any, between: Any, number: Any) -> list[Any]:
@@ -371,7 +371,7 @@ def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray
     Arguments: credibility is Z; mean is thetahat; collective is eta.
     Assumptions: k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(credibility: Any, mean: Any, collective: Any, number: Any) -> list[Any]:
@@ -391,7 +391,7 @@ def between_unbiased(exposure: Numbers, means: Numbers, within: Numbers) -> NDAr
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi.
     Assumptions: positive: n, phi; positive integer: I.
     Source: Bühlmann and Straub's estimator, by moments.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(exposure: Any, means: Any, within: Any, number: Any) -> list[Any]:
@@ -421,7 +421,7 @@ def covariance_unbiased(weights: Numbers, first: Numbers, second: Numbers) -> ND
     Arguments: weights is w[1..I]; first is thetahat[1..I]; second is psi[1..I].
     Assumptions: positive: w; positive integer: I.
     Source: Bühlmann and Straub's estimator, by moments.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(weights: Any, first: Any, second: Any, number: Any) -> list[Any]:
@@ -459,7 +459,7 @@ def dispersion(
     collective is eta.
     Assumptions: positive: lambda, n, phi; positive integer: I.
     Source: Neuhaus 1995, (A.14) with one class.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -502,7 +502,7 @@ def between_step(
     r[1..I, 1..X]; risks is m[1..X].
     Assumptions: positive: m; positive integer: I, X.
     Source: Neuhaus 1995, (A.14).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(between: Any, precision: Any, residuals: Any, risks: Any, number: Any) -> list[Any]:

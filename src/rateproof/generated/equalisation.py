@@ -99,7 +99,7 @@ def observed_rates(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i] = Sum(v[i, x], (x, 1,
     X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -158,7 +158,7 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -373,7 +373,7 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
     Source: Neuhaus 1995, (5.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(persons: Any, rates: Any, class_means: Any, number: Any) -> list[Any]:
@@ -472,7 +472,7 @@ def residual_arbitrage(persons: ArrayLike, rates: ArrayLike, unit_cost: ArrayLik
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
     Source: Neuhaus 1995, section 5.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(persons: Any, rates: Any, unit_cost: Any) -> list[Any]:

@@ -52,7 +52,7 @@ def logistic_constants(
     Arguments: first is f_1; second is f_2; third is f_3; first_income is P_1; step is N.
     Assumptions: positive: N, f_1, f_2, f_3; (f_1 < f_2) & (f_2 < f_3); f_2**2 > f_1*f_3.
     Source: Kormes 1968, (5.1)-(5.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
@@ -159,7 +159,7 @@ def charges(
     is r; credibility is f.
     Assumptions: nonnegative: D, X, f; positive: I, k, r; f <= 1; F < I.
     Source: Kormes 1968, section 4; example, lines 11-19.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -196,7 +196,7 @@ def net_result(
     Arguments: premium is I; claims is X; refund is F; insurance_charge is c.
     Assumptions: nonnegative: F, X, c; positive: I; f <= 1; F < I.
     Source: Kormes 1968, section 4; example, lines 11-19.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -267,7 +267,7 @@ def renewal(
     Arguments: premium is I; claims is X; projection is T; permissible is P; credibility is f.
     Assumptions: nonnegative: X, f; positive: I, P, T; f <= 1.
     Source: Kormes 1968, (6)-(7).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(

@@ -29,7 +29,7 @@ def next_fund(
     flow_interest is w; net_share is k_c.
     Assumptions: positive: J, k_c, w.
     Source: Taylor 1987, (2.2.1)-(2.2.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -114,7 +114,7 @@ def deflated(weight: Numbers, lag: Numbers, growth_factor: Numbers) -> NDArray[A
     Arguments: weight is t; lag is m; growth_factor is R.
     Assumptions: positive: R; positive integer: m.
     Source: Taylor 1987, section 4.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(weight: Any, lag: Any, growth_factor: Any, number: Any) -> list[Any]:
@@ -145,7 +145,7 @@ def response_coefficients(
     k_c.
     Assumptions: positive: J, k_c, w.
     Source: Taylor 1987, (2.2.2), (2.2.3) and (6.1.2)-(6.1.6).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -182,7 +182,7 @@ def projection_gains(strength: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
     Arguments: strength is k_p.
     Assumptions: none beyond real values.
     Source: Taylor 1987, (6.1.12)-(6.1.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(strength: Any, number: Any) -> list[Any]:
@@ -207,7 +207,7 @@ def repeated_root_design(
     Arguments: strength is k_p; accumulation is J; flow_interest is w.
     Assumptions: positive: J, w.
     Source: Taylor 1987, (6.1.18)-(6.1.23).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(strength: Any, accumulation: Any, flow_interest: Any, number: Any) -> list[Any]:
@@ -234,7 +234,7 @@ def double_root(delay: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], ND
     Arguments: delay is n; accumulation is J.
     Assumptions: positive: J; positive integer: n.
     Source: Jury's test, applied to Taylor 1987, (5.2.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(delay: Any, accumulation: Any, number: Any) -> list[Any]:
@@ -312,7 +312,7 @@ def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Arguments: gain is K; accumulation is J.
     Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
     Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
@@ -362,7 +362,7 @@ def premium(
     weighted_claims_gap is A_c; net_share is k_c.
     Assumptions: positive: k_c.
     Source: Taylor 1987, (6.1.7), (6.1.8) and (6.2.2.1).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -409,7 +409,7 @@ def claims_correction(
     sigma.
     Assumptions: nonnegative: N, S_tt; positive: s_alpha, s_beta, sigma; S_t**2 <= N*S_tt.
     Source: An answer to Taylor 1987, section 7.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(

@@ -56,7 +56,7 @@ def solidarity_part(mean_cost: Numbers, cost: Numbers) -> NDArray[Any]:
     Arguments: mean_cost is mu; cost is m.
     Assumptions: positive: m, mu; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
     Source: de Jong and Ferris 2006, (4) to (6).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(mean_cost: Any, cost: Any, number: Any) -> list[Any]:

@@ -38,7 +38,7 @@ def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any
     Arguments: level is a; trend is b; time is t.
     Assumptions: none beyond real values.
     Source: Piontkowski 2025, definition 3.1.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
@@ -79,7 +79,7 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
     Arguments: persistence is rho; chronic_share is lambda; lag is Delta.
     Assumptions: nonnegative: lambda, rho; nonnegative integer: Delta; rho < 1; lambda < 1.
     Source: Piontkowski 2025, section 3.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persistence: Any, chronic_share: Any, lag: Any, number: Any) -> list[Any]:
@@ -250,7 +250,7 @@ def trend_evidence(
     s; trend is b.
     Assumptions: nonnegative: q; positive: w.
     Source: Piontkowski 2025, section 3.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(
@@ -334,7 +334,7 @@ def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -
     Arguments: weight is W; misfit is R; noise is sigma.
     Assumptions: positive: W, sigma.
     Source: Piontkowski 2025, section 4.1.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(weight: Any, misfit: Any, noise: Any) -> list[Any]:
@@ -366,7 +366,7 @@ def trend_given_level(
     s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
     Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
     Source: Piontkowski 2025, section 4.2.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(
@@ -415,7 +415,7 @@ def log_trend_integral(
     s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
     Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
     Source: Piontkowski 2025, section 4.2.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(
@@ -467,7 +467,7 @@ def level_step(
     s; level is a; trend is b; trend_spread is sigma_b; noise is sigma.
     Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
     Source: Piontkowski 2025, section 4.2.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(
@@ -510,9 +510,10 @@ def conditional_forecast(
     conditional_forecast = K + a*(b*v + u)
 
     Arguments: carried is K; ones is u; times is v; level is a; trend is b.
-    Assumptions: none beyond real values.
+    Assumptions: K = Sum(m[i]*z[i], (i, 1, n)); u = 1 - Sum(e[i]*m[i], (i, 1, n)); v = t -
+    Sum(m[i]*tau[i], (i, 1, n)).
     Source: Piontkowski 2025, section 4.2.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there contains it.
+    Verdict: proved.
     """
 
     def formula(

@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from typing import Any
 from contextlib import suppress
 from itertools import islice, zip_longest
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
