@@ -3,16 +3,21 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from rateproof.catalogue import Target, find
 from rateproof.errors import InputError, require_number
 from rateproof.progress import track
+from rateproof.proof.claims import Step
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
+from rateproof.proof.display import formula_text
 from rateproof.proof.loader import run
-from rateproof.proof.records import Record
+from rateproof.proof.records import Finding, Record
 from rateproof.results import Result
+
+_COLUMNS = ["id", "source", "kind", "verdict", "expected", "as_declared"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,9 +38,8 @@ def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verifica
         Seconds after which a single claim is ``undecided``.
     """
     records = tuple(_run(targets, time_limit))
-    columns = ["id", "source", "kind", "verdict", "expected", "as_declared"]
     table = pd.DataFrame(
-        [[getattr(record, name) for name in columns] for record in records], columns=columns
+        [[getattr(record, name) for name in _COLUMNS] for record in records], columns=_COLUMNS
     )
     summary = {
         "derivations": len(records),
@@ -56,6 +60,30 @@ def show(id: Target, *, time_limit: float = DEFAULT_TIME_LIMIT) -> Record:
         ids = ", ".join(recipe.id for recipe in recipes)
         raise InputError(f"{id} has several derivations. Choose one of {ids}.")
     return run(recipes[0], require_number("The time limit", time_limit, above=0))
+
+
+def as_rows(record: Record) -> Result:
+    """One derivation as a table, for scripts."""
+
+    def row(part: str, text: str, math: Any = None, **more: Any) -> dict[str, Any]:
+        formula = None if math is None else formula_text(math)
+        return {"part": part, "text": text, "formula": formula, **more}
+
+    rows = [row("assumption", s.text, s.math) for s in (*record.declarations, *record.assumptions)]
+    for entry in record.entries:
+        if isinstance(entry, Step):
+            rows.append(row("step", entry.text, entry.math))
+        elif isinstance(entry, Finding):
+            found = entry.decision.counterexample
+            outcome = {"verdict": entry.verdict, "counterexample": found and dict(found.values)}
+            rows.append(row("claim", entry.text, entry.statement, **outcome))
+        else:
+            numbers = {"printed": entry.printed, "computed": entry.computed}
+            rows.append(row("figure", entry.text, verdict=entry.verdict, **numbers))
+    rows += [row("closed form", f.name, f.expression, verdict=f.verdict) for f in record.forms]
+    return Result(
+        pd.DataFrame(rows), {name: getattr(record, name) for name in ("title", *_COLUMNS)}
+    )
 
 
 def _run(targets: Iterable[Target], time_limit: float) -> list[Record]:

@@ -235,3 +235,14 @@ def test_a_name_with_total_in_it_is_data(read):
 def test_a_last_row_that_adds_up_under_any_name_is_pointed_out(read):
     with pytest.warns(RateproofWarning, match="row 5 is the sum of the rows above"):
         assert len(read(CLEAN + "C,50,5\nMarket,350,45")["group"]) == 4
+
+
+@pytest.mark.parametrize("other", ["NORTH", "North.", "Ｎｏｒｔｈ"])
+def test_labels_that_look_alike_stay_apart_with_a_warning(read, other):
+    with pytest.warns(RateproofWarning, match="different labels"):
+        assert read(f"{HEAD}North,100,10\n{other},200,30\n")["group"] == ["North", other]
+
+
+def test_a_row_of_units_may_have_dashes_for_labels(read):
+    with pytest.warns(RateproofWarning, match="as units"):
+        assert read(HEAD + "-,EUR,EUR\nA,100,10\nB,200,30\n") == BOOK

@@ -1,7 +1,7 @@
 """`rateproof show`."""
 
 
-def command(id: str, /, *, time_limit: float = 60) -> int:
+def command(id: str, /, *, time_limit: float = 60, json: bool = False) -> int:
     """Show one derivation's assumptions, steps and result.
 
     Parameters
@@ -10,9 +10,12 @@ def command(id: str, /, *, time_limit: float = 60) -> int:
         An id that verify lists, or FILE.py:ID for one of your own.
     time_limit
         Seconds after which a single claim is undecided.
+    json
+        Print one JSON object, with a row for each assumption, step, claim and closed form.
     """
-    from rateproof.verification import show
+    from rateproof.cli.output import as_json
+    from rateproof.verification import as_rows, show
 
     record = show(id, time_limit=time_limit)
-    print(record)
+    print(as_json(as_rows(record)) if json else record)
     return 0 if record.as_declared else 1

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.credibility.labels import Codes, listed, number
+from rateproof.credibility.labels import Codes, number
 from rateproof.errors import InputError, warn
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
+from rateproof.tables.texts import listed
 
 Array = NDArray[np.float64]
 

@@ -1,7 +1,5 @@
-"""Number a column's labels, and list some in a message."""
+"""Number a column's labels."""
 
-from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,13 +8,7 @@ from numpy.typing import NDArray
 
 Codes = NDArray[np.intp]
 
-_MAX_LISTED = 6
 _FEW = 1_000
-
-
-def listed(labels: Iterable[Any]) -> str:
-    names = list(map(str, islice(labels, _MAX_LISTED + 1)))
-    return ", ".join(names[:_MAX_LISTED]) + " and more" * (len(names) > _MAX_LISTED)
 
 
 def number(labels: "pd.Series[Any]") -> tuple[Codes, pd.Index]:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.credibility.cells import Array, Cells, ClassCells
-from rateproof.credibility.labels import Codes, listed
+from rateproof.credibility.labels import Codes
 from rateproof.errors import InputError, warn
 from rateproof.generated import credibility as formulas
+from rateproof.tables.texts import listed
 
 
 def in_order(periods: pd.Index) -> Codes:

@@ -10,22 +10,15 @@ from numpy.typing import NDArray
 
 from rateproof.errors import InputError, warn
 from rateproof.tables import Table
+from rateproof.tables.texts import listed
 
 Codes = NDArray[np.intp]
-
-_MAX_LISTED = 6
 
 
 def text(label: Any) -> str:
     """The spelling by which labels are matched: 7 in a data frame is "7" in a file."""
     is_whole = isinstance(label, float | np.floating) and float(label).is_integer()
     return str(int(label) if is_whole else label)
-
-
-def listed(labels: Iterable[Any]) -> str:
-    names = list(map(text, labels))
-    more = f" and {len(names) - _MAX_LISTED:,} more" if len(names) > _MAX_LISTED else ""
-    return ", ".join(names[:_MAX_LISTED]) + more
 
 
 def as_list(labels: Hashable | Iterable[Hashable] | None) -> list[Any]:

@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.equalisation.labels import Codes, listed, look_up, number_rows, rows_of_year, text
+from rateproof.equalisation.labels import Codes, look_up, number_rows, rows_of_year, text
 from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
+from rateproof.tables.texts import listed
 
 Array = NDArray[np.float64]
 

@@ -77,6 +77,8 @@ def decide(claim: Claim, time_limit: float = DEFAULT_TIME_LIMIT) -> Decision:
         return _undecided(f"The evaluator cannot confirm a claim with {unsupported}.")
     except (RecursionError, MemoryError):
         return _undecided("The claim grew too large to work on.")
+    except _SYMPY_GIVES_UP as failure:
+        return _undecided(f"SymPy cannot work with this claim: {failure}.")
 
 
 def try_instances(

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from rateproof.proof.claims import Claim
 from rateproof.proof.moments.nodes import Moment, Random
-from rateproof.proof.sums.scope import occurrences
+from rateproof.proof.sums.scope import free_variables, occurrences
 
 
 def objections(claim: Claim) -> Iterator[str]:
@@ -52,6 +52,6 @@ def has_moving_limit(claim: Claim) -> bool:
 
 def namesakes(claim: Claim) -> list[str]:
     """The names that stand for several symbols, declared differently."""
-    free = set().union(*(part.free_symbols for part in claim.parts))
+    free = set().union(*map(free_variables, claim.parts))
     counts = Counter(str(symbol) for symbol in free if isinstance(symbol, sp.Symbol))
     return sorted(name for name, count in counts.items() if count > 1)

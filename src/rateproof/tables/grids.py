@@ -101,7 +101,7 @@ def _units(grid: Grid, is_filled: Mask, labels: list[int], numbers: list[int]) -
     row, cells = grid.row(first), grid.filled(first)
     if not cells or any(re.search(r"\d", row[column]) for column in numbers):
         return []
-    is_unlabelled = labels and not any(row[column] for column in labels)
+    is_unlabelled = labels and not any(row[column].strip("-–—") for column in labels)
     return [first] if is_unlabelled or all(cell[0] in "([" for cell in cells) else []
 
 

@@ -31,6 +31,15 @@ def file_labels(texts: Texts) -> tuple[Any, Mask]:
     return texts.to_pandas().array, is_empty(texts)
 
 
+def look_alikes(texts: Texts) -> list[str]:
+    """Two labels that differ only in case, in letter width or by a last full stop; or none."""
+    distinct = texts.unique()
+    folded = distinct if _is_plain(distinct) else pc.utf8_normalize(distinct, "NFKC")
+    codes = pc.utf8_rtrim(pc.utf8_lower(folded), ".").dictionary_encode().indices.to_numpy()
+    repeated = np.flatnonzero(np.bincount(codes) > 1)
+    return distinct.filter(codes == repeated[0])[:2].to_pylist() if repeated.size else []
+
+
 def spelled(cells: "pd.Series[Any]") -> Texts:
     """Labels of any type as text."""
     if isinstance(cells.dtype, pd.StringDtype):

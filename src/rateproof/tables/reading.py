@@ -123,7 +123,15 @@ def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]
         raise table.error(0, name, "a label must be a single value, such as text.") from None
     if origin.stored and (is_error := matches(texts, _ERROR)).any():
         raise _not_a_value(table, name, int(is_error.argmax()), "a label is needed")
-    return labels.file_labels(labels.from_text_file(texts) if origin.delimiter else texts)
+    values, is_blank = labels.file_labels(
+        labels.from_text_file(texts) if origin.delimiter else texts
+    )
+    if alike := labels.look_alikes(as_texts(values)):
+        warn(
+            f"{table.source}, column '{table.headers[name]}': {' and '.join(map(quoted, alike))} "
+            "are read as different labels. If they are one, spell them alike."
+        )
+    return values, is_blank
 
 
 def _numbers(

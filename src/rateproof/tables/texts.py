@@ -1,8 +1,9 @@
 """Columns of text, held in Arrow so that a million cells are handled at once."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -90,3 +91,9 @@ def stored_numbers(cells: Sequence[Any]) -> Floats:
 def _stored(cell: Any) -> float:
     is_number = isinstance(cell, int | float | Decimal | np.integer | np.floating)
     return float(str(cell)) if is_number and not isinstance(cell, bool) else np.nan
+
+
+def listed(labels: Iterable[Any], most: int = 6) -> str:
+    """The first few labels, for a message."""
+    names = list(map(spell, islice(labels, most + 1)))
+    return ", ".join(names[:most]) + " and more" * (len(names) > most)
