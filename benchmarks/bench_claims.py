@@ -16,7 +16,7 @@ from benchmarks.claims.trees import RANDOM, Tree
 from benchmarks.harness import Figure
 from rateproof.proof.timelimit import OutOfTime, within
 
-CLAIMS, SECONDS = 200, 5
+CLAIMS, SECONDS = 200, 2
 
 _BUILDERS = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},

@@ -61,8 +61,10 @@ def run(
     rule: Rule, scheme: Scheme, plan: Plan, claims: Iterable[Floats], paths: int
 ) -> Iterator[Period]:
     """Yield each period in turn. A premium is set before that period's claims are drawn on."""
-    terms = float(accumulation(scheme)), float(flow_interest(scheme)), scheme.net_share
+    net_share = float(scheme.net_share)
+    terms = float(accumulation(scheme)), float(flow_interest(scheme)), net_share
     loadings = formulas.target_loading(plan.target[:-1], plan.target[1:], *terms) * plan.load_target
+    planned = formulas.base_premium(plan.expected, net_share) + loadings
     surpluses, adjustments, surprises = (
         _Memory(gains) for gains in (rule.fund_gains, rule.premium_gains, rule.claims_gains)
     )
@@ -72,13 +74,16 @@ def run(
     for period, paid in enumerate(claims, 1):
         # An unstable rule may overflow, which is its result and no fault.
         with np.errstate(over="ignore", invalid="ignore"):
-            forecast = plan.expected[period - 1]
-            expected = forecast * learner.correction(period) if learner else forecast
-            base = formulas.base_premium(expected, scheme.net_share) + loadings[period - 1]
+            expected = forecast = plan.expected[period - 1]
+            base = planned[period - 1]
+            if learner:
+                expected = forecast * learner.correction(period)
+                base = formulas.base_premium(expected, net_share) + loadings[period - 1]
             weighted = surpluses.weighted(), adjustments.weighted(), surprises.weighted()
-            premium = formulas.premium(base, *weighted, scheme.net_share)
-            premium = previous = _capped(np.broadcast_to(premium, paths), previous, plan)
-            fund = formulas.next_fund(fund, premium, paid, 0, *terms)
+            premium = formulas.premium(base, *weighted, net_share)
+            premium = premium if premium.size == paths > 1 else np.full(paths, premium)
+            premium = previous = _capped(premium, previous, plan)
+            fund = formulas.next_fund(fund, premium, paid, 0.0, *terms)
             surpluses.add(fund - plan.target[period])
             adjustments.add(premium - base)
             if rule.claims_gains:

@@ -87,19 +87,26 @@ def simulate_paths(
         for mean in track(means.tolist(), "Simulating") if paths * periods > 2e7 else means:
             yield random.normal(mean, abs(mean) * volatility, paths)
 
-    ruined, rows, changes, previous = np.zeros(paths, dtype=bool), [], [], None
+    places = np.array(_PERCENTILES) / 100 * (paths - 1)
+    ranks = np.array([np.floor(places), np.ceil(places)], dtype=int)
+    ruined, counts, ranked, changes, previous = np.zeros(paths, dtype=bool), [], [], [], None
     with np.errstate(all="ignore"):
         for period in run(rule, scheme, plan, claims(), paths):
             ruined |= period.fund < 0
-            spread = _percentiles(period.premium), _percentiles(period.fund)
-            rows.append([*spread[0], *spread[1], np.count_nonzero(ruined) / paths])
+            counts.append(np.count_nonzero(ruined))
+            # One vectorised sort is several times quicker than the partitions of `np.percentile`.
+            ranked.append([np.sort(period.premium)[ranks], np.sort(period.fund)[ranks]])
             if previous is not None:
-                changes.append(np.var(period.premium / previous))
+                changes.append(_variance(period.premium / previous))
             previous = period.premium
+        low, high = np.moveaxis(np.array(ranked), 2, 0)
+        percentiles = (low + (high - low) * (places % 1)).reshape(periods, -1)
     names = [f"{amount}_q{level:02}" for amount in ("premium", "fund") for level in _PERCENTILES]
-    table = pd.DataFrame(rows, columns=[*names, "ruined"])
-    table.insert(0, "period", np.arange(1, periods + 1))
-    table.insert(1, "target", plan.target[1:])
+    table = pd.DataFrame(
+        {"period": np.arange(1, periods + 1), "target": plan.target[1:]}
+        | dict(zip(names, percentiles.T, strict=True))
+        | {"ruined": np.array(counts) / paths}
+    )
     probability = float(ruined.mean())
     summary = {
         "ruin_probability": probability,
@@ -112,9 +119,7 @@ def simulate_paths(
     return Scenarios(table, summary)
 
 
-def _percentiles(values: Floats) -> Floats:
-    # One vectorised sort is several times quicker than the partitions of `np.percentile`.
-    ordered = np.sort(values)
-    places = np.array(_PERCENTILES) / 100 * (len(values) - 1)
-    low, high = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
-    return low + (high - low) * (places % 1)
+def _variance(scratch: Floats) -> float:
+    """As `np.var`, but quicker for overwriting its argument."""
+    scratch -= scratch.sum() / len(scratch)
+    return float(np.square(scratch, out=scratch).sum()) / len(scratch)

@@ -1,1 +1,1 @@
-"""NumPy written from the derivations by `make generate`. Never edited by hand."""
+"""NumPy written from the derivations by `make generate`. Never edited."""

@@ -1,4 +1,4 @@
-"""The helpers of generated NumPy. Each module gets a copy of those that it uses."""
+"""The helpers of generated NumPy. An export gets a copy of those that it uses."""
 
 import math
 from collections.abc import Callable
