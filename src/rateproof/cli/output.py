@@ -65,11 +65,20 @@ def as_text(result: Result) -> str:
     rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     width = max(map(len, result.summary), default=0)
     summary = [
-        printable(f"{name:{width}}  {readable(value)}") for name, value in result.summary.items()
+        printable(f"{name if position == 0 else '':{width}}  {line}")
+        for name, value in result.summary.items()
+        for position, line in enumerate(_lines(value))
     ]
     return "\n\n".join(
         "\n".join(part) for part in (rows[: len(result.table) and None], summary) if part
     )
+
+
+def _lines(value: Any) -> list[str]:
+    """A mapping too long for one line gets a line for each entry."""
+    text = readable(value)
+    is_long = isinstance(value, dict) and len(text) > 70
+    return [readable({key: item}) for key, item in value.items()] if is_long else [text]
 
 
 def _aligned(name: str, values: "pd.Series[Any]") -> list[str]:

@@ -81,7 +81,8 @@ def simulate_paths(
     volatility = require_number("The volatility", volatility, at_least=0, at_most=10)
     if volatility > 0.3:
         warn(f"With normal noise of {volatility:g}, some of the simulated claims are negative.")
-    random = np.random.default_rng(require_whole("The seed", seed, at_least=0))
+    # Drawing is a third of the work, and SFC64 is NumPy's quickest generator.
+    random = np.random.Generator(np.random.SFC64(require_whole("The seed", seed, at_least=0)))
 
     def claims() -> Iterator[Floats]:
         for mean in track(means.tolist(), "Simulating") if paths * periods > 2e7 else means:
