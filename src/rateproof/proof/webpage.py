@@ -32,8 +32,16 @@ def mathml(expression: sp.Basic) -> Markup:
     """Typeset `expression`; one with a name that is not safe as markup is shown as text."""
     if any(re.search(r"[<>&\"]|\\(?![a-zA-Z])|href", x.name) for x in expression.atoms(sp.Symbol)):
         return Markup("<code>{}</code>").format(escape(formula_text(expression)))
-    markup = convert(_Printer().doprint(expression), display="block")
+    whole = _latex(expression)
+    # Browsers break no formula, so each side of a relation is one, and the second may wrap.
+    left = _latex(expression.lhs) if expression.is_Relational else ""
+    parts = [left, "{}" + whole[len(left) :]] if left and whole.startswith(left) else [whole]
+    markup = "".join(convert(part, display="block") for part in parts)
     return Markup(re.sub(r' xmlns="[^"]*"', "", markup))
+
+
+def _latex(expression: sp.Basic) -> str:
+    return _Printer().doprint(expression).replace(r"\bar{", r"\overline{")  # a bar is too faint
 
 
 def prose(text: str) -> Markup:
