@@ -4,6 +4,7 @@ import operator
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import sympy as sp
@@ -46,19 +47,24 @@ def in_sympy(tree: Tree) -> sp.Expr:
 
 
 def by_sympy(case: Case) -> str:
-    """`simplify` of the difference, as it stands or expanded; then `equals`, which may refute."""
+    """Try SymPy's tools on the difference, from the cheapest. Only `equals` can refute."""
 
     def verdict() -> str:
         gap = in_sympy(case.left) - in_sympy(case.right)
-        for form in (gap, gap.expand()):
-            if form == 0 or sp.simplify(form) == 0:
-                return "proved"
+        for tool in (sp.expand, _by_expectations, sp.simplify, lambda x: sp.simplify(x.expand())):
+            with suppress(Exception):
+                if tool(gap) == 0:
+                    return "proved"
         return {True: "proved", False: "refuted", None: "undecided"}[gap.equals(0)]
 
     try:
         return within(SECONDS, verdict)
     except (OutOfTime, Exception):
         return "undecided"
+
+
+def _by_expectations(gap: sp.Expr) -> sp.Expr:
+    return gap.rewrite(stats.Expectation).expand().expand()
 
 
 def by_rateproof(case: Case) -> str:

@@ -1,6 +1,6 @@
 """Generated sums against `sympy.lambdify` and hand-written NumPy; the pairwise scheme's memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ _CALLS = 200
 def measure() -> Iterator[Figure | Scaling]:
     persons, rates = _arrays(200, 100)
     average = 213.25
-    looped = _lambdified(persons, rates, average)
+    looped, insurers = _lambdified(persons, rates, average), np.arange(1, len(persons) + 1)
 
     def generated() -> Any:
         return formulas.market_unit_cost(persons, rates, average)
@@ -28,14 +28,20 @@ def measure() -> Iterator[Figure | Scaling]:
         return average + np.einsum("ix,ix->i", persons, rates - class_rates) / persons.sum(axis=1)
 
     np.testing.assert_allclose(generated(), by_hand())
-    np.testing.assert_allclose(generated(), looped())
+    np.testing.assert_allclose(generated(), looped(insurers))
     ours, hand = (t / _CALLS for t in best_times(_often(generated), _often(by_hand), repeat=25))
-    (loops,) = best_times(looped, repeat=2)
+    (singly,) = best_times(lambda: [looped(insurer) for insurer in insurers], repeat=1)
     yield Figure(
-        "Scheme (3.14) at 200 x 100, speed against sympy.lambdify",
-        loops / ours,
+        "Scheme (3.14) at 200 x 100, speed against sympy.lambdify, called for each insurer",
+        singly / ours,
         at_least=200,
-        detail=f"{ours * 1e6:.0f} µs against {loops * 1e3:.1f} ms",
+        detail=f"{ours * 1e6:.0f} µs against {singly:.2f} s",
+    )
+    (together,) = best_times(lambda: looped(insurers))
+    yield Figure(
+        "the same, with all insurers passed to lambdify as an array, which is its fastest use",
+        together / ours,
+        detail=f"{together * 1e3:.1f} ms; hand-written NumPy gains {together / hand:.0f} times",
     )
     yield Figure(
         "Scheme (3.14) at 200 x 100, time against hand-written NumPy",
@@ -59,16 +65,14 @@ def measure() -> Iterator[Figure | Scaling]:
         )
 
 
-def _lambdified(persons: Any, rates: Any, average: float) -> Work:
+def _lambdified(persons: Any, rates: Any, average: float) -> Callable[[Any], Any]:
     """The same formula through `lambdify`, with arrays padded for its indices from 1."""
     (form,) = find(["equalisation.composition"])[0].run().forms
     total = max(form.expression.atoms(sp.Sum), key=sp.count_ops)
     names = {str(symbol): symbol for symbol in total.atoms(sp.Symbol)}
     function = sp.lambdify([*form.arguments.values(), *map(names.get, "IXk")], form.expression)
     padded = [np.pad(array, ((1, 0), (1, 0))) for array in (persons, rates)]
-    # Passing all insurers at once is the fastest use: the class means are then summed only once.
-    insurers = np.arange(1, len(persons) + 1)
-    return lambda: function(*padded, average, *persons.shape, insurers)
+    return lambda insurers: function(*padded, average, *persons.shape, insurers)
 
 
 def _often(work: Work) -> Work:

@@ -28,7 +28,8 @@ class Figure:
         else:
             met, target = True, ""
         status = "SHORT" if not met else "met" if target else ""
-        return f"{status:8} {self.name}: {self.value:,.4g}{target}  {self.detail}".rstrip()
+        value = f"{self.value:,.0f}" if self.value >= 1000 else f"{self.value:.4g}"
+        return f"{status:8} {self.name}: {value}{target}  {self.detail}".rstrip()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ RATE = [sys.executable, "-m", "rateproof", "experience", "rate", "-", "--project
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 HEAD = "group,premium,claims\n"
 MANY = (HEAD + "".join(f"g{n},1000,500\n" for n in range(20_000))).encode()
+ONE = f"{HEAD}A,1000,500\n".encode()
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="POSIX signals and pipes")
 
@@ -29,7 +30,7 @@ def test_ctrl_c_ends_quietly():
 
 
 @posix_only
-@pytest.mark.parametrize("content", [MANY, MANY[:34]], ids=["long", "short"])
+@pytest.mark.parametrize("content", [MANY, ONE], ids=["long", "short"])
 def test_a_closed_pipe_ends_quietly(content):
     with subprocess.Popen(RATE, **PIPES) as process:
         process.stdout.close()
@@ -50,11 +51,11 @@ def test_a_terminal_without_greek():
 
 def test_a_file_on_standard_input_is_not_replaced(tmp_path):
     path = tmp_path / "book.csv"
-    path.write_bytes(MANY[:34])
+    path.write_bytes(ONE)
     with path.open() as book:
         done = subprocess.run([*RATE, "-o", path], stdin=book, capture_output=True, text=True)
     assert "is an input" in done.stderr
-    assert path.read_bytes() == MANY[:34]
+    assert path.read_bytes() == ONE
 
 
 @pytest.mark.parametrize(

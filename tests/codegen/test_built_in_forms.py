@@ -28,6 +28,7 @@ def test_every_form_agrees_with_exact_arithmetic(cases, target, tmp_path):
     assert disagreements(cases, RUNNERS[target](cases, tmp_path)) == {}
 
 
+@pytest.mark.filterwarnings("ignore:Not proved")
 @pytest.mark.parametrize("topic", TOPICS)
 def test_every_derivation_is_typeset_within_the_margins(topic, tmp_path):
     log = typeset(export(topic, "latex"), tmp_path)

@@ -97,7 +97,7 @@ def test_partial_sums_are_shared_whatever_their_indices():
         "f(a) = Sum(a[i, x], (x, 1, m))/Sum(a[j, y], (j, 1, n), (y, 1, m))"
         " + Sum(Sum(a[k, z], (z, 1, m))^2, (k, 1, n))"
     )
-    assert code.count("a.sum(") == 1
+    assert code.count("(a,") == 1
     assert "for " not in code
 
 

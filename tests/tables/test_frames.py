@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import rateproof
 from rateproof import InputError
 from rateproof.tables import Column, read_table
 
@@ -72,3 +73,28 @@ def test_whole_numbers(year):
 def test_what_is_no_table(read, source):
     with pytest.raises(InputError, match="A table is a path"):
         read(source)
+
+
+@pytest.mark.parametrize(
+    ("model", "labels", "amounts"),
+    [
+        (rateproof.equalise, "insurer class", "persons benefits"),
+        (rateproof.credibility.estimate, "risk period", "exposure claims"),
+        (rateproof.selection.loading, "proxy", "share cost demand"),
+        (rateproof.selection.loading, "", "share cost demand"),
+        (rateproof.experience.refund, "group year", "premium claims"),
+    ],
+)
+def test_a_frame_and_its_result_share_no_memory(model, labels, amounts):
+    rng = np.random.default_rng(0)
+    keys = np.indices((3, 2)).reshape(2, -1)
+    arrays = dict(zip(labels.split(), keys, strict=False))
+    arrays |= {name: rng.uniform(1e4, 2e4, 6) for name in amounts.split()}
+    frame = pd.DataFrame(arrays, copy=False)
+    before = frame.copy()
+    result = model(frame)
+    pd.testing.assert_frame_equal(frame, before)
+    table = result.table.copy()
+    for array in arrays.values():
+        array[:] = 7
+    pd.testing.assert_frame_equal(result.table, table)

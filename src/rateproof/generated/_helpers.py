@@ -144,6 +144,14 @@ def _fit(name: str, array: Any, sizes: str, *shape: int) -> None:
         raise ValueError(f"{name} must have the shape ({sizes}) = {shape}, not {array.shape}.")
 
 
+def _margin(matrix: Any, axis: int) -> Any:
+    """A matrix's sums along one axis. BLAS adds floats two or more times as fast as `sum`."""
+    if matrix.dtype != float:
+        return matrix.sum(axis=axis)
+    ones = np.ones(matrix.shape[axis])
+    return matrix @ ones if axis else ones @ matrix
+
+
 def _whole(name: str, value: Any) -> int:
     if not np.isfinite(float(value)) or value != int(value):
         raise ValueError(f"{name} must be a whole number, not {value}.")

@@ -10,6 +10,7 @@ from rateproof.generated._helpers import (
     _elementwise,
     _exact_or_floats,
     _fit,
+    _margin,
     _with_arrays,
 )
 
@@ -34,8 +35,8 @@ def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
         n_t = exposure.shape[1]
         _fit("claims", claims, "I, n_t", size_I, n_t)
         with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
-            t1 = exposure.sum(axis=0)
-            t2 = claims.sum(axis=0)
+            t1 = _margin(exposure, axis=0)
+            t2 = _margin(claims, axis=0)
             return [np.where(t1 > 0, t2 / _divisor(t1), number(0))]
 
     _results = _with_arrays(
@@ -108,7 +109,7 @@ def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
         n_i = exposure.shape[0]
         tau = exposure.shape[1]
         _fit("rates", rates, "n_i, tau", n_i, tau)
-        t1 = exposure.sum(axis=1)
+        t1 = _margin(exposure, axis=1)
         t2 = np.einsum("ab,ab->a", exposure, rates)
         return [t2 / t1]
 
@@ -136,7 +137,7 @@ def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
         n_i = exposure.shape[0]
         tau = exposure.shape[1]
         _fit("rates", rates, "n_i, tau", n_i, tau)
-        t1 = exposure.sum(axis=1)
+        t1 = _margin(exposure, axis=1)
         t2 = np.einsum("ab,ab->a", exposure, rates)
         t3 = np.einsum("ab,ab->a", exposure, (rates - t2[:, None] / t1[:, None])**2)
         return [t3]
@@ -235,7 +236,7 @@ def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
         X = precision.shape[2]
         _fit("means", means, "I, X", size_I, X)
         t1 = np.einsum("ac,abc->ab", means, precision)
-        t2 = t1.sum(axis=0)
+        t2 = _margin(t1, axis=0)
         return [t2]
 
     _results = _with_arrays(

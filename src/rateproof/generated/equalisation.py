@@ -10,6 +10,7 @@ from rateproof.generated._helpers import (
     _exact_or_floats,
     _fit,
     _floats,
+    _margin,
     _with_arrays,
 )
 
@@ -45,12 +46,12 @@ def weighted_market_unit_cost(
         X = weights.shape[1]
         _fit("persons", persons, "I, X", size_I, X)
         _fit("rates", rates, "I, X", size_I, X)
-        t1 = weights.sum(axis=1)
-        t2 = persons.sum(axis=0)
+        t1 = _margin(weights, axis=1)
+        t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = np.einsum("ab,ab->a", weights, rates - t3 / t2)
         t5 = t4 / t1
-        t6 = persons.sum(axis=1)
+        t6 = _margin(persons, axis=1)
         t7 = (t6**2 / t1).sum()
         t8 = t5 @ t6
         return [average + t5 - t8 * t6 / t7 / t1]
@@ -81,8 +82,8 @@ def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDAr
         size_I = persons.shape[0]
         X = persons.shape[1]
         _fit("rates", rates, "I, X", size_I, X)
-        t1 = persons.sum(axis=1)
-        t2 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
         return [average + t4 / t1]
@@ -140,9 +141,9 @@ def average_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
         _fit("benefits", benefits, "I, X", size_I, X)
-        t1 = persons.sum(axis=1)
+        t1 = _margin(persons, axis=1)
         t2 = t1.sum()
-        t3 = benefits.sum(axis=1)
+        t3 = _margin(benefits, axis=1)
         t4 = t3.sum()
         return [t4 / t2]
 
@@ -171,8 +172,8 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
         n_k = persons.shape[0]
         X = persons.shape[1]
         _fit("benefits", benefits, "n_k, X", n_k, X)
-        t1 = persons.sum(axis=1)
-        t2 = benefits.sum(axis=1)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(benefits, axis=1)
         return [t2 / t1]
 
     _results = _with_arrays(
@@ -202,8 +203,8 @@ def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray
         X = persons.shape[1]
         _fit("benefits", benefits, "n_k, X", n_k, X)
         _fit("unit_cost", unit_cost, "n_k", n_k)
-        t1 = persons.sum(axis=1)
-        t2 = benefits.sum(axis=1)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(benefits, axis=1)
         return [t1 * (unit_cost - t2 / t1)]
 
     _results = _with_arrays(
@@ -234,8 +235,8 @@ def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[
         size_I = persons.shape[0]
         X = persons.shape[1]
         _fit("rates", rates, "I, X", size_I, X)
-        t1 = persons.sum(axis=1)
-        t2 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = t3 / t2
         t5 = np.einsum("ab,ab->a", persons, rates - t4)
@@ -283,7 +284,7 @@ def pair_pull(weights: Numbers, rates: Numbers) -> NDArray[Any]:
         _fit("weights", weights, "I, I, X", size_I, size_I, X)
         _fit("rates", rates, "I, X", size_I, X)
         t1 = np.einsum("acb,abc->ab", rates[:, :, None] - rates.T, weights)
-        t2 = t1.sum(axis=1)
+        t2 = _margin(t1, axis=1)
         return [t2]
 
     _results = _with_arrays(formula, {"weights": 3, "rates": 2}, _exact_or_floats((weights, rates)))
@@ -330,7 +331,7 @@ def class_links(persons: Numbers) -> NDArray[Any]:
     """
 
     def formula(persons: Any, number: Any) -> list[Any]:
-        t1 = persons.sum(axis=1)
+        t1 = _margin(persons, axis=1)
         t2 = (persons / t1[:, None]).T @ persons
         return [t2]
 
@@ -356,8 +357,8 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
         _fit("rates", rates, "I, X", size_I, X)
-        t1 = persons.sum(axis=1)
-        t2 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
         t5 = (t4 / t1) @ persons
@@ -387,8 +388,8 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
         X = persons.shape[1]
         _fit("rates", rates, "I, X", size_I, X)
         _fit("class_means", class_means, "X", X)
-        t1 = persons.sum(axis=1)
-        t2 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=1)
+        t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = np.einsum("ab,ab->a", persons, rates - t3 / t2)
         t5 = persons @ class_means
@@ -419,7 +420,7 @@ def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
         X = persons.shape[1]
         _fit("factors", factors, "I, I", size_I, size_I)
         _fit("persons", persons, "I, X", size_I, X)
-        t1 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=0)
         t2 = (persons / t1) @ persons.T
         return [factors * t2.T]
 
@@ -451,7 +452,7 @@ def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[A
         _fit("factors", factors, "I, I", size_I, size_I)
         _fit("persons", persons, "I, X", size_I, X)
         _fit("rates", rates, "I, X", size_I, X)
-        t1 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=0)
         t2 = np.einsum("ba,ba->a", persons, rates)
         t3 = rates - t2 / t1
         t4 = (persons * t3).T @ factors.T
@@ -486,7 +487,7 @@ def residual_arbitrage(persons: ArrayLike, rates: ArrayLike, unit_cost: ArrayLik
         X = persons.shape[1]
         _fit("rates", rates, "I, X", size_I, X)
         _fit("unit_cost", unit_cost, "I", size_I)
-        t1 = persons.sum(axis=0)
+        t1 = _margin(persons, axis=0)
         t2 = t1.sum()
         t3 = np.einsum("ba,ba->a", persons, unit_cost[:, None] - rates)
         t4 = np.einsum("ab,ab->a", persons, (unit_cost[:, None] - t3 / t1 - rates)**2)
@@ -570,15 +571,15 @@ def explicit_mixed_unit_cost(
         _fit("usage_weights", usage_weights, "I, I, X, G", size_I, size_I, X, G)
         _fit("episode_benefits", episode_benefits, "I, X, G", size_I, X, G)
         t1 = weights.sum(axis=2)
-        t2 = t1.sum(axis=1)
+        t2 = _margin(t1, axis=1)
         t3 = usage_weights.sum(axis=3)
         t4 = t3.sum(axis=2)
-        t5 = t4.sum(axis=1)
+        t5 = _margin(t4, axis=1)
         t6 = np.einsum("abc,acb->ab", weights, rates[:, :, None] - rates.T)
-        t7 = t6.sum(axis=1)
+        t7 = _margin(t6, axis=1)
         t8 = np.einsum("abcd,acdb->abc", usage_weights, episode_benefits[:, :, :, None] - episode_benefits.transpose(1, 2, 0))
         t9 = t8.sum(axis=2)
-        t10 = t9.sum(axis=1)
+        t10 = _margin(t9, axis=1)
         return [average + (t7 + t10) / (t2 + t5)]
 
     _results = _with_arrays(

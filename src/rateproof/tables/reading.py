@@ -43,7 +43,9 @@ def read_table(
     request = Request(wanted, columns)
     if is_file(source):
         return read_file(open_file(source), request)
-    return checked(from_frame(source, request), request)
+    table = checked(from_frame(source, request), request)
+    # A result may keep these columns, and must not change when its user edits the input.
+    return replace(table, frame=table.frame.copy())
 
 
 def read_file(file: OpenFile, request: Request) -> Table:
@@ -117,7 +119,7 @@ def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]
     try:
         if origin is None:
             values, is_blank = labels.frame_labels(table.frame[name])
-            return values.copy(), is_blank
+            return values, is_blank
         texts = trimmed(labels.spelled(table.frame[name]))
     except TypeError:
         raise table.error(0, name, "a label must be a single value, such as text.") from None
@@ -172,7 +174,7 @@ def _floats(cells: "pd.Series[Any]") -> Floats:
         digits = pa.array(cells.to_numpy(np.float32, na_value=np.nan)).cast(pa.string())
         return np.array(digits.cast(pa.float64()))
     if isinstance(cells.dtype, np.dtype):
-        return np.array(cells.array, dtype=float)
+        return np.asarray(cells.array, dtype=float)
     return cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
 
 

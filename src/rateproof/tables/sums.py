@@ -10,8 +10,9 @@ import pandas as pd
 
 from rateproof.tables.columns import Column, Table
 from rateproof.tables.files import TableLike, is_file, open_file
+from rateproof.tables.frames import from_frame
 from rateproof.tables.headers import Request
-from rateproof.tables.reading import read_file, read_table
+from rateproof.tables.reading import checked, read_file
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,13 @@ class Summing:
 def read_sums(
     source: TableLike, wanted: Sequence[Column], columns: Mapping[str, str] | None, how: Summing
 ) -> Table:
-    """As `read_table`, but large Parquet files and other engines' frames arrive summed by label."""
-    if isinstance(source, pd.DataFrame | Mapping):
-        return read_table(source, wanted, columns)
+    """As `read_table`, but large Parquet files and other engines' frames arrive summed by label.
+
+    The columns of a pandas frame are not copied: sum them, but neither change nor keep them.
+    """
     request = Request(wanted, columns)
+    if isinstance(source, pd.DataFrame | Mapping):
+        return checked(from_frame(source, request), request)
     file = open_file(source) if is_file(source) else None
     if file and file.format != "parquet":
         return read_file(file, request)

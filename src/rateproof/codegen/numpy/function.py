@@ -175,6 +175,8 @@ class Function(Printer):
         axes = [operand.axes for operand in node.operands]
         codes = [self.alone(operand.node) for operand in node.operands]
         if len(codes) == 1:
+            if node.operation == "sum" and summed == 1 and codes[0].text.isidentifier():
+                return f"_margin({codes[0].text}, axis={axes[0].index(summed)})"
             method = "sum" if node.operation == "sum" else "prod"
             axis = f"axis={axes[0].index(summed)}" if summed else ""
             return f"{codes[0].within(ATOM)}.{method}({axis})"
