@@ -109,5 +109,6 @@ def _from_pandas(source: pd.DataFrame, request: Request) -> Table:
     # Empty rows come along when pandas reads a sheet. One column shows whether there are any.
     probe = min(columns.values(), key=lambda cells: cells.dtype.kind not in "iuf")
     if pd.isna(probe.array).any():
-        return table.only(source.notna().any(axis=1).to_numpy() | frame.notna().any(axis=1).array)
+        is_filled = (cells.notna().any(axis=1).to_numpy() for cells in (source, frame))
+        return table.only(np.logical_or(*is_filled))
     return table
