@@ -39,7 +39,7 @@ def measure() -> Iterator[Figure | Scaling]:
         ),
         ("a 200 × 200 map", partial(feedback.gain_map, points=SIDE), map_by_control, 50),
     ):
-        (slow,), (fast,) = best_times(theirs, repeat=1), best_times(ours)
+        (slow,), (fast,) = best_times(theirs, repeat=1), best_times(ours, repeat=25)
         detail = f"{fast:.3g} s against {slow:.3g} s"
         yield Figure(
             f"{name}, times faster than python-control", slow / fast, at_least=target, detail=detail
