@@ -139,7 +139,7 @@ def test_refusals(read, text, options, message):
         ('The 5" disks, "as saved\n' + CLEAN, {}),
         ("sep=:\n" + CLEAN.replace(",", ":"), {}),
         (CLEAN.replace(",", "   "), {"delimiter": "space"}),
-        (gzip.compress(CLEAN.encode()), {}),
+        (gzip.compress(CLEAN.encode(), mtime=0), {}),
         ("group,premium,paid,claims\nA,100,10,1\nB,200,30,1", {"columns": {"claims": "PAID"}}),
         ("group,premium,Claims,claims\nA,100,10,1\nB,200,30,1", {"columns": {"claims": "Claims"}}),
         (
