@@ -61,6 +61,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller decides what Ctrl-C ends
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
+    sys.unraisablehook = lambda _: None  # work that is cut short leaves half-built objects
 
     def send(message: object) -> None:
         answers.write(pickle.dumps(message))
