@@ -131,8 +131,16 @@ def test_a_declared_name_that_is_not_used_is_reported():
         check("x = x", positive="z")
 
 
-def test_a_result_typesets_itself():
-    assert "<math" in check("E(X*Y) = E(X)*E(Y)")._repr_html_()
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "E(X*Y) = E(X)*E(Y)",
+        "Piecewise((x, x > 0), (0, True))^2 = x",
+        "exp(-" * 19 + "x" + ")" * 19 + " = 2",
+    ],
+)
+def test_a_result_typesets_itself(claim):
+    assert "<math" in check(claim)._repr_html_()
 
 
 WORDS = "x i n X 0 1 9 .5 1e9 + - * / ^ ( ) [ ] , = < | exp( log( Min( Sum( diff( E( Var( x[i]"

@@ -8,14 +8,14 @@ import sympy as sp
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
-from sympy.printing.latex import LatexPrinter
 
 from rateproof.proof.claims import Step
 from rateproof.proof.display import formula_text
 from rateproof.proof.records import Finding, Record
+from rateproof.proof.typesetting import MendedLatexPrinter
 
 
-class _Printer(LatexPrinter):
+class _Printer(MendedLatexPrinter):
     def _print_Indexed(self, entry: sp.Indexed) -> str:
         indices = ",".join(map(self._print, entry.indices))
         base = self._print(entry.base)

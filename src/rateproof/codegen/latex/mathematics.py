@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 from sympy.printing.conventions import split_super_sub
-from sympy.printing.latex import LatexPrinter
 
 from rateproof.codegen.latex.escaping import GREEK, escaped
+from rateproof.proof.typesetting import MendedLatexPrinter
 
 _LETTERS = {command[1:] for command in GREEK.values() if command[1:].isalpha()}
 _LETTERS |= {"ell", "varepsilon", "vartheta", "varphi", "varrho"}
@@ -24,18 +24,7 @@ _WIDEST = 130
 _SETTINGS = {"mat_str": "array", "mat_delim": "(", "mul_symbol": r" \, "}
 
 
-class _Printer(LatexPrinter):
-    def __init__(self) -> None:
-        super().__init__(_SETTINGS)
-        self._products: dict[sp.Expr, str] = {}
-
-    def _print_Mul(self, product: sp.Expr) -> str:
-        """SymPy prints each factor twice and evaluates exponents: too slow for deep nesting."""
-        if product not in self._products:
-            factors = [sp.UnevaluatedExpr(f) if _is_tower(f) else f for f in product.args]
-            self._products[product] = super()._print_Mul(sp.Mul(*factors, evaluate=False))
-        return self._products[product]
-
+class _Printer(MendedLatexPrinter):
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return name_latex(symbol.name)
 
@@ -58,10 +47,6 @@ class _Printer(LatexPrinter):
 
     _print_Product = _print_Sum
 
-    def _print_Piecewise(self, cases: sp.Piecewise, exp: str | None = None) -> str:
-        text = super()._print_Piecewise(cases)
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
-
     def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
         if not isinstance(call, sp.core.function.AppliedUndef):
             return super()._print_Function(call, exp)
@@ -70,12 +55,8 @@ class _Printer(LatexPrinter):
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
 
-def _is_tower(factor: sp.Expr) -> bool:
-    return factor.as_base_exp()[1].has(sp.exp, sp.Pow)
-
-
 def latex(expression: sp.Basic) -> str:
-    return _Printer().doprint(expression)
+    return _Printer(_SETTINGS).doprint(expression)
 
 
 def name_latex(name: str) -> str:

@@ -1,0 +1,27 @@
+"""SymPy's LaTeX printer, mended for what it cannot print. Pages and documents both build on it."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+
+class MendedLatexPrinter(LatexPrinter):
+    def __init__(self, settings: dict[str, Any] | None = None) -> None:
+        super().__init__(settings)
+        self._products: dict[sp.Expr, str] = {}
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        """SymPy prints each factor twice and evaluates exponents: too slow for deep nesting."""
+        if product not in self._products:
+            factors = [sp.UnevaluatedExpr(f) if _is_tower(f) else f for f in product.args]
+            self._products[product] = super()._print_Mul(sp.Mul(*factors, evaluate=False))
+        return self._products[product]
+
+    def _print_Piecewise(self, cases: sp.Piecewise, exp: str | None = None) -> str:
+        text = super()._print_Piecewise(cases)
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+def _is_tower(factor: sp.Expr) -> bool:
+    return factor.as_base_exp()[1].has(sp.exp, sp.Pow)
