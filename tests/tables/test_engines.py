@@ -1,5 +1,7 @@
 """Member-level data on other engines give what the same rows give in pandas."""
 
+import subprocess
+import sys
 from decimal import Decimal
 
 import numpy as np
@@ -187,3 +189,18 @@ def test_a_partitioned_folder_with_a_total(members, tmp_path, monkeypatch):
     with pytest.warns(RateproofWarning, match="as totals"):
         found = rateproof.equalise(TableFile(tmp_path / "members", totals="drop"))
     assert found.summary["transferred"] == pytest.approx(expected)
+
+
+def test_parquet_is_never_held_whole(tmp_path):
+    size = 12 * engines.BATCH
+    path = tmp_path / "members.parquet"
+    duckdb.sql(
+        "select i % 7 insurer, i % 3 as class, 1.0::double persons, (i % 11)::double benefits "
+        f"from range({size}) t(i)"
+    ).write_parquet(str(path))
+    script = (
+        "import pyarrow, rateproof, sys; rateproof.equalise(sys.argv[1]);"
+        "print(pyarrow.default_memory_pool().max_memory())"
+    )
+    peak = subprocess.run([sys.executable, "-c", script, path], capture_output=True, check=True)
+    assert int(peak.stdout) < size * 4 * 8 / 2

@@ -1,6 +1,7 @@
 """Sum a Polars, DuckDB or Dask frame on its own engine, or a Parquet file a batch at a time."""
 
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import Any
 
 import narwhals as nw
@@ -57,7 +58,12 @@ def sum_parquet(file: OpenFile, request: Request, how: Summing) -> Table:
 def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
     """Renamed frames of about `BATCH` rows, however small the file's row groups are."""
     columns = list(dict.fromkeys(plan.headers.values()))
-    reader = dataset.to_batches(columns, batch_size=BATCH, batch_readahead=2, fragment_readahead=1)
+    scans = (
+        part.scanner(dataset.schema, columns, batch_size=BATCH).scan_batches()
+        for part in _stretches(dataset)
+    )
+    # Pairing starts each scan early, so that it is decoded while the one before is summed.
+    reader = (read.record_batch for scan, _ in pairwise(chain(scans, [()])) for read in scan)
     waiting: list[pa.RecordBatch] = []
     start = end = 1
 
@@ -74,6 +80,15 @@ def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
             waiting, start = [], end
     if end > start:
         yield gathered()
+
+
+def _stretches(dataset: Any) -> Iterator[Any]:
+    """One batch's row groups at a time. Given more, Arrow decodes far ahead of the summing."""
+    for file in dataset.get_fragments():
+        rows = np.array([group.num_rows for group in file.row_groups], dtype=np.int64)
+        stretch = (rows.cumsum() - rows) // BATCH
+        for number in np.unique(stretch):
+            yield file.subset(row_group_ids=np.flatnonzero(stretch == number).tolist())
 
 
 def _parts(frame: Any, plan: Aggregation, request: Request, source: str) -> pd.DataFrame:
