@@ -119,7 +119,7 @@ def level_step(d: Derivation) -> None:
     pull = w * (1 + b * tbar) * (Gbar - fit[0]) + q * b * (s - fit[1])
     d.prove(-Derivative(MISFIT, a) / 2, pull, "The pull on the level; that on the trend is zero")
     stepped = a + variance * pull / sigma**2
-    d.prove(stepped, a - variance * Derivative(MISFIT, a) / (2 * sigma**2), "Newton's step")
+    d.prove(stepped, a - variance * Derivative(MISFIT, a) / (2 * sigma**2), "The step")
     d.generate(
         "level_step",
         (stepped, variance),

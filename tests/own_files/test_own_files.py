@@ -92,7 +92,12 @@ def test_a_file_imports_its_neighbour_and_prints_aside(cli, own, tmp_path):
 @pytest.mark.filterwarnings("ignore::rateproof.RateproofWarning")
 @pytest.mark.parametrize(
     ("claim", "is_proved"),
-    [("x * (y + 1), x * y + x", True), ("x + x, 2 * x", False), ("x * (y + 1), x * y", False)],
+    [
+        ("x * (y + 1), x * y + x", True),
+        ("x + x, 2 * x", False),
+        ("x * (y + 1), x * y", False),
+        ("1 + x * (y + 1), 1 + x * y + x", False),
+    ],
 )
 def test_a_form_is_proved_only_by_a_claim_that_holds_and_states_it(own, claim, is_proved):
     path = own(f"d.prove({claim})", "d.generate('f', x * (y + 1))")

@@ -209,7 +209,7 @@ def collective_matrix(precision: Numbers) -> NDArray[Any]:
     Arguments: precision is P[1..I, 1..n_x, 1..n_y].
     Assumptions: positive integer: I.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(precision: Any, number: Any) -> list[Any]:
@@ -228,7 +228,7 @@ def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
     Arguments: precision is P[1..I, 1..n_x, 1..X]; means is thetahat[1..I, 1..X].
     Assumptions: positive integer: I, X.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(precision: Any, means: Any, number: Any) -> list[Any]:

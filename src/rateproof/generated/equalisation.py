@@ -134,7 +134,7 @@ def average_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -195,7 +195,7 @@ def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, benefits: Any, unit_cost: Any, number: Any) -> list[Any]:
@@ -228,7 +228,7 @@ def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.18).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
@@ -256,7 +256,7 @@ def pair_links(weights: Numbers) -> NDArray[Any]:
     Arguments: weights is v[1..n_k, 1..n_i, 1..X].
     Assumptions: nonnegative: v; positive integer: X; v[i, j, x] = v[j, i, x].
     Source: Neuhaus 1995, (4.13) and (4.14).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(weights: Any, number: Any) -> list[Any]:
@@ -299,7 +299,7 @@ def balanced_unit_cost(unit_cost: Numbers, persons: Numbers, average: Numbers) -
     Arguments: unit_cost is dtilde[1..I]; persons is N[1..I]; average is D.
     Assumptions: positive: N; positive integer: I; v[i, j, x] = v[j, i, x].
     Source: Neuhaus 1995, (4.13) and (4.14).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(unit_cost: Any, persons: Any, average: Any, number: Any) -> list[Any]:
@@ -327,7 +327,7 @@ def class_links(persons: Numbers) -> NDArray[Any]:
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
     Source: Neuhaus 1995, (5.3).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, number: Any) -> list[Any]:
@@ -350,7 +350,7 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
     Source: Neuhaus 1995, (5.3).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
@@ -511,7 +511,7 @@ def australian_unit_cost(persons: Numbers, benefits: Numbers, pooled: Numbers) -
     Arguments: persons is N[1..I]; benefits is B[1..I, 1..X]; pooled is p[1..X].
     Assumptions: positive: N; positive integer: I, X.
     Source: Neuhaus 1995, (5.4).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(persons: Any, benefits: Any, pooled: Any, number: Any) -> list[Any]:

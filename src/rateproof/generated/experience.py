@@ -226,7 +226,7 @@ def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
     Arguments: trend is t; months is m.
     Assumptions: nonnegative: m; t > -1.
     Source: Kormes 1968, section 3.
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(trend: Any, months: Any, number: Any) -> list[Any]:

@@ -316,7 +316,7 @@ def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Arguments: gain is K; accumulation is J.
     Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
     Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:

@@ -174,7 +174,7 @@ def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike
     Arguments: premium is pi; cost is mu_g; gamma.
     Assumptions: positive: gamma, mu_g, pi.
     Source: Beyond de Jong and Ferris 2006, section 11.1.
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:

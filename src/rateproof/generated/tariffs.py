@@ -190,7 +190,7 @@ def level_given_trend(
     s; trend is b.
     Assumptions: nonnegative: q; positive: w.
     Source: Piontkowski 2025, section 3.
-    Verdict: proved.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
     def formula(

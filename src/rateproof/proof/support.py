@@ -22,7 +22,7 @@ _MAX_TRIES = 2
 
 
 def form_verdict(formula: sp.Basic, record: Record) -> str:
-    """The derivation's verdict; but "unclaimed" unless each result occurs in a claim that holds."""
+    """The derivation's verdict; but "unclaimed" unless each result is a side of a true claim."""
     if not record.as_declared:
         return "refuted" if record.verdict == "refuted" != record.expected else "undecided"
     records = list(_with_those_used(record))
@@ -60,8 +60,7 @@ def _sides(statement: sp.Basic) -> Iterator[sp.Expr]:
 def _is_among(
     formula: sp.Expr, stated: list[sp.Expr], assumptions: tuple[sp.Basic, ...], time_limit: float
 ) -> bool:
-    candidates = list(dict.fromkeys(each for side in stated for each in _parts(side)))
-    candidates += [each for side in stated for each in _with_stand_ins(side, formula)]
+    candidates = stated + [each for side in stated for each in _with_stand_ins(side, formula)]
     if formula in candidates:
         return True
     with suppress(Unsupported):
@@ -70,13 +69,6 @@ def _is_among(
             if decide(same, time_limit).verdict == "proved":
                 return True
     return False
-
-
-def _parts(side: sp.Expr) -> Iterator[sp.Expr]:
-    yield side
-    for node, _ in occurrences(side):
-        if isinstance(node, sp.Expr) and node.args and not isinstance(node, sp.Indexed):
-            yield node
 
 
 def _with_stand_ins(side: sp.Expr, formula: sp.Expr) -> Iterator[sp.Expr]:
