@@ -4,16 +4,13 @@ import sys
 from pathlib import Path
 
 from rateproof.catalogue import TOPICS, mathematics
-from rateproof.codegen.numpy import helpers_source, module_source
+from rateproof.codegen.numpy import module_source
 from rateproof.errors import InputError, require_choice
 from rateproof.proof.loader import run
 from rateproof.tables.writing import replacing
 
 FOLDER = Path(__file__).parent / "generated"
-COMMON = {
-    "__init__": '"""NumPy written from the derivations by `make generate`. Never edited."""\n',
-    "_helpers": helpers_source("Generated from codegen. Do not edit: run `make generate`."),
-}
+_PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
 # A proved derivation may also offer a definition, or a formula put together from its results.
 _FROM_PROOFS = ("proved", "unclaimed")
 
@@ -26,13 +23,13 @@ def topic_source(topic: str) -> str:
             f"Run `rateproof verify {topic}`."
         )
     header = f"Generated from derivations/{topic}. Do not edit: run `make generate`."
-    return module_source(forms, header, helpers_in="rateproof.generated._helpers")
+    return module_source(forms, header)
 
 
 def regenerate(topics: list[str], folder: Path = FOLDER) -> None:
     sources = {require_choice("A topic", topic, TOPICS): topic_source(topic) for topic in topics}
     folder.mkdir(exist_ok=True)
-    for name, source in (COMMON | sources).items():
+    for name, source in {"__init__": _PACKAGE, **sources}.items():
         with replacing(folder / f"{name}.py") as scratch:
             scratch.write_text(source, encoding="utf-8", newline="\n")
 

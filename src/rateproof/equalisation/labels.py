@@ -10,15 +10,9 @@ from numpy.typing import NDArray
 
 from rateproof.errors import InputError, warn
 from rateproof.tables import Table
-from rateproof.tables.texts import listed
+from rateproof.tables.texts import listed, spell
 
 Codes = NDArray[np.intp]
-
-
-def text(label: Any) -> str:
-    """The spelling by which labels are matched: 7 in a data frame is "7" in a file."""
-    is_whole = isinstance(label, float | np.floating) and float(label).is_integer()
-    return str(int(label) if is_whole else label)
 
 
 def as_list(labels: Hashable | Iterable[Hashable] | None) -> list[Any]:
@@ -39,16 +33,16 @@ def number_rows(frame: pd.DataFrame) -> tuple[Codes, pd.DataFrame]:
 
 def look_up(table: Table, names: Sequence[str], known: pd.DataFrame) -> Codes:
     """Where each row's labels under `names` stand in `known`; -1 where they are not there."""
-    places = {tuple(map(text, row)): at for at, row in enumerate(known.itertuples(index=False))}
+    places = {tuple(map(spell, row)): at for at, row in enumerate(known.itertuples(index=False))}
     codes, distinct = number_rows(table.frame[list(names)])
-    found = [places.get(tuple(map(text, row)), -1) for row in distinct.itertuples(index=False)]
+    found = [places.get(tuple(map(spell, row)), -1) for row in distinct.itertuples(index=False)]
     return np.array(found, dtype=np.intp)[codes]
 
 
 def select(option: str, wanted: list[Any], labels: Iterable[Any], kind: str) -> NDArray[np.bool_]:
     """Mark the `labels` that an option names."""
-    spellings = list(map(text, labels))
-    chosen = set(map(text, wanted))
+    spellings = list(map(spell, labels))
+    chosen = set(map(spell, wanted))
     if unknown := sorted(chosen - set(spellings)):
         raise InputError(
             f"{option} names '{unknown[0]}', but the market has no such {kind}. "
@@ -69,16 +63,18 @@ def rows_of_year(table: Table, year: Any) -> tuple[NDArray[np.bool_], Any]:
         year = years[int(np.argmax(numbers))]
         if len(years) > 1:
             warn(
-                f"{table.source} has {len(years)} years; using {text(year)}. --year picks another."
+                f"{table.source} has {len(years)} years; using {spell(year)}. --year picks another."
             )
     is_chosen = np.array(
         [
-            text(y) == text(year) or n == _as_number(year)
+            spell(y) == spell(year) or n == _as_number(year)
             for y, n in zip(years, numbers, strict=True)
         ]
     )
     if not is_chosen.any():
-        raise InputError(f"{table.source} has no year {text(year)}. Its years are {listed(years)}.")
+        raise InputError(
+            f"{table.source} has no year {spell(year)}. Its years are {listed(years)}."
+        )
     return is_chosen[codes], years[int(np.argmax(is_chosen))]
 
 

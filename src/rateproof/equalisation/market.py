@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.equalisation.labels import Codes, look_up, number_rows, rows_of_year, text
+from rateproof.equalisation.labels import Codes, look_up, number_rows, rows_of_year
 from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
-from rateproof.tables.texts import listed
+from rateproof.tables.texts import listed, spell
 
 Array = NDArray[np.float64]
 
@@ -97,7 +97,7 @@ def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -
     table = read_sums(data, _COLUMNS, columns, Summing("persons", means=("rate",)))
     persons = table.numbers("persons")
     if (negative := np.flatnonzero(persons < 0)).size:
-        insurer = text(table.frame["insurer"].iloc[negative[0]])
+        insurer = spell(table.frame["insurer"].iloc[negative[0]])
         table.require("persons", persons >= 0, f"insurer {insurer} cannot have negative persons")
 
     rows: Any = slice(None)
@@ -116,7 +116,7 @@ def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -
     refuse_orphans(table, positions[grid.at_rows((held == 0) & (paid != 0))])
     if not held.any():
         raise InputError(
-            f"{table.source} has no persons{f' in {text(year)}' * (year is not None)}."
+            f"{table.source} has no persons{f' in {spell(year)}' * (year is not None)}."
         )
     if (recovering := (paid < 0).any(axis=1)).any():
         insurers = listed(funds["insurer"][recovering].unique())
@@ -160,7 +160,7 @@ class Grid:
 def refuse_orphans(table: Table, positions: Codes) -> None:
     """Name the first of the rows whose place has benefits and no persons."""
     if positions.size:
-        insurer, risk_class = map(text, table.frame[["insurer", "class"]].iloc[positions[0]])
+        insurer, risk_class = map(spell, table.frame[["insurer", "class"]].iloc[positions[0]])
         raise table.error(
             positions[0],
             "persons",
@@ -184,7 +184,7 @@ def _fund_columns(table: Table) -> list[str]:
 
 
 def fund_name(labels: Sequence[Any]) -> str:
-    return text(labels[0]) + "".join(f" (cell {text(cell)})" for cell in labels[1:])
+    return spell(labels[0]) + "".join(f" (cell {spell(cell)})" for cell in labels[1:])
 
 
 def _given_rates(table: Table, positions: Codes, grid: Grid, held: Array) -> Array | None:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.equalisation.labels import number_rows, text
+from rateproof.equalisation.labels import number_rows
 from rateproof.equalisation.market import Array, Market, fund_name, has_history, refuse_orphans
 from rateproof.errors import InputError
+from rateproof.tables.texts import spell
 
 RATES = ("observed", "credibility", "given")
 
@@ -59,7 +60,7 @@ def _credibility_rates(market: Market) -> Array:
             "claims": benefits,
         }
     )
-    year = text(market.year)
+    year = spell(market.year)
     try:
         fitted = estimate(history, trend=True, base_period=year)
     except InputError as error:

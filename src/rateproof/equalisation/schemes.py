@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rateproof.equalisation.criteria import Criterion, PairWeights, ProductWeights, least_arbitrage
-from rateproof.equalisation.labels import select, text
+from rateproof.equalisation.labels import select
 from rateproof.equalisation.market import Array, Market
 from rateproof.equalisation.rates import Rates
 from rateproof.equalisation.treatments import usage_criterion
@@ -15,6 +15,7 @@ from rateproof.equalisation.weights import close_funds, market_weights, pair_wei
 from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import TableLike
+from rateproof.tables.texts import spell
 
 _OPTIONS = {
     "market": ("weights",),
@@ -72,7 +73,7 @@ def costliest_class(market: Market) -> Any:
     class_costs = formulas.own_cost(market.persons.T, market.benefits.T)
     label = market.classes["class"].iloc[int(np.argmax(class_costs))]
     warn(
-        f"The Australian scheme pools the costliest class, '{text(label)}'. "
+        f"The Australian scheme pools the costliest class, '{spell(label)}'. "
         "--pooled-class picks others."
     )
     return label
@@ -80,7 +81,7 @@ def costliest_class(market: Market) -> Any:
 
 def _is_pooled(market: Market, pooled: list[Any]) -> NDArray[np.bool_]:
     select("--pooled-class", pooled, market.table.frame["class"].unique(), "class")
-    return market.classes["class"].map(text).isin(list(map(text, pooled))).to_numpy()
+    return market.classes["class"].map(spell).isin(list(map(spell, pooled))).to_numpy()
 
 
 def _between_pairs(market: Market, scheme: str, rates: Rates, options: Options) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rateproof.equalisation.labels import as_list, number_rows, text
+from rateproof.equalisation.labels import as_list, number_rows
 from rateproof.equalisation.market import Array, Market, has_history, read_market
 from rateproof.equalisation.rates import RATES, Rates, drawing_rates
 from rateproof.equalisation.results import Comparison, Equalisation
@@ -15,6 +15,7 @@ from rateproof.errors import InputError, require_choice, require_number, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import TableLike
 from rateproof.tables.samples import load_sample
+from rateproof.tables.texts import spell
 
 _EXAMPLE_POOL = "65 and over"
 
@@ -190,7 +191,7 @@ def _side_by_side(market: Market, source: str | None, options: Options, figure: 
 
 
 def _setting(market: Market, pooling: Options | None) -> dict[str, Any]:
-    setting: dict[str, Any] = {} if market.year is None else {"year": text(market.year)}
+    setting: dict[str, Any] = {} if market.year is None else {"year": spell(market.year)}
     if pooling is not None:
-        setting["pooled_class"] = list(map(text, pooling.pooled_class or ()))
+        setting["pooled_class"] = list(map(spell, pooling.pooled_class or ()))
     return {**setting, "average": market.average}

@@ -3,11 +3,12 @@
 import numpy as np
 
 from rateproof.equalisation.criteria import ProductWeights
-from rateproof.equalisation.labels import number_rows, rows_of_year, text
+from rateproof.equalisation.labels import number_rows, rows_of_year
 from rateproof.equalisation.market import Grid, Market
 from rateproof.errors import InputError
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import Column, TableLike, read_table
+from rateproof.tables.texts import spell
 
 
 def usage_criterion(source: TableLike, market: Market, weight: float) -> ProductWeights:
@@ -36,7 +37,7 @@ def usage_criterion(source: TableLike, market: Market, weight: float) -> Product
     grid = Grid(funds[positions], columns, (len(market.funds), len(distinct)))
     counts, paid = grid.add(episodes[positions]), grid.add(benefits[positions])
     if (orphans := positions[grid.at_rows((counts == 0) & (paid != 0))]).size:
-        insurer, treatment = map(text, table.frame[["insurer", "treatment"]].iloc[orphans[0]])
+        insurer, treatment = map(spell, table.frame[["insurer", "treatment"]].iloc[orphans[0]])
         raise table.error(
             orphans[0],
             "episodes",

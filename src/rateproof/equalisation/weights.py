@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from rateproof.equalisation.criteria import PairWeights, equal_factors
-from rateproof.equalisation.labels import Codes, number_rows, select, text
+from rateproof.equalisation.labels import Codes, number_rows, select
 from rateproof.equalisation.market import MAX_ENTRIES, Array, Grid, Market
 from rateproof.equalisation.rates import Rates
 from rateproof.errors import InputError, warn
 from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables.texts import spell
 
 _COLUMNS = (
     Column("insurer", "label"),
@@ -86,9 +87,9 @@ def pair_weights(source: TableLike, market: Market, rates: Rates) -> PairWeights
 def close_funds(closed: list[Any], market: Market, factors: Array | None) -> Array:
     """Take away the weight between any two of the `closed` insurers."""
     select("--closed", closed, market.table.frame["insurer"].unique(), "insurer")
-    insurers = market.funds["insurer"].map(text).to_numpy(dtype=object)
+    insurers = market.funds["insurer"].map(spell).to_numpy(dtype=object)
     codes = number_rows(market.funds[["insurer"]])[0]
-    places = np.flatnonzero(np.isin(insurers, list(map(text, closed))))
+    places = np.flatnonzero(np.isin(insurers, list(map(spell, closed))))
     if len(set(codes[places])) < 2:
         warn("--closed only separates closed funds from each other, so it needs at least two.")
     factors = equal_factors(market) if factors is None else factors

@@ -81,7 +81,7 @@ def run(
                 base = formulas.base_premium(expected, net_share) + loadings[period - 1]
             weighted = surpluses.weighted(), adjustments.weighted(), surprises.weighted()
             premium = formulas.premium(base, *weighted, net_share)
-            premium = premium if premium.size == paths > 1 else np.full(paths, premium)
+            premium = premium if premium.ndim else np.full(paths, premium)
             premium = previous = _capped(premium, previous, plan)
             fund = formulas.next_fund(fund, premium, paid, 0.0, *terms)
             surpluses.add(fund - plan.target[period])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rateproof.generated._helpers import (
+from rateproof.runtime import (
     _divisor,
     _elementwise,
     _exact_or_floats,

@@ -92,7 +92,7 @@ def reduce(claim: Claim) -> list[Step] | None:
     return _reduce_by(claim, [(cancels, lambda gap, _: _numerator(gap) == 0)])
 
 
-def reduce_by_laws(claim: Claim) -> list[Step] | None:
+def _reduce_by_laws(claim: Claim) -> list[Step] | None:
     """As `reduce`, with the laws of powers and logarithms."""
     by_laws = "By the laws of powers and logarithms, the difference of the two sides is zero."
     return _reduce_by(
@@ -106,9 +106,9 @@ def reduce_by_laws(claim: Claim) -> list[Step] | None:
 
 
 def reduce_harder(claim: Claim) -> list[Step] | None:
-    """As `reduce_by_laws`, and with SymPy's slower rules."""
+    """As `reduce`, with the laws of powers and logarithms and SymPy's slower rules."""
     simplifies = "The difference of the two sides simplifies to zero."
-    return reduce_by_laws(claim) or _reduce_by(
+    return _reduce_by_laws(claim) or _reduce_by(
         claim, [(simplifies, lambda gap, _: not gap.has(*_CASES) and sp.simplify(gap) == 0)]
     )
 

@@ -118,8 +118,7 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
 def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]:
     try:
         if origin is None:
-            values, is_blank = labels.frame_labels(table.frame[name])
-            return values, is_blank
+            return labels.frame_labels(table.frame[name])
         texts = trimmed(labels.spelled(table.frame[name]))
     except TypeError:
         raise table.error(0, name, "a label must be a single value, such as text.") from None

@@ -17,6 +17,8 @@ from rateproof.tables.columns import Floats, Mask
 #: An Arrow array of large strings, in one piece and without nulls.
 Texts: TypeAlias = Any
 
+_MAX_LISTED = 6
+
 
 def as_texts(cells: Any) -> Texts:
     if not isinstance(cells, pa.Array | pa.ChunkedArray):
@@ -93,7 +95,7 @@ def _stored(cell: Any) -> float:
     return float(str(cell)) if is_number and not isinstance(cell, bool) else np.nan
 
 
-def listed(labels: Iterable[Any], most: int = 6) -> str:
+def listed(labels: Iterable[Any]) -> str:
     """The first few labels, for a message."""
-    names = list(map(spell, islice(labels, most + 1)))
-    return ", ".join(names[:most]) + " and more" * (len(names) > most)
+    names = list(map(spell, islice(labels, _MAX_LISTED + 1)))
+    return ", ".join(names[:_MAX_LISTED]) + " and more" * (len(names) > _MAX_LISTED)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from rateproof import runtime
 from rateproof.codegen.lowering import lower
-from rateproof.codegen.numpy import runtime
 from rateproof.codegen.numpy.function import Function, escaped, is_reserved, spell
 from rateproof.codegen.printing import Names, one_line, require_distinct
 from rateproof.codegen.program import Program
@@ -26,14 +26,12 @@ _IMPORTS = (
 _NUMBERS = "# Exact number objects, such as fractions, are welcome too.\nNumbers = ArrayLike | Any"
 
 
-def module_source(
-    forms: Sequence[ClosedForm], header: str, *, portable: bool = False, helpers_in: str = ""
-) -> str:
+def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = False) -> str:
     """A module with one function for each form.
 
     A `portable` module needs nothing but NumPy and computes in floating point. Otherwise special
     functions come from SciPy, and a rational form keeps number objects, such as fractions, exact.
-    The module has its own copy of the helpers, unless `helpers_in` names one of `helpers_source`.
+    Only a `portable` module has its own copy of the helpers; any other imports them.
     """
     docstring = f'"""{escaped(one_line(header))}"""'
     if not forms:
@@ -41,12 +39,7 @@ def module_source(
     require_distinct(forms)
     names = _function_names(forms)
     programs = {names[form.name]: lower(form, multiply_powers=True) for form in forms}
-    return _module(programs, docstring, portable, helpers_in)
-
-
-def helpers_source(header: str) -> str:
-    """A module of all helpers, for several modules to share."""
-    return inspect.getsource(runtime).replace(runtime.__doc__ or "", header, 1)
+    return _module(programs, docstring, portable)
 
 
 def to_function(form: ClosedForm) -> Callable[..., Any]:
@@ -61,19 +54,17 @@ def compile_program(program: Program) -> Callable[..., Any]:
     return namespace[name]
 
 
-def _module(
-    programs: Mapping[str, Program], docstring: str, portable: bool, helpers_in: str = ""
-) -> str:
+def _module(programs: Mapping[str, Program], docstring: str, portable: bool) -> str:
     functions = [Function(program, portable).source(name) for name, program in programs.items()]
     used = _names_in("\n".join(functions))
     for name in reversed(_helpers()):  # a helper calls only those before it
-        if name in used and not helpers_in:
+        if name in used and portable:
             used |= _names_in(_helpers()[name])
     groups = ["\n".join(line for name, line in group.items() if name in used) for group in _IMPORTS]
     helpers = {name: source for name, source in _helpers().items() if name in used}
-    if helpers_in:
+    if not portable:
         listed = "".join(f"    {name},\n" for name in sorted(helpers))
-        groups.append(f"from {helpers_in} import (\n{listed})")
+        groups.append(f"from {runtime.__name__} import (\n{listed})")
         helpers = {}
     top = "\n\n".join([docstring, *groups, *[_NUMBERS] * ("Numbers" in used)])
     return "\n\n\n".join([top, *functions, *helpers.values()]) + "\n"
