@@ -14,7 +14,9 @@ class MendedLatexPrinter(LatexPrinter):
     def _print_Mul(self, product: sp.Expr) -> str:
         """SymPy prints each factor twice and evaluates exponents: too slow for deep nesting."""
         if product not in self._products:
-            factors = [sp.UnevaluatedExpr(f) if _is_tower(f) else f for f in product.args]
+            # SymPy also sends a lone negative power here, whose `args` are no factors.
+            own = sp.Mul.make_args(product)
+            factors = [sp.UnevaluatedExpr(f) if _is_tower(f) else f for f in own]
             self._products[product] = super()._print_Mul(sp.Mul(*factors, evaluate=False))
         return self._products[product]
 
@@ -24,4 +26,5 @@ class MendedLatexPrinter(LatexPrinter):
 
 
 def _is_tower(factor: sp.Expr) -> bool:
-    return factor.as_base_exp()[1].has(sp.exp, sp.Pow)
+    """Hiding a factor also moves it to the end, so only those too deep to evaluate are hidden."""
+    return len(factor.as_base_exp()[1].atoms(sp.exp, sp.Pow)) > 4

@@ -46,7 +46,9 @@ def _latex(expression: sp.Basic) -> str:
 
 def prose(text: str) -> Markup:
     """Escape `text`, and lower the subscript of a single letter such as k_c."""
-    return Markup(re.sub(r"\b([^\W_])_([^\W_]{1,3})\b", r"\1<sub>\2</sub>", str(escape(text))))
+    return Markup(
+        re.sub(r"\b([^\W_])_([^\W_²³]{1,3})(?![^\W²³])", r"\1<sub>\2</sub>", str(escape(text)))
+    )
 
 
 def derivation_html(record: Record) -> str:
