@@ -19,7 +19,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 generate: $(VENV)/.demo
-	$(BIN)/python -m rateproof.regenerate
+	$(BIN)/python -m rateproof.api.regenerate
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks

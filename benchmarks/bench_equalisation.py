@@ -9,7 +9,7 @@ import sympy as sp
 
 from benchmarks.harness import Figure, Scaling, Work, best_times, peak_megabytes, scaling
 from rateproof import equalise
-from rateproof.catalogue import find
+from rateproof.api.catalogue import find
 from rateproof.generated import equalisation as formulas
 
 _CALLS = 200

@@ -1,7 +1,7 @@
 import pytest
 
-from rateproof.catalogue import TOPICS
-from rateproof.regenerate import FOLDER, topic_source
+from rateproof.api.catalogue import TOPICS
+from rateproof.api.regenerate import FOLDER, topic_source
 
 
 @pytest.mark.parametrize("topic", TOPICS)

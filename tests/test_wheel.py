@@ -31,7 +31,7 @@ def run_installed(tmp_path):
 
 
 def test_the_wheel_holds_derivations_data_and_templates(run_installed, tmp_path):
-    folder = run_installed("-c", "from rateproof.catalogue import FOLDER; print(FOLDER)")
+    folder = run_installed("-c", "from rateproof.api.catalogue import FOLDER; print(FOLDER)")
     assert Path(folder.strip()).is_relative_to(tmp_path)
     shown = run_installed("-m", "rateproof", "report", "feedback.table_1", "--json")
     assert json.loads(shown)["rows"][0]["verdict"] == "reproduced"
@@ -43,5 +43,5 @@ def test_regenerating_works_when_generated_is_empty(run_installed, tmp_path):
     committed = {path.name: path.read_bytes() for path in generated.glob("*.py")}
     for name in committed:
         (generated / name).unlink()
-    run_installed("-m", "rateproof.regenerate")
+    run_installed("-m", "rateproof.api.regenerate")
     assert {path.name: path.read_bytes() for path in generated.glob("*.py")} == committed

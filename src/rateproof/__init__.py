@@ -3,34 +3,39 @@
 Everything loads on first use, so a model never pays for SymPy or python-control.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rateproof.common.aliases import Aliases
+
 if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, selection, tariffs
-    from rateproof.checking import check
+    from rateproof.api.checking import check
+    from rateproof.api.exporting import export
+    from rateproof.api.testing import as_tests
+    from rateproof.api.verification import show, verify
+    from rateproof.common.errors import InputError, RateproofWarning
+    from rateproof.common.results import Result
     from rateproof.equalisation import equalise
-    from rateproof.errors import InputError, RateproofWarning
-    from rateproof.exporting import export
     from rateproof.report import write_report
-    from rateproof.results import Result
     from rateproof.tables import TableFile
     from rateproof.tables.samples import load_sample
-    from rateproof.testing import as_tests
-    from rateproof.verification import show, verify
+
+sys.meta_path.append(Aliases())
 
 _HOMES = {
-    "InputError": "errors",
-    "RateproofWarning": "errors",
-    "Result": "results",
+    "InputError": "common.errors",
+    "RateproofWarning": "common.errors",
+    "Result": "common.results",
     "TableFile": "tables",
-    "as_tests": "testing",
-    "check": "checking",
+    "as_tests": "api.testing",
+    "check": "api.checking",
     "equalise": "equalisation",
-    "export": "exporting",
+    "export": "api.exporting",
     "load_sample": "tables.samples",
-    "show": "verification",
-    "verify": "verification",
+    "show": "api.verification",
+    "verify": "api.verification",
     "write_report": "report",
 }
 

@@ -6,7 +6,7 @@ import pytest
 from codegen.targets import RUNNERS, cases_of, disagreements, typeset
 
 from rateproof import export
-from rateproof.catalogue import TOPICS, mathematics
+from rateproof.api.catalogue import TOPICS, mathematics
 from rateproof.proof.loader import run
 
 

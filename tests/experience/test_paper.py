@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from rateproof.catalogue import find
+from rateproof.api.catalogue import find
 from rateproof.proof.records import Figure
 from rateproof.report.studies import run_studies
 

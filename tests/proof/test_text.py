@@ -6,7 +6,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.arithmetic import Undefined
 from rateproof.proof.display import formula_text
 from rateproof.proof.evaluator import Instance

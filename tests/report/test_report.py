@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rateproof
-from rateproof.catalogue import TOPICS
+from rateproof.api.catalogue import TOPICS
 from rateproof.report.studies.feedback_social_security import replay
 
 OWN = '''

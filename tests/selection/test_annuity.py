@@ -214,7 +214,7 @@ def test_figure_4(tables):
 
 
 def test_without_pymort_the_example_says_what_to_install(monkeypatch, tmp_path):
-    from rateproof.catalogue import FOLDER
+    from rateproof.api.catalogue import FOLDER
 
     monkeypatch.setitem(sys.modules, "pymort", None)
     with pytest.raises(InputError, match="pip install pymort"):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.generated import selection as formulas
 from rateproof.report.studies import selection_loading
 from rateproof.selection import loading

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from rateproof import verify
-from rateproof.catalogue import FOLDER
+from rateproof.api.catalogue import FOLDER
 from rateproof.report.studies import selection_spiral
 
 

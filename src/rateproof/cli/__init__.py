@@ -10,8 +10,8 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from rateproof.errors import InputError, RateproofWarning
-from rateproof.printable import printable
+from rateproof.common.errors import InputError, RateproofWarning
+from rateproof.common.printable import printable
 
 if TYPE_CHECKING:
     from cyclopts import App

@@ -38,7 +38,7 @@ def command(
     output
         Write the steps to a .csv or .xlsx file.
     """
-    from rateproof.checking import check
+    from rateproof.api.checking import check
     from rateproof.cli.output import as_json, check_destination
     from rateproof.tables.writing import write_table
 

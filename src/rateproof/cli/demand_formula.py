@@ -3,7 +3,7 @@
 import sympy as sp
 
 from rateproof.codegen.numpy import to_function
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.derivation import inputs_of
 from rateproof.proof.records import ClosedForm
 from rateproof.proof.text import parse_formula

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import App, Parameter
 
 from rateproof.cli.options import PLOT_SUFFIXES, File, Output, Reading, check_destination
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 if TYPE_CHECKING:
     from rateproof.experience import Refunds, Renewal

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 
 def command(
@@ -41,7 +41,7 @@ def command(
     json
         Print one JSON object, with the text and a row for each closed form.
     """
-    from rateproof.exporting import target_of, write
+    from rateproof.api.exporting import target_of, write
 
     target = target_of(to, output)
     if target == "excel" and output is None:

@@ -17,7 +17,7 @@ from rateproof.cli.feedback_options import (
     scheme_of,
 )
 from rateproof.cli.options import File, Output, Reading, number_list, say
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 command = App(name="feedback", help="Analyse, simulate and design premium feedback rules.")
 

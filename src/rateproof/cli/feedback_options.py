@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from rateproof.cli.options import number_list, say
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 if TYPE_CHECKING:
     from rateproof.feedback import Rule, Scheme

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from rateproof.errors import InputError
-from rateproof.printable import printable
+from rateproof.common.errors import InputError
+from rateproof.common.printable import printable
 
 if TYPE_CHECKING:
-    from rateproof.results import Result
+    from rateproof.common.results import Result
     from rateproof.tables import TableFile
 
 TABLE_SUFFIXES = (".csv", ".xlsx")

@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from rateproof.cli.options import PLOT_SUFFIXES, TABLE_SUFFIXES, Output, check_destination, say
-from rateproof.errors import warn
-from rateproof.printable import printable
-from rateproof.results import Result, readable, readable_column
+from rateproof.common.errors import warn
+from rateproof.common.printable import printable
+from rateproof.common.results import Result, readable, readable_column
 from rateproof.tables.formats import json_rows, plain_value
 from rateproof.tables.writing import replacing, write_directly
 
@@ -44,7 +44,7 @@ def emit(result: Result, output: Output, inputs: Iterable[str | Path | None]) ->
 
 def save_plot(subject: Any, path: Path) -> None:
     """Draw anything that has a `plot()` to a file."""
-    from rateproof.plotting import figure_of
+    from rateproof.common.plotting import figure_of
 
     with warnings.catch_warnings(record=True) as caught:
         figure_of(subject.plot()).savefig(path, dpi=130)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal
 
 from rateproof.cli.options import File, Output, Reading
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 
 def command(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from rateproof.cli.options import File, Output, Reading, number_list
-from rateproof.errors import InputError, require_number, require_whole
+from rateproof.common.errors import InputError, require_number, require_whole
 
 _SWEEP_POINTS = 41
 

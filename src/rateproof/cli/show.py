@@ -13,8 +13,8 @@ def command(id: str, /, *, time_limit: float = 60, json: bool = False) -> int:
     json
         Print one JSON object, with a row for each assumption, step, claim and closed form.
     """
+    from rateproof.api.verification import as_rows, show
     from rateproof.cli.output import as_json
-    from rateproof.verification import as_rows, show
 
     record = show(id, time_limit=time_limit)
     print(as_json(as_rows(record)) if json else record)

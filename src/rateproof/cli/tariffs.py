@@ -6,7 +6,7 @@ from cyclopts import App, Parameter
 
 from rateproof.cli.options import File, Output, Reading, number_list
 from rateproof.cli.tariffs_options import Model
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 command = App(name="tariffs")
 
@@ -191,7 +191,7 @@ def presets(*, output: Output | None = None) -> None:
     """List the correlations by cover and sex of Piontkowski (2025), Table 2."""
     import pandas as pd
 
-    from rateproof.results import Result
+    from rateproof.common.results import Result
     from rateproof.tariffs import PRESETS
 
     rows = [(name, *values) for name, values in PRESETS.items()]

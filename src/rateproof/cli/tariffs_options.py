@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 if TYPE_CHECKING:
     from rateproof.tariffs import Priors

@@ -13,7 +13,7 @@ def command(*targets: str, time_limit: float = 60, output: Output | None = None)
     time_limit
         Seconds after which a single claim is undecided.
     """
-    from rateproof.verification import verify
+    from rateproof.api.verification import verify
 
     result = verify(*targets, time_limit=time_limit)
     (output or Output()).emit(result, *targets)

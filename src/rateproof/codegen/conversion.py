@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, linear
 from rateproof.codegen.program import Affine, Span
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.display import formula_text
 from rateproof.proof.records import ClosedForm
 

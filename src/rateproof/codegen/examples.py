@@ -12,7 +12,7 @@ import sympy as sp
 
 from rateproof.codegen.numpy import compile_program
 from rateproof.codegen.program import Program
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof import sampling
 from rateproof.proof.arithmetic import Undefined
 from rateproof.proof.evaluator import Instance, Unsupported

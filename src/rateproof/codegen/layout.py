@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.display import formula_text
 from rateproof.proof.records import ClosedForm
 

@@ -7,7 +7,7 @@ import sympy as sp
 from rateproof.codegen.conversion import Converter, Scope
 from rateproof.codegen.graph import Axis
 from rateproof.codegen.program import Operand, Output, Parameter, Program, Size, Span
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.records import ClosedForm
 
 

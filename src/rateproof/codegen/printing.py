@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import sympy as sp
 
 from rateproof.codegen.program import Affine, Node, Operand, Parameter, Program, Span
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import declared_kinds
 from rateproof.proof.display import formula_text
 from rateproof.proof.records import ClosedForm

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rateproof.common.errors import InputError, warn
 from rateproof.credibility.labels import Codes, number
-from rateproof.errors import InputError, warn
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 from rateproof.tables.texts import listed
 

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
+from rateproof.common.errors import warn
 from rateproof.credibility.cells import Array
 from rateproof.credibility.joint import Portfolio
-from rateproof.errors import warn
 
 MAX_LEAPS = 150
 MAX_STEPS = 1_000

@@ -7,13 +7,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from rateproof.common.errors import InputError, require_choice, warn
+from rateproof.common.results import Result
 from rateproof.credibility.cells import Array, Cells, read_cells
 from rateproof.credibility.example import simulated_market
 from rateproof.credibility.fitting import fit
 from rateproof.credibility.histories import WITHIN, summarise
 from rateproof.credibility.trends import find_base, fit_trend, in_order
-from rateproof.errors import InputError, require_choice, warn
-from rateproof.results import Result
 from rateproof.tables import TableLike
 from rateproof.tables.texts import listed
 

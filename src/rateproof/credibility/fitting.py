@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateproof.common.errors import InputError
 from rateproof.credibility.cells import Array, Cells
 from rateproof.credibility.covariances import estimate_between
 from rateproof.credibility.histories import Histories
 from rateproof.credibility.joint import Portfolio
 from rateproof.credibility.labels import Codes
 from rateproof.credibility.one_class import fit_alone
-from rateproof.errors import InputError
 
 MAX_JOINT_CLASSES = 200
 MAX_MATRIX_ENTRIES = 50_000_000

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateproof.common.errors import InputError, warn
 from rateproof.credibility.cells import Array, ClassCells
 from rateproof.credibility.labels import Codes
-from rateproof.errors import InputError, warn
 from rateproof.generated import credibility as formulas
 
 WITHIN = {"pooled": formulas.within_pooled, "mean": formulas.within_mean}

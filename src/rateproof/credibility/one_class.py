@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateproof.common.errors import warn
 from rateproof.credibility.cells import Array
 from rateproof.credibility.histories import Histories
-from rateproof.errors import warn
 from rateproof.generated import credibility as formulas
 
 _MAX_STEPS = 200

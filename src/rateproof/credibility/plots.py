@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from rateproof.plotting import COLOURS, new_axes, plain
+from rateproof.common.plotting import COLOURS, new_axes, plain
 
 if TYPE_CHECKING:
     from rateproof.credibility.estimation import Credibility

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.errors import InputError, warn
 from rateproof.credibility.cells import Array, Cells, ClassCells
 from rateproof.credibility.labels import Codes
-from rateproof.errors import InputError, warn
 from rateproof.generated import credibility as formulas
 from rateproof.tables.texts import listed
 

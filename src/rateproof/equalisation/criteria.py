@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rateproof.common.errors import InputError
 from rateproof.equalisation.market import Array, Market
 from rateproof.equalisation.network import levels
-from rateproof.errors import InputError
 from rateproof.generated import equalisation as formulas
 
 MAX_LINKED = 10_000

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.tables import Table
 from rateproof.tables.texts import listed, spell
 

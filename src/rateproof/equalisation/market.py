@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rateproof.common.errors import InputError, warn
 from rateproof.equalisation.labels import Codes, look_up, number_rows, rows_of_year
-from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 from rateproof.tables.texts import listed, spell

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from rateproof.common.errors import InputError
 from rateproof.equalisation.market import Array
-from rateproof.errors import InputError
 
 _LEAST_RECIPROCAL_CONDITION = 1e-11
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import EngFormatter
 
+from rateproof.common.plotting import COLOURS, new_axes, plain
 from rateproof.equalisation.market import fund_name
-from rateproof.plotting import COLOURS, new_axes, plain
 
 _MAX_BARS = 30
 _MAX_LABEL = 32

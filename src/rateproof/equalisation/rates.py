@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rateproof.common.errors import InputError
 from rateproof.equalisation.labels import number_rows
 from rateproof.equalisation.market import Array, Market, fund_name, has_history, refuse_orphans
-from rateproof.errors import InputError
 from rateproof.tables.texts import spell
 
 RATES = ("observed", "credibility", "given")

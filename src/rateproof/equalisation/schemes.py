@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rateproof.common.errors import InputError, warn
 from rateproof.equalisation.criteria import Criterion, PairWeights, ProductWeights, least_arbitrage
 from rateproof.equalisation.labels import select
 from rateproof.equalisation.market import Array, Market
 from rateproof.equalisation.rates import Rates
 from rateproof.equalisation.treatments import usage_criterion
 from rateproof.equalisation.weights import close_funds, market_weights, pair_weights
-from rateproof.errors import InputError, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import TableLike
 from rateproof.tables.texts import spell

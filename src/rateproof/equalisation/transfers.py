@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from rateproof.common.errors import InputError, require_choice, require_number, warn
 from rateproof.equalisation.labels import as_list, number_rows
 from rateproof.equalisation.market import Array, Market, has_history, read_market
 from rateproof.equalisation.rates import RATES, Rates, drawing_rates
 from rateproof.equalisation.results import Comparison, Equalisation
 from rateproof.equalisation.schemes import SCHEMES, Options, costliest_class, unit_costs
-from rateproof.errors import InputError, require_choice, require_number, warn
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import TableLike
 from rateproof.tables.samples import load_sample

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from rateproof.common.errors import InputError
 from rateproof.equalisation.criteria import ProductWeights
 from rateproof.equalisation.labels import number_rows, rows_of_year
 from rateproof.equalisation.market import Grid, Market
-from rateproof.errors import InputError
 from rateproof.generated import equalisation as formulas
 from rateproof.tables import Column, TableLike, read_table
 from rateproof.tables.texts import spell

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from rateproof.common.errors import InputError, warn
 from rateproof.equalisation.criteria import PairWeights, equal_factors
 from rateproof.equalisation.labels import Codes, number_rows, select
 from rateproof.equalisation.market import MAX_ENTRIES, Array, Grid, Market
 from rateproof.equalisation.rates import Rates
-from rateproof.errors import InputError, warn
 from rateproof.tables import Column, Table, TableLike, read_table
 from rateproof.tables.texts import spell
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.experience import plan_file
 from rateproof.experience.curves import Floats, Steps
 from rateproof.experience.terms import Band, Terms

@@ -15,7 +15,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from rateproof.errors import InputError, require_number
+from rateproof.common.errors import InputError, require_number
 from rateproof.experience.curves import Blend, Curve, Logistic, Steps
 from rateproof.experience.terms import Band, Terms
 from rateproof.generated import experience as forms

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.plotting import new_axes, plain
 from rateproof.experience.curves import Blend, Curve, Logistic, Steps, nearest_logistic
 from rateproof.experience.plan import kormes_terms
 from rateproof.experience.terms import Terms
 from rateproof.generated import experience as forms
-from rateproof.plotting import new_axes, plain
 
 KORMES_BLEND_CONSTANT = 80_000  # from the paper's figure
 _MOST_DOTS = 2_000

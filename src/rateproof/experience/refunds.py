@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import warn
+from rateproof.common.errors import warn
+from rateproof.common.results import Result
 from rateproof.experience.book import read_book, require_each_group_once
 from rateproof.experience.curves import Floats
 from rateproof.experience.plan import PlanLike, terms_of
@@ -15,7 +16,6 @@ from rateproof.experience.terms import Terms
 from rateproof.experience.worksheets import refund_worksheet
 from rateproof.experience.years import Chains, Rows, chain_years
 from rateproof.generated import experience as forms
-from rateproof.results import Result
 from rateproof.tables import Column, Table, TableLike
 
 _EXAMPLE = {

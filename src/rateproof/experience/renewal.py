@@ -7,14 +7,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, warn
+from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.results import Result
 from rateproof.experience.book import read_book, require_each_group_once
 from rateproof.experience.curves import Floats
 from rateproof.experience.plan import PlanLike, terms_of
 from rateproof.experience.terms import Terms
 from rateproof.experience.worksheets import renewal_worksheet
 from rateproof.generated import experience as forms
-from rateproof.results import Result
 from rateproof.tables import TableLike
 
 _EXAMPLE = {

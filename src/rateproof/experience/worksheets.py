@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
+from rateproof.common.results import Result
 from rateproof.experience.terms import Terms
 from rateproof.generated import experience as forms
-from rateproof.results import Result
 
 
 class _Line(NamedTuple):

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.results import Result
 from rateproof.feedback import robustness
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import Responses, multiply, responses
 from rateproof.feedback.roots import all_roots
 from rateproof.feedback.rules import Rule, Scheme, as_rule, growth_factor
 from rateproof.feedback.stability import is_stable, long_run_sd
-from rateproof.results import Result
 
 DEVIATIONS = ("fund_sd", "premium_sd", "premium_change_sd")
 _ROBUSTNESS = (

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
+from rateproof.common.results import Result
 from rateproof.feedback.analysis import analyse
 from rateproof.feedback.rules import TAYLOR_RULES, Rule, Scheme, as_rule
-from rateproof.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rateproof.errors import InputError, require_number, require_whole, warn
+from rateproof.common.errors import InputError, require_number, require_whole, warn
 from rateproof.feedback.analysis import Analysis, analyse
 from rateproof.feedback.exact import exact
 from rateproof.feedback.optimum import Frontier

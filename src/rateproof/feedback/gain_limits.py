@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import require_whole, warn
+from rateproof.common.errors import require_whole, warn
+from rateproof.common.results import Result
 from rateproof.feedback.analysis import deviations_of
 from rateproof.feedback.crossings import Floats, linear_crossings
 from rateproof.feedback.exact import exact
@@ -24,7 +25,6 @@ from rateproof.feedback.rules import (
 )
 from rateproof.feedback.stability import are_inside, dominant_moduli, is_stable
 from rateproof.generated import feedback as formulas
-from rateproof.results import Result
 
 
 @dataclass(frozen=True)

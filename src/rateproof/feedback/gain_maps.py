@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, require_whole
+from rateproof.common.errors import InputError, require_number, require_whole
+from rateproof.common.results import Result
 from rateproof.feedback.responses import characteristic
 from rateproof.feedback.rules import MAX_LAG, Rule, Scheme, as_rule, floats, growth_factor
 from rateproof.feedback.stability import dominant_moduli, is_stable
-from rateproof.results import Result
 
 _MAX_POINTS = 1000
 _MAX_WORK = 4e8  # grid points times the square of the order: about a minute

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.feedback.analysis import deviations_of
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import deflate

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, warn
+from rateproof.common.errors import InputError, require_number, warn
 from rateproof.feedback.recursion import Adaptive, Floats, Plan
 from rateproof.feedback.responses import characteristic
 from rateproof.feedback.rules import Rule, Scheme, growth_factor, require_rate

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from rateproof.plotting import COLOURS, new_axes
+from rateproof.common.plotting import COLOURS, new_axes
 
 
 def plot_history(rows: pd.DataFrame, net_share: float) -> Any:

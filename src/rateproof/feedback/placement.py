@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from rateproof.errors import InputError, require_number
+from rateproof.common.errors import InputError, require_number
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import Series, characteristic, multiply, padded
 from rateproof.feedback.rules import (

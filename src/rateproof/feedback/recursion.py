@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rateproof.errors import require_number
+from rateproof.common.errors import require_number
 from rateproof.feedback.rules import Rule, Scheme, accumulation, floats, flow_interest
 from rateproof.generated import feedback as formulas
 

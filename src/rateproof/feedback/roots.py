@@ -5,7 +5,7 @@ from itertools import dropwhile
 import numpy as np
 from numpy.typing import NDArray
 
-from rateproof.errors import warn
+from rateproof.common.errors import warn
 from rateproof.feedback.exact import as_fraction
 from rateproof.feedback.responses import Series
 from rateproof.feedback.rules import floats

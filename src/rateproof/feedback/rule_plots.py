@@ -10,11 +10,11 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from numpy.typing import NDArray
 
+from rateproof.common.plotting import COLOURS, new_axes, plain
 from rateproof.feedback.analysis import Analysis, deviations_of
 from rateproof.feedback.responses import loop_parts
 from rateproof.feedback.rules import TAYLOR_RULES, Rule, Scheme, floats
 from rateproof.feedback.systems import system
-from rateproof.plotting import COLOURS, new_axes, plain
 
 if TYPE_CHECKING:
     from rateproof.feedback.gain_limits import Limits

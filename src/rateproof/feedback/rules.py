@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rateproof.errors import InputError, require_choice, require_number
+from rateproof.common.errors import InputError, require_choice, require_number
 from rateproof.feedback.exact import Exact, Surd, exact, square_root
 
 MAX_LAG = 200

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, require_whole, warn
+from rateproof.common.errors import InputError, require_number, require_whole, warn
+from rateproof.common.progress import track
+from rateproof.common.results import Result
 from rateproof.feedback.outlooks import (
     MAX_PERIODS,
     Outlook,
@@ -18,8 +20,6 @@ from rateproof.feedback.outlooks import (
 )
 from rateproof.feedback.recursion import Adaptive, Floats, run
 from rateproof.feedback.rules import Rule, Scheme, as_rule
-from rateproof.progress import track
-from rateproof.results import Result
 
 MAX_PATHS = 10_000_000
 _MAX_HELD = 2e8  # paths times remembered lags: 1.6 GB

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
+from rateproof.common.results import Result
 from rateproof.feedback.outlooks import MAX_PERIODS, Outlook, assumed, make_plan, or_taylors
 from rateproof.feedback.recursion import Adaptive, run
 from rateproof.feedback.rules import Rule, Scheme, as_rule
-from rateproof.results import Result
 from rateproof.tables import Column, Table, TableLike, read_table
 from rateproof.tables.samples import load_sample
 

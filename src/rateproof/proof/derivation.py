@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from rateproof.errors import InputError, require_choice, require_number
+from rateproof.common.errors import InputError, require_choice, require_number
 from rateproof.proof import sampling, solving
 from rateproof.proof.claims import Claim, Decision, Step, exact
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT, decide, try_instances

@@ -11,7 +11,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import InternalError
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.derivation import Recipe

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof import real_arithmetic, scalar
 from rateproof.proof.calculus import JUMPS
 from rateproof.proof.claims import Claim, Step

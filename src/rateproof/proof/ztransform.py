@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 
 def z_transform(

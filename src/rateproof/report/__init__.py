@@ -2,12 +2,12 @@
 
 import os
 
-from rateproof.catalogue import TOPICS, Target
-from rateproof.progress import track
+from rateproof.api.catalogue import TOPICS, Target
+from rateproof.api.verification import Verification, verify
+from rateproof.common.progress import track
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.report.page import write_page
 from rateproof.report.studies import run_studies
-from rateproof.verification import Verification, verify
 
 __all__ = ["write_report"]
 

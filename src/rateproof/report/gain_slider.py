@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rateproof.common.plotting import COLOURS
 from rateproof.feedback.comparison import Comparison
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import characteristic
@@ -13,7 +14,6 @@ from rateproof.feedback.roots import all_roots
 from rateproof.feedback.rule_plots import claims_response, stability_words
 from rateproof.feedback.rules import Rule, Scheme, growth_factor
 from rateproof.feedback.stability import is_stable
-from rateproof.plotting import COLOURS
 from rateproof.report.page import render
 
 _FACTORS = [step / 20 for step in range(81)]

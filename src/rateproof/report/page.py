@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from rateproof.common.results import Result, readable, readable_column
 from rateproof.proof.records import Record
 from rateproof.proof.webpage import derivation_html, style
 from rateproof.report.studies import Study
-from rateproof.results import Result, readable, readable_column
 from rateproof.tables.writing import replacing
 
 _MAX_ROWS = 60
@@ -62,7 +62,7 @@ def _cells(table: pd.DataFrame) -> list[tuple[str, ...]]:
 def _picture(result: Result) -> str:
     import matplotlib.pyplot as plt
 
-    from rateproof.plotting import figure_of
+    from rateproof.common.plotting import figure_of
 
     figure, content = figure_of(result.plot()), io.BytesIO()
     figure.savefig(content, format="png", dpi=110, metadata={"Software": None})

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from rateproof.plotting import COLOURS, new_axes, plain
+from rateproof.common.plotting import COLOURS, new_axes, plain
 
 
 def plot_deaths(deaths: pd.DataFrame, gammas: Mapping[Any, float]) -> Any:

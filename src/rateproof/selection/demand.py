@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError, require_choice
+from rateproof.common.errors import InputError, require_choice
 from rateproof.generated import selection as formulas
 
 Floats = NDArray[np.float64]

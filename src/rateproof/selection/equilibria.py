@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, warn
+from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.results import Result
 from rateproof.generated import selection as formulas
-from rateproof.results import Result
 from rateproof.selection.demand import Demand, DemandLike, Floats, as_demand
 from rateproof.selection.market import Equilibrium, Market
 from rateproof.selection.spiral_input import (

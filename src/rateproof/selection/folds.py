@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError
-from rateproof.progress import track
-from rateproof.results import Result
+from rateproof.common.errors import InputError
+from rateproof.common.progress import track
+from rateproof.common.results import Result
 from rateproof.selection.demand import DemandLike, as_demand
 from rateproof.selection.equilibria import equilibrium_columns, pooled_premium
 from rateproof.selection.market import Equilibrium, Market

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
 
 Floats = NDArray[np.float64]

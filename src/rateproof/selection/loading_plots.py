@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.plotting import COLOURS, new_axes, plain
 from rateproof.generated import selection as formulas
-from rateproof.plotting import COLOURS, new_axes, plain
 
 _MOST_BARS = 16
 _LONGEST_LABEL = 24

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.results import Result
 from rateproof.generated import selection as formulas
-from rateproof.results import Result
 from rateproof.selection.loading_cells import Cells, Floats, Moments, read_cells
 from rateproof.tables import TableLike
 

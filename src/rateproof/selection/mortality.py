@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_whole, warn
+from rateproof.common.errors import InputError, require_whole, warn
 from rateproof.selection.demand import Floats
 from rateproof.tables import Column, Table, TableLike, read_table
 

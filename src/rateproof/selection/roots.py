@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 Floats = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number
+from rateproof.common.errors import InputError, require_number
 from rateproof.selection.demand import Demand, Floats
 from rateproof.selection.market import Market
 from rateproof.tables import Column, Table, TableLike, read_table

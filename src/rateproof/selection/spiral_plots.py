@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.plotting import COLOURS, new_axes
+from rateproof.common.plotting import COLOURS, new_axes
 from rateproof.selection.demand import Floats
 from rateproof.selection.market import Market
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, warn
-from rateproof.results import Result
+from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.results import Result
 from rateproof.selection.annuity_markets import Pricing, price
 from rateproof.selection.demand import Floats
 from rateproof.selection.frailty import MAX_GAMMA, Lives, calibrate, normal_rule

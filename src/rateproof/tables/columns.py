@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables.encodings import decode
 from rateproof.tables.files import OpenFile
 from rateproof.tables.grids import Grid

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.tables.columns import quoted
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rateproof.errors import InputError
-from rateproof.progress import track
+from rateproof.common.errors import InputError
+from rateproof.common.progress import track
 from rateproof.tables.aggregation import ROW, Aggregation
 from rateproof.tables.columns import Table, quoted
 from rateproof.tables.files import OpenFile, TableFile

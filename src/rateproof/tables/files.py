@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
 
-from rateproof.errors import InputError, require_choice
+from rateproof.common.errors import InputError, require_choice
 
 #: A path, a `TableFile`, an open file, a mapping of columns, or any frame that Narwhals knows.
 TableLike: TypeAlias = Any

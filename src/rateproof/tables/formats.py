@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rateproof.progress import track
+from rateproof.common.progress import track
 from rateproof.tables.labels import FORMULA
 from rateproof.tables.texts import Texts, as_texts, joined, matches, spell
 

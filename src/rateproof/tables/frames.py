@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables.columns import Table
 from rateproof.tables.files import OpenFile
 from rateproof.tables.headers import Request, fold

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.tables.columns import Floats, Mask, quoted
 from rateproof.tables.headers import SEARCHED_ROWS, fold
 from rateproof.tables.texts import Texts, is_empty

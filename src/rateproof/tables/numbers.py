@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rateproof.errors import warn
+from rateproof.common.errors import warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
 from rateproof.tables.texts import Texts, as_texts, has_byte, is_empty, joined, matches
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.tables import labels
 from rateproof.tables.columns import Column, Floats, Mask, Table, quoted
 from rateproof.tables.delimited import read_delimited

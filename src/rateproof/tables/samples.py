@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rateproof.errors import require_choice
+from rateproof.common.errors import require_choice
 
 _FOLDER = Path(__file__).parent.parent / "data"
 

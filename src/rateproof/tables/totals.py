@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
 from rateproof.tables.grids import rows_named
 from rateproof.tables.labels import spelled

@@ -12,7 +12,7 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables.files import OpenFile
 from rateproof.tables.grids import Grid
 from rateproof.tables.headers import SEARCHED_ROWS, HeaderRow, Request, fold

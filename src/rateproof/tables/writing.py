@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

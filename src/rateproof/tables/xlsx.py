@@ -10,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables.formats import blocks, plain_value
 
 MAX_ROWS = 1_048_575

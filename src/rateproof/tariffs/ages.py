@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.tables import Column, Table, TableLike, read_table
 
 #: What a table of claims may hold to have its ages weighed.

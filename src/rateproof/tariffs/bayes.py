@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from rateproof.errors import warn
+from rateproof.common.errors import warn
 from rateproof.generated.tariffs import expected_claim
 from rateproof.tariffs.fits import interval_shares, parameter_rows
 from rateproof.tariffs.histories import Histories

@@ -8,8 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, RateproofWarning, require_choice, require_whole, warn
-from rateproof.results import Result
+from rateproof.common.errors import (
+    InputError,
+    RateproofWarning,
+    require_choice,
+    require_whole,
+    warn,
+)
+from rateproof.common.results import Result
 from rateproof.tables import TableLike
 from rateproof.tariffs.forecasting import forecast_portfolio
 from rateproof.tariffs.portfolio import Portfolio, read_portfolio

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, warn
-from rateproof.results import Result
+from rateproof.common.errors import InputError, warn
+from rateproof.common.results import Result
 from rateproof.tables import TableLike
 from rateproof.tariffs.bayes import BayesFit
 from rateproof.tariffs.fits import Fit

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.generated import tariffs as forms
 from rateproof.tariffs.fits import parameter_rows
 from rateproof.tariffs.histories import Histories, Lines

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.generated.tariffs import error_correlation, error_size
 from rateproof.tariffs.noise import Noise
 from rateproof.tariffs.portfolio import Floats, Portfolio

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rateproof.errors import InputError, require_choice, require_number
+from rateproof.common.errors import InputError, require_choice, require_number
 
 #: Piontkowski (2025), Table 2: (rho, lambda) by cover and sex.
 PRESETS = {

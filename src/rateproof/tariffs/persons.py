@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError, require_number, require_whole, warn
-from rateproof.results import Result
+from rateproof.common.errors import InputError, require_number, require_whole, warn
+from rateproof.common.results import Result
 from rateproof.tables import Column, TableLike, read_table
 from rateproof.tariffs.ages import AGE_COLUMNS, age_factors
 from rateproof.tariffs.bootstrap import bootstrap_tariff, fit_correlation, fit_volatility

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rateproof.errors import InputError
-from rateproof.plotting import COLOURS, figure_of, new_axes, plain
+from rateproof.common.errors import InputError
+from rateproof.common.plotting import COLOURS, figure_of, new_axes, plain
 from rateproof.tariffs.fits import Fit
 
 _USUAL_TARIFFS = 12

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rateproof.errors import InputError, warn
+from rateproof.common.errors import InputError, warn
 from rateproof.generated.tariffs import normalised_claim
 from rateproof.tables import Column, Table, TableLike, read_table
 from rateproof.tables.samples import load_sample

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.generated.tariffs import conditional_forecast, forecast_variance
 from rateproof.tariffs import lattice
 from rateproof.tariffs.histories import Histories, Lines, Outlook

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 from scipy.ndimage import gaussian_filter1d
 
-from rateproof.plotting import COLOURS, figure_of, plain
+from rateproof.common.plotting import COLOURS, figure_of, plain
 from rateproof.tariffs.bayes import BayesFit
 from rateproof.tariffs.mixtures import weighted_quantiles
 from rateproof.tariffs.plots import choose_tariffs, finish_grid, panel_grid

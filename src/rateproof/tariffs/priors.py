@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from rateproof.errors import InputError, require_number
+from rateproof.common.errors import InputError, require_number
 
 LEVELS = ("uniform", "lognormal", "hierarchical")
 TRENDS = ("hierarchical", "pooled")

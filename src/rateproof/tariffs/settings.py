@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateproof.errors import InputError, require_choice, require_number, require_whole, warn
+from rateproof.common.errors import InputError, require_choice, require_number, require_whole, warn
 from rateproof.tariffs.bayes import BayesFit
 from rateproof.tariffs.fits import Fit
 from rateproof.tariffs.frequentist import CommonTrendFit, SeparateFit

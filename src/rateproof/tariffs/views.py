@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rateproof.results import Result
+from rateproof.common.results import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof import Cov, E, Random, Var
 
 X, Y, g, h = map(Random, "XYgh")

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 from sympy import Eq, Sum
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof import canonical, derivation, differentiate, minimise, substitute
 
 a, b, t, v = map(sp.IndexedBase, "abtv")

@@ -17,7 +17,7 @@ from rateproof.codegen.excel.formulas import Formulas, Position, Row
 from rateproof.codegen.lowering import lower
 from rateproof.codegen.printing import describe, one_line, require_distinct, span_text
 from rateproof.codegen.program import Affine, Program, Span, condition_text
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.records import ClosedForm
 
 MAX_CELLS = 1_000_000

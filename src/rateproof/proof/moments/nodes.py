@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import exact
 
 

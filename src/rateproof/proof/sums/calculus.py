@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import Claim, exact
 from rateproof.proof.sums.scope import Limits, free_variables, scope_of, variable_of
 from rateproof.proof.sums.separation import collect, sum_of

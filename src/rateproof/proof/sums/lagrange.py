@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import Claim, exact
 from rateproof.proof.sums.calculus import differentiate
 from rateproof.proof.sums.scope import free_variables, scope_of, variable_of

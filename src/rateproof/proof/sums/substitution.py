@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import exact
 from rateproof.proof.sums.scope import free_variables, variable_of
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.derivation import inputs_of
 from rateproof.proof.records import ClosedForm
 from rateproof.proof.text.limits import decimal, require_modest

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.claims import Claim
 from rateproof.proof.moments.nodes import Cov, E, Random, Var, is_random
 from rateproof.proof.text.building import Builder

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.text.syntax import Syntax
 
 MAX_DIGITS = 400

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
 MAX_LENGTH = 5_000
 MAX_NESTING = 40

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 
-from rateproof.results import Result
+from rateproof.common.results import Result
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from rateproof import feedback
-from rateproof.plotting import new_axes
+from rateproof.common.plotting import new_axes
+from rateproof.common.results import Result
 from rateproof.report.studies import Study
-from rateproof.results import Result
 from rateproof.tables.samples import load_sample
 
 _INTEREST = 0.06

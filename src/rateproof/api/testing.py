@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from rateproof.catalogue import Target, find
-from rateproof.errors import require_number
+from rateproof.api.catalogue import Target, find
+from rateproof.common.errors import require_number
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.derivation import Recipe
 from rateproof.proof.loader import run

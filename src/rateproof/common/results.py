@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.errors import InputError
-from rateproof.printable import printable
+from rateproof.common.errors import InputError
+from rateproof.common.printable import printable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 from rateproof.proof.derivation import Recipe
 from rateproof.proof.loader import load
 
@@ -14,8 +14,8 @@ TOPICS = ("feedback", "equalisation", "credibility", "experience", "tariffs", "s
 
 Target = str | os.PathLike[str]
 
-_CHECKOUT = Path(__file__).parents[2] / "derivations"
-_INSTALLED = Path(__file__).parent / "_derivations"
+_CHECKOUT = Path(__file__).parents[3] / "derivations"
+_INSTALLED = Path(__file__).parents[1] / "_derivations"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else _CHECKOUT
 
 

@@ -17,9 +17,9 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from rateproof.errors import InputError
+from rateproof.common.errors import InputError
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from rateproof.isolation import serve; serve()"
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _LONGEST_WAIT = min(1e8, threading.TIMEOUT_MAX / 2)
 
 _idle: list["subprocess.Popen[bytes]"] = []

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, overload
 
-from rateproof.catalogue import TOPICS, Target, find, mathematics
+from rateproof.api.catalogue import TOPICS, Target, find, mathematics
 from rateproof.codegen import c, excel, latex, numpy, r
-from rateproof.errors import InputError, require_choice, require_number, require_whole, warn
-from rateproof.progress import track
+from rateproof.common.errors import InputError, require_choice, require_number, require_whole, warn
+from rateproof.common.progress import track
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.derivation import Recipe
 from rateproof.proof.loader import run

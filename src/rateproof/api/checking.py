@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rateproof import isolation
-from rateproof.errors import InputError, require_number, warn
-from rateproof.results import Result, readable
+from rateproof.common import isolation
+from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.results import Result, readable
 
 if TYPE_CHECKING:
     from rateproof.proof.text.judging import Question

@@ -1,15 +1,15 @@
-"""Rewrite `generated/` from the derivations: `python -m rateproof.regenerate [TOPIC ...]`."""
+"""Rewrite `generated/` from the derivations: `python -m rateproof.api.regenerate [TOPIC ...]`."""
 
 import sys
 from pathlib import Path
 
-from rateproof.catalogue import TOPICS, mathematics
+from rateproof.api.catalogue import TOPICS, mathematics
 from rateproof.codegen.numpy import module_source
-from rateproof.errors import InputError, require_choice
+from rateproof.common.errors import InputError, require_choice
 from rateproof.proof.loader import run
 from rateproof.tables.writing import replacing
 
-FOLDER = Path(__file__).parent / "generated"
+FOLDER = Path(__file__).parents[1] / "generated"
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
 # A proved derivation may also offer a definition, or a formula put together from its results.
 _FROM_PROOFS = ("proved", "unclaimed")

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from rateproof.catalogue import Target, find
-from rateproof.errors import InputError, require_number
-from rateproof.progress import track
+from rateproof.api.catalogue import Target, find
+from rateproof.common.errors import InputError, require_number
+from rateproof.common.progress import track
+from rateproof.common.results import Result
 from rateproof.proof.claims import Step
 from rateproof.proof.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.display import formula_text
 from rateproof.proof.loader import run
 from rateproof.proof.records import Finding, Record
-from rateproof.results import Result
 
 _COLUMNS = ["id", "source", "kind", "verdict", "expected", "as_declared"]
 
