@@ -56,6 +56,7 @@ def assert_same(ours, expected):
     np.testing.assert_allclose(ours, expected, rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore::rateproof.RateproofWarning")
 @given(rules, schemes)
 def test_recursion_transfer_function_and_control_agree(rule, scheme):
     expected = by_hand(rule, scheme, CLAIMS)
@@ -67,8 +68,10 @@ def test_recursion_transfer_function_and_control_agree(rule, scheme):
     for numerator, values in zip((ratios.fund, ratios.premium), expected, strict=True):
         assert_same(lfilter(floats(numerator), floats(ratios.denominator), CLAIMS), values)
     external = CLAIMS[::-1]
-    outputs = control.forced_response(system(rule, scheme), inputs=[CLAIMS, external]).outputs
-    assert_same(outputs, by_hand(rule, scheme, CLAIMS, external))
+    prices = (1 + scheme.growth) ** np.arange(15)
+    inputs = [CLAIMS / prices, external / prices]
+    outputs = control.forced_response(system(rule, scheme), inputs=inputs).outputs
+    assert_same(outputs * prices, by_hand(rule, scheme, CLAIMS, external))
 
 
 @given(rules, schemes)
@@ -92,7 +95,8 @@ def test_the_symbolic_transfer_function_is_the_systems(rule, scheme):
     }
     derived = sp.Matrix(rateproof.show("feedback.transfer").value)
     numbers = derived.xreplace({symbol: values[symbol.name] for symbol in derived.free_symbols})
-    assert_same(np.array(numbers, dtype=float).ravel(), system(rule, scheme)(z) @ [2, 5])
+    deflated = system(rule, scheme)(z / (1 + scheme.growth))
+    assert_same(np.array(numbers, dtype=float).ravel(), deflated @ [2, 5])
 
 
 @given(rules, schemes)
@@ -104,7 +108,8 @@ def test_the_polynomials_stay_exact(rule, scheme):
 @given(rules, schemes)
 def test_stability_and_deviations_match_the_state_space(rule, scheme):
     summary, loop = analyse(rule, scheme).summary, system(rule, scheme)
-    dominant, radius = np.abs(loop.poles()).max(), 1 + scheme.growth
+    radius = 1 + scheme.growth
+    dominant = np.abs(loop.poles()).max() * radius
     assert summary["dominant"] == pytest.approx(dominant, abs=1e-3)
     if abs(dominant - radius) > 1e-3:
         assert summary["relatively_stable"] == (dominant < radius)

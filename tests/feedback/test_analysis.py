@@ -9,7 +9,7 @@ from rateproof.generated import feedback as formulas
 
 
 def dominant(rule, scheme):
-    return np.abs(system(rule, scheme).poles()).max()
+    return np.abs(system(rule, scheme).poles()).max() * (1 + scheme.growth)
 
 
 @pytest.mark.parametrize(

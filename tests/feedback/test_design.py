@@ -37,7 +37,7 @@ def test_chosen_roots_are_placed(delay, integral):
     roots, scheme = [0.5, 0.3 + 0.4j, 0.3 - 0.4j, -0.2], Scheme(timing="mid", growth=0.03)
     result = design(delay, scheme, roots=roots, integral=integral, decimals=10)
     assert result.rule.delay == delay
-    polynomial = np.poly(system(result.rule, scheme).A)
+    polynomial = np.poly(1.03 * system(result.rule, scheme).A)
     np.testing.assert_allclose(
         polynomial, np.pad(np.poly(roots), (0, len(polynomial) - 5)), atol=1e-9
     )
@@ -116,3 +116,41 @@ def test_a_root_repeated_sixty_times_keeps_honest_figures():
     assert summary["dominant"] == 0.5
     assert 1 < summary["gain_margin"] < 1.01
     assert 0.1 < summary["max_interest"] < 0.11
+
+
+@pytest.mark.filterwarnings("error::rateproof.RateproofWarning")
+@pytest.mark.parametrize(
+    ("delay", "scheme", "limit", "integral"),
+    [
+        (3, Scheme(interest=0.004), 12, False),
+        (3, Scheme(), 8, True),
+        (1, Scheme(interest=0.0001), 60, False),
+        (2, Scheme(growth=0.0375, timing="mid"), 2.5, True),
+        (5, Scheme(interest=0.02, growth=0.03, autocorrelation=0.6), 20, True),
+        (8, Scheme(interest=0.03), 5, False),
+    ],
+)
+def test_the_rounded_rule_keeps_the_promise(delay, scheme, limit, integral):
+    result = design(delay, scheme, max_fund_sd=limit, integral=integral)
+    typed = Rule(*(result.summary[f"rounded_{x}_gains"] for x in ("fund", "premium", "claims")))
+    again = analyse(typed, scheme).summary
+    assert again["relatively_stable"]
+    assert again["fund_sd"] <= limit
+    assert again["premium_change_sd"] <= 1.01 * result.summary["premium_change_sd"]
+    assert (again["steady_gap"] == 0) == integral
+    assert result.summary["decimals"] < 10
+
+
+def test_placed_roots_survive_rounding():
+    summary = design(2, roots=[0.99, 0.99, 0.9]).summary
+    assert summary["rounded_dominant"] == pytest.approx(0.99, abs=5e-4)
+
+
+@pytest.mark.parametrize(("limit", "interest"), [(1.5, 0.1), (40, 0.1), (300, 0.004)])
+def test_the_frontier_passes_through_the_chosen_rule(limit, interest):
+    result = design(2, Scheme(interest=interest), max_fund_sd=limit)
+    risks, changes = result.plot()[0, 0].lines[0].get_data()
+    assert risks.min() < limit < risks.max()
+    assert np.interp(limit, risks, changes) == pytest.approx(
+        result.summary["premium_change_sd"], rel=0.02
+    )

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rateproof import RateproofWarning, load_sample
-from rateproof.feedback import Outlook, Rule, Scheme, analyse, simulate, simulate_paths
+from rateproof import InputError, RateproofWarning, load_sample
+from rateproof.feedback import Outlook, Rule, Scheme, analyse, compare, simulate, simulate_paths
 
 MID = Scheme(timing="mid")
 TAYLOR = Outlook(expected=100, escalation=0.12, target=250, target_growth=0.1)
@@ -108,3 +108,108 @@ def test_an_unstable_rule_is_a_result():
     with pytest.warns(RateproofWarning, match="unstable.*overflowed"):
         summary = simulate_paths(10, Rule([50]), periods=400).summary
     assert (summary["stable"], summary["ruin_probability"]) == (False, 1)
+
+
+def history(claims, **columns):
+    return pd.DataFrame({"period": range(1, len(claims) + 1), "claims": claims, **columns})
+
+
+def from_a_surplus(opening_fund, **options):
+    outlook = Outlook(expected=100, target=1000, opening_fund=opening_fund)
+    return simulate(history([100] * 40), [0.2], Scheme(0.04, 1), outlook, **options)
+
+
+@pytest.mark.parametrize("opening_fund", [1500, 1499.9, 1480, 1600])
+def test_a_premium_near_zero_recovers_under_a_cap(opening_fund):
+    with pytest.warns(RateproofWarning) as caught:
+        result = from_a_surplus(opening_fund, max_rise=0.15)
+    assert any("rises by more than 15%" in str(warning.message) for warning in caught)
+    assert result.summary["least_fund"] > 0
+    assert result.summary["final_fund"] == pytest.approx(1250, abs=30)
+
+
+def test_negative_premiums_warn_and_a_floor_stops_them():
+    with pytest.warns(RateproofWarning, match="negative in 2 of 40 periods, first in 1"):
+        from_a_surplus(1600)
+    assert from_a_surplus(1600, min_premium=30, max_rise=0.15).table["premium"].min() == 30
+    rich = Outlook(expected=100, target=1000, opening_fund=1600)
+    with pytest.warns(RateproofWarning, match="negative on 50 of 50 paths"):
+        simulate_paths(50, [0.2], outlook=rich)
+    assert simulate_paths(50, [0.2], outlook=rich, min_premium=0).table["premium_q05"].min() == 0
+
+
+def test_a_cap_that_sinks_the_fund_is_named():
+    with pytest.warns(RateproofWarning, match="in debt while --max-rise holds"):
+        simulate(history([150] * 20), outlook=Outlook(expected=100, target=100), max_rise=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::rateproof.RateproofWarning")
+def test_the_spread_of_premium_growth_is_steady_near_zero():
+    outlook = Outlook(expected=100, target=1000, opening_fund=1500)
+    found = [
+        simulate_paths(4000, [0.2], Scheme(0.04, 1), outlook, seed=seed).summary
+        for seed in range(4)
+    ]
+    spreads = [summary["premium_growth_sd"] for summary in found]
+    assert max(spreads) < 1.05 * min(spreads) < 0.1
+
+
+@pytest.mark.filterwarnings("ignore:The premium is negative")
+@pytest.mark.parametrize(
+    "pattern",
+    [[0, 0, 0, 400], [0.01, 1, 0, 399], [400, 0, 0, 0], [0] * 9 + [1000], [5, 195], [-20, 220]],
+)
+def test_the_adaptive_forecast_follows_the_mean_of_lumpy_claims(pattern):
+    with pytest.warns(RateproofWarning, match="lumpy"):
+        rows = simulate(
+            history(np.resize(pattern, 80)), outlook=Outlook(expected=100), adaptive=True
+        )
+    assert rows.table["expected"].between(70, 160).all()
+
+
+@pytest.mark.filterwarnings("ignore::rateproof.RateproofWarning")
+def test_lumpy_claims_still_teach_their_growth():
+    means = 100 * 1.02 ** np.arange(1, 121)
+    claims = means * np.resize([0, 0, 3], 120)
+    rows = simulate(history(claims), outlook=Outlook(expected=100), adaptive=True).table
+    assert rows["expected"].iloc[-1] == pytest.approx(means[-1], rel=0.2)
+
+
+@pytest.mark.parametrize("timing", ["end", "mid"])
+def test_a_column_of_interest_is_earned(timing):
+    rates, fund, funds = [0.02, -0.1, 0.07], 500, []
+    for rate in rates:
+        fund = fund * (1 + rate) + (100 - 90) * (1 + rate) ** (0.5 * (timing == "mid"))
+        funds.append(fund)
+    data, outlook = history([90] * 3, interest=rates), Outlook(expected=100, target=500)
+    rows = simulate(data, Rule(), Scheme(timing=timing), outlook).table
+    assert rows["fund"].tolist() == pytest.approx(funds)
+
+
+@pytest.mark.filterwarnings("ignore::rateproof.RateproofWarning")
+@pytest.mark.parametrize("periods", [182, 183, 184, 400])
+def test_unstable_paths_can_be_drawn(periods):
+    for result in (
+        simulate_paths(10, [50], periods=periods),
+        simulate(history([1] * periods), [50], outlook=Outlook(expected=2)),
+    ):
+        result.plot()[0].figure.canvas.draw()
+
+
+def test_wild_rules_can_be_drawn():
+    analyse([0] * 30 + [9e11], Scheme(growth=-0.99)).plot()[0].figure.canvas.draw()
+    compare({"wild": [9e11]}).plot()[0].figure.canvas.draw()
+
+
+def test_a_list_is_fund_gains_and_other_types_get_a_message():
+    assert analyse([0, 0.3]).summary == analyse(Rule([0, 0.3])).summary
+    for call in (
+        lambda: analyse(0.3),
+        lambda: analyse([[0], [0.3, 1]]),
+        lambda: analyse({"fund_gains": [1]}),
+        lambda: analyse("slow", 0.05),
+        lambda: compare([[0, 0.3]]),
+        lambda: simulate(outlook=100),
+    ):
+        with pytest.raises(InputError):
+            call()

@@ -7,6 +7,7 @@ from cyclopts import App
 
 from rateproof.cli.feedback_options import (
     LearningOptions,
+    NoiseOptions,
     Numbers,
     OutlookOptions,
     PathOptions,
@@ -27,12 +28,16 @@ def analyse(
     *,
     rule: RuleOptions | None = None,
     scheme: SchemeOptions | None = None,
+    noise: NoiseOptions | None = None,
     output: Output | None = None,
 ) -> None:
-    """Find a rule's roots, stability, variability and robustness."""
+    """Find a rule's roots, stability, variability and robustness.
+
+    Example: `rateproof feedback analyse --fund-gains 0,0.3 --interest 0.04 --autocorrelation 0.5`
+    """
     from rateproof import feedback
 
-    (output or Output()).emit(feedback.analyse(rule_of(rule), scheme_of(scheme)))
+    (output or Output()).emit(feedback.analyse(rule_of(rule), scheme_of(scheme, noise)))
 
 
 @command.command
@@ -44,6 +49,8 @@ def limits(
     output: Output | None = None,
 ) -> None:
     """Find the stable and the fastest gains for feeding back the surplus alone.
+
+    Example: `rateproof feedback limits --delay 3 --interest 0.04`
 
     Parameters
     ----------
@@ -64,8 +71,10 @@ def simulate(
     *,
     max_rise: float | None = None,
     max_fall: float | None = None,
+    min_premium: float | None = None,
     rule: RuleOptions | None = None,
     scheme: SchemeOptions | None = None,
+    noise: NoiseOptions | None = None,
     outlook: OutlookOptions | None = None,
     random: PathOptions | None = None,
     learning: LearningOptions | None = None,
@@ -74,14 +83,18 @@ def simulate(
 ) -> None:
     """Run a rule on a file of claims, or on random paths.
 
+    Example: `rateproof feedback simulate claims.csv --rule slow --expected 100 --target 250`
+
     Parameters
     ----------
     file
-        A table with period and claims, and optionally expected and target.
+        A table with period and claims, and optionally expected, target and interest.
     max_rise
         A cap on the premium's rise from one period to the next, 0.15 for 15%.
     max_fall
         A cap on its fall.
+    min_premium
+        A floor under the premium, such as 0.
     """
     from rateproof import feedback
 
@@ -92,11 +105,12 @@ def simulate(
     )
     prior = feedback.Adaptive(**details(learning, "adaptive"))
     setting: dict[str, Any] = {
-        "scheme": scheme_of(scheme),
+        "scheme": scheme_of(scheme, noise),
         "outlook": feedback.Outlook(**vars(outlook or OutlookOptions())),
         "adaptive": learning.adaptive and prior,
         "max_rise": max_rise,
         "max_fall": max_fall,
+        "min_premium": min_premium,
         **details(random, "paths"),
     }
     result: Any
@@ -123,12 +137,15 @@ def design(
     roots: Numbers = None,
     max_fund_sd: float | None = None,
     integral: bool = False,
-    decimals: int = 3,
+    decimals: int | None = None,
     scheme: SchemeOptions | None = None,
+    noise: NoiseOptions | None = None,
     current: RuleOptions | None = None,
     output: Output | None = None,
 ) -> None:
     """Design a rule. The rule options give your present rule, to draw beside the frontier.
+
+    Example: `rateproof feedback design --delay 2 --interest 0.04 --max-fund-sd 3`
 
     Parameters
     ----------
@@ -143,7 +160,8 @@ def design(
     integral
         Make a lasting rise in claims leave no lasting gap.
     decimals
-        The decimals to which the formula's gains are rounded.
+        The decimals to which the formula's gains are rounded. By default the fewest that keep
+        what the design promises.
     """
     from rateproof import feedback
 
@@ -156,7 +174,7 @@ def design(
         ) from None
     result = feedback.design(
         delay,
-        scheme_of(scheme),
+        scheme_of(scheme, noise),
         premium_gain=premium_gain,
         roots=chosen,
         max_fund_sd=max_fund_sd,
@@ -180,6 +198,8 @@ def gain_map(
     output: Output | None = None,
 ) -> None:
     """Map the dominant root over two of a rule's gains.
+
+    Example: `rateproof feedback map --rule slow --x fund_2 --y premium_1 --plot map.png`
 
     Parameters
     ----------
@@ -215,9 +235,12 @@ def compare(
     page: Path | None = None,
     rule: RuleOptions | None = None,
     scheme: SchemeOptions | None = None,
+    noise: NoiseOptions | None = None,
     output: Output | None = None,
 ) -> None:
     """Set your rule beside Taylor's two.
+
+    Example: `rateproof feedback compare --fund-gains 0,0.25 --page study.html`
 
     Parameters
     ----------
@@ -228,7 +251,7 @@ def compare(
 
     own = (rule or RuleOptions()).given()
     rules: dict[str, Any] = {"yours": own} if own else {}
-    result = feedback.compare(rules | {"slow": "slow", "rapid": "rapid"}, scheme_of(scheme))
+    result = feedback.compare(rules | {"slow": "slow", "rapid": "rapid"}, scheme_of(scheme, noise))
     if page:
         from rateproof.cli.output import check_destination
         from rateproof.report.page import write_page

@@ -75,6 +75,27 @@ class SchemeOptions:
     growth: float = 0.0
 
 
+@Parameter(name="*", group="Noise")
+@dataclass(frozen=True, kw_only=True)
+class NoiseOptions:
+    """What is random, beyond independent claims.
+
+    Parameters
+    ----------
+    autocorrelation
+        The correlation between one period's claims and the next's.
+    interest_sd
+        The standard deviation of each period's return on the fund, 0.05 for 5%.
+    fund_size
+        The mean fund, in standard deviations of one period's claims. It weighs random interest
+        against claims in the long-run figures.
+    """
+
+    autocorrelation: float = 0.0
+    interest_sd: float = 0.0
+    fund_size: float | None = None
+
+
 @Parameter(name="*", group="Outlook")
 @dataclass(frozen=True, kw_only=True)
 class OutlookOptions:
@@ -162,10 +183,10 @@ def rule_of(options: RuleOptions | None) -> "Rule":
     return rule or Rule.named("slow")
 
 
-def scheme_of(options: SchemeOptions | None) -> "Scheme":
+def scheme_of(options: SchemeOptions | None, noise: NoiseOptions | None = None) -> "Scheme":
     from rateproof.feedback import Scheme
 
-    return Scheme(**vars(options or SchemeOptions()))
+    return Scheme(**vars(options or SchemeOptions()), **vars(noise or NoiseOptions()))
 
 
 def details(options: object, switch: str) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from rateproof.feedback.comparison import compare
 from rateproof.feedback.designs import design
 from rateproof.feedback.gain_limits import limits
 from rateproof.feedback.gain_maps import gain_map
+from rateproof.feedback.learning import Adaptive
 from rateproof.feedback.outlooks import Outlook
-from rateproof.feedback.recursion import Adaptive
 from rateproof.feedback.rules import Rule, Scheme
 from rateproof.feedback.scenarios import simulate_paths
 from rateproof.feedback.simulation import simulate

@@ -9,7 +9,7 @@ import pandas as pd
 from rateproof.common.errors import InputError
 from rateproof.common.results import Result
 from rateproof.feedback.analysis import analyse
-from rateproof.feedback.rules import TAYLOR_RULES, Rule, Scheme, as_rule
+from rateproof.feedback.rules import TAYLOR_RULES, Rule, RuleLike, Scheme, as_rule, as_scheme
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,10 +27,12 @@ class Comparison(Result):
 
 
 def compare(
-    rules: Mapping[str, Rule | str] | None = None, scheme: Scheme | None = None
+    rules: Mapping[str, RuleLike] | None = None, scheme: Scheme | None = None
 ) -> Comparison:
     """Analyse rules, given by name, in one scheme. The default is Taylor's two."""
-    scheme = scheme or Scheme()
+    scheme = as_scheme(scheme)
+    if not isinstance(rules, Mapping | None):
+        raise InputError('Give the rules by name, as {"mine": Rule([0, 0.25]), "slow": "slow"}.')
     named = {name: as_rule(rule) for name, rule in (rules or TAYLOR_RULES).items()}
     if "measure" in named:
         raise InputError("'measure' names the table's first column. Call the rule something else.")

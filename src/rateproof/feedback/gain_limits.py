@@ -10,8 +10,8 @@ import pandas as pd
 
 from rateproof.common.errors import require_whole, warn
 from rateproof.common.results import Result
-from rateproof.feedback.analysis import deviations_of
 from rateproof.feedback.crossings import Floats, linear_crossings
+from rateproof.feedback.dominance import dominant_moduli
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import characteristic, loop_parts
 from rateproof.feedback.roots import all_roots
@@ -20,10 +20,12 @@ from rateproof.feedback.rules import (
     Rule,
     Scheme,
     accumulation,
+    as_scheme,
     flow_interest,
     growth_factor,
 )
-from rateproof.feedback.stability import are_inside, dominant_moduli, is_stable
+from rateproof.feedback.stability import are_inside, is_stable
+from rateproof.feedback.variability import deviations_of, is_mean_square_stable
 from rateproof.generated import feedback as formulas
 
 
@@ -79,7 +81,7 @@ def limits(delay: int, scheme: Scheme | None = None, *, average: int = 0) -> Lim
     >>> round(limits(3, Scheme(interest=0.1)).summary["max_gain"], 10)
     0.5912712211
     """
-    scheme = scheme or Scheme()
+    scheme = as_scheme(scheme)
     delay = require_whole("The delay", delay, at_least=1, at_most=MAX_LAG)
     average = require_whole("The average", average, at_least=0, at_most=MAX_LAG - delay)
     family = _Family(delay, average, scheme)
@@ -158,15 +160,18 @@ def _smoothest(family: _Family, ranges: list[tuple[float, float]]) -> float | No
     scheme = family.scheme
     if not ranges:
         return None
-    if scheme.interest <= scheme.growth:
-        return 0.0 if scheme.interest < scheme.growth else None  # no feedback is smoothest
+    if is_mean_square_stable(Rule(), scheme):
+        return 0.0  # no feedback is smoothest
+    if scheme.interest == scheme.growth and not scheme.interest_sd:
+        return None
+    is_plain = not scheme.autocorrelation and not scheme.interest_sd
     factor = float(accumulation(scheme) / growth_factor(scheme))
     per_gain = float(
         formulas.deflated(float(flow_interest(scheme)), family.delay, 1 + scheme.growth)
     )
-    if (family.delay, family.average) == (1, 0):
+    if is_plain and (family.delay, family.average) == (1, 0):
         return float(formulas.smoothest_gain_delay_one(factor)) / per_gain
-    if (family.delay, family.average) == (2, 0):
+    if is_plain and (family.delay, family.average) == (2, 0):
         return (
             brentq(formulas.smoothness_condition_delay_two, factor - 1, 1, (factor,), 1e-15)
             / per_gain
@@ -175,11 +180,17 @@ def _smoothest(family: _Family, ranges: list[tuple[float, float]]) -> float | No
     def variability(gain: float) -> float:
         return deviations_of(family.rule(gain), scheme)["premium_sd"]
 
+    if scheme.interest_sd:  # only a part of each range then has a finite variance
+        grids = [np.linspace(low, high, 101) for low, high in ranges]
+        least = [(grid, int(np.argmin([variability(x) for x in grid[1:-1]]))) for grid in grids]
+        ranges = [(grid[at], grid[at + 2]) for grid, at in least]
     searches = (
         minimize_scalar(variability, bounds=(low, high), options={"xatol": 1e-9 * (high - low)})
         for low, high in ranges
     )
-    return float(min(searches, key=lambda search: search.fun).x)
+    with np.errstate(invalid="ignore"):
+        best = min(searches, key=lambda search: search.fun)
+    return float(best.x) if np.isfinite(best.fun) else None
 
 
 def _longest_delay(scheme: Scheme) -> int | None:

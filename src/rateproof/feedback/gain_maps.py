@@ -10,9 +10,19 @@ import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, require_whole
 from rateproof.common.results import Result
+from rateproof.feedback.dominance import dominant_on_grid
 from rateproof.feedback.responses import characteristic
-from rateproof.feedback.rules import MAX_LAG, Rule, Scheme, as_rule, floats, growth_factor
-from rateproof.feedback.stability import dominant_moduli, is_stable
+from rateproof.feedback.rules import (
+    MAX_LAG,
+    Rule,
+    RuleLike,
+    Scheme,
+    as_rule,
+    as_scheme,
+    floats,
+    growth_factor,
+)
+from rateproof.feedback.stability import is_stable
 
 _MAX_POINTS = 1000
 _MAX_WORK = 4e8  # grid points times the square of the order: about a minute
@@ -38,7 +48,7 @@ class GainMap(Result):
 
 
 def gain_map(
-    rule: Rule | str = "slow",
+    rule: RuleLike = "slow",
     scheme: Scheme | None = None,
     *,
     x: str | None = None,
@@ -59,17 +69,15 @@ def gain_map(
     points
         The number of values along each axis.
     """
-    rule, scheme = as_rule(rule), scheme or Scheme()
+    rule, scheme = as_rule(rule), as_scheme(scheme)
     points = require_whole("The number of points", points, at_least=2, at_most=_MAX_POINTS)
     names = (x or f"fund_{rule.delay}", y)
     first, second = map(_place, names)
     if first == second:
         raise InputError(f"Both axes vary {y}. Choose two different gains.")
     own = (_gain(rule, *first), _gain(rule, *second))
-    across, up = (
-        grid.ravel()
-        for grid in np.meshgrid(_axis(x_range, own[0], points), _axis(y_range, own[1], points))
-    )
+    xs, ys = axis(x_range, own[0], points), axis(y_range, own[1], points)
+    across, up = np.tile(xs, points), np.repeat(ys, points)
 
     def polynomial(one: float, other: float) -> list[Any]:
         return characteristic(_with(_with(rule, *first, one), *second, other), scheme)
@@ -81,13 +89,15 @@ def gain_map(
     if len(centre) ** 2 * points**2 > _MAX_WORK:
         most = int(_MAX_WORK**0.5 / len(centre))
         raise InputError(f"For a rule this long the map is limited to {most} points a side.")
-    grid = centre[:, None] + np.outer(right - centre, across - 1) + np.outer(above - centre, up - 1)
-    dominant, radius = dominant_moduli(grid), growth_factor(scheme)
+    along = centre[:, None] + np.outer(right - centre, xs - 1)
+    grid = along[:, None, :] + np.outer(above - centre, ys - 1)[:, :, None]
+    dominant, radius = dominant_on_grid(grid).ravel(), growth_factor(scheme)
     stable = dominant < float(radius)
     for edge in np.flatnonzero(np.abs(dominant - float(radius)) < 1e-7):
         stable[edge] = is_stable(polynomial(across[edge], up[edge]), radius)
     table = pd.DataFrame(
-        {names[0]: across, names[1]: up, "dominant": dominant, "relatively_stable": stable}
+        {names[0]: across, names[1]: up, "dominant": dominant, "relatively_stable": stable},
+        copy=False,
     )
     best = dominant.argmin()
     summary = {
@@ -116,7 +126,7 @@ def _with(rule: Rule, kind: str, lag: int, gain: float) -> Rule:
     return replace(rule, **{kind: gains})
 
 
-def _axis(span: Sequence[float] | None, own: float, points: int) -> np.ndarray:
+def axis(span: Sequence[float] | None, own: float, points: int) -> np.ndarray:
     span = (own - 1, own + 1) if span is None else span
     if len(span) != 2:
         raise InputError("A range is two numbers: the lowest gain and the highest.")

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, warn
-from rateproof.feedback.recursion import Adaptive, Floats, Plan
+from rateproof.feedback.learning import Adaptive, Floats
+from rateproof.feedback.recursion import Plan
 from rateproof.feedback.responses import characteristic
 from rateproof.feedback.rules import Rule, Scheme, growth_factor, require_rate
 from rateproof.feedback.stability import is_stable
+from rateproof.feedback.variability import is_mean_square_stable
 
 MAX_PERIODS = 100_000
 
@@ -42,6 +44,12 @@ class Outlook:
 _TAYLOR: dict[str, Any] = {"expected": 100, "escalation": 0.12, "target": 250, "target_growth": 0.1}
 
 
+def as_outlook(outlook: Outlook | None) -> Outlook:
+    if not isinstance(outlook, Outlook | None):
+        raise InputError(f"The outlook must be an Outlook(expected=...), not {outlook!r}.")
+    return outlook or Outlook()
+
+
 def or_taylors(outlook: Outlook) -> Outlook:
     if outlook.expected is not None:
         return outlook
@@ -56,6 +64,7 @@ def make_plan(
     adaptive: bool | Adaptive,
     max_rise: float | None,
     max_fall: float | None,
+    min_premium: float | None,
 ) -> Plan:
     if "expected" in history:
         if outlook.expected is not None or outlook.escalation is not None:
@@ -83,7 +92,9 @@ def make_plan(
     )
     prior = Adaptive() if adaptive is True else adaptive or None
     opening = float(target[0]) if opening is None else opening
-    return Plan(expected, target, opening, outlook.load_target, rise, fall, prior)
+    floor = None if min_premium is None else require_number("The least premium", min_premium)
+    interest = history["interest"].to_numpy() if "interest" in history else None
+    return Plan(expected, target, opening, outlook.load_target, rise, fall, prior, floor, interest)
 
 
 def _opening_target(later: Floats, opening_fund: float | None, outlook: Outlook) -> float:
@@ -114,9 +125,13 @@ def assumed(rule: Rule, scheme: Scheme, plan: Plan, funds: Floats) -> dict[str, 
     if not relatively_stable:
         overflow = "" if np.isfinite(funds).all() else " The amounts overflowed."
         warn(f"The rule is unstable: a gap outgrows {scheme.growth:.4g} a period.{overflow}")
+    mean_square_stable = is_mean_square_stable(rule, scheme)
+    if relatively_stable and not mean_square_stable:
+        warn("The rule is unstable in mean square: random interest spreads the paths for ever.")
     return {
         "stable": is_stable(polynomial),
         "relatively_stable": relatively_stable,
+        "mean_square_stable": mean_square_stable,
         "opening_fund": plan.opening_fund,
         "interest": scheme.interest,
         "net_share": scheme.net_share,

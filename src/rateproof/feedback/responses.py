@@ -50,6 +50,13 @@ def responses(rule: Rule, scheme: Scheme) -> Responses:
     return Responses(list(denominator[: order + 1]), list(to_fund), list(to_premium))
 
 
+def flow_responses(rule: Rule, scheme: Scheme) -> Responses:
+    """The responses to an external flow, which is a negative claim that the rule does not see."""
+    unseen, scale = responses(replace(rule, claims_gains=()), scheme), -1 / flow_interest(scheme)
+    fund, premium = ([term * scale for term in part] for part in (unseen.fund, unseen.premium))
+    return Responses(unseen.denominator, fund, premium)
+
+
 def characteristic(rule: Rule, scheme: Scheme) -> Series:
     return responses(rule, scheme).denominator
 

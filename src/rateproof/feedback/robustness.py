@@ -11,14 +11,14 @@ from rateproof.feedback.crossings import linear_crossings, quadratic_crossings, 
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import Responses, characteristic, loop_parts, padded
 from rateproof.feedback.rules import Rule, Scheme, floats, growth_factor
-from rateproof.feedback.stability import are_inside, is_stable
+from rateproof.feedback.stability import are_inside, is_stable, long_run_sd
 
 MAX_EXTRA_DELAY = 100
 _SETTLED = 0.02
 _MAX_HORIZON = 2_000_000
 
 
-def settling(deflated: Responses, dominant: float, fund_sd: float) -> dict[str, Any]:
+def settling(deflated: Responses, dominant: float) -> dict[str, Any]:
     """Measures of the deflated fund after a one-off and after a lasting rise in claims."""
     measures: dict[str, Any] = {"settling_time": None, "overshoot": None}
     periods = len(deflated.fund) * 3 + 60 / -math.log(min(max(dominant, 0.1), 1 - 1e-12))
@@ -29,7 +29,8 @@ def settling(deflated: Responses, dominant: float, fund_sd: float) -> dict[str, 
         pulse[0] = 1
         fund = lfilter(floats(deflated.fund), floats(deflated.denominator), pulse)
         # Floats lose a response whose roots cluster; its exactly known size shows when.
-        if math.isclose(math.hypot(*fund), fund_sd, rel_tol=1e-4):
+        size = long_run_sd(deflated.fund, deflated.denominator)
+        if math.isclose(math.hypot(*fund), size, rel_tol=1e-4):
             unsettled = np.flatnonzero(np.abs(fund) > _SETTLED * np.abs(fund).max())
             measures["settling_time"] = int(unsettled[-1]) + 1
             measures["overshoot"] = float(max(fund.max(), 0) / -fund.min())

@@ -1,37 +1,38 @@
 """Plots of a rule itself: its roots, its responses, and its place among other rules."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from rateproof.common.plotting import COLOURS, new_axes, plain
-from rateproof.feedback.analysis import Analysis, deviations_of
+from rateproof.common.results import Result
+from rateproof.feedback.optimum import Frontier
+from rateproof.feedback.path_plots import drawable
 from rateproof.feedback.responses import loop_parts
 from rateproof.feedback.rules import TAYLOR_RULES, Rule, Scheme, floats
 from rateproof.feedback.systems import system
-
-if TYPE_CHECKING:
-    from rateproof.feedback.gain_limits import Limits
-    from rateproof.feedback.optimum import Frontier
+from rateproof.feedback.variability import deviations_of
 
 
-def plot_analysis(analysis: Analysis) -> Any:
+def plot_analysis(analysis: Result, rule: Rule, scheme: Scheme) -> Any:
     axes = new_axes(1, 3, size=(13, 4.4))
-    _draw_analysis(analysis, *axes)
+    _draw_locus(axes[0], analysis, rule, scheme)
+    _draw_responses(axes[1], axes[2], analysis, rule, scheme)
     return axes
 
 
-def plot_design(design: Analysis, frontier: "Frontier", current: Rule | None) -> Any:
+def plot_design(design: Result, rule: Rule, frontier: Frontier, current: Rule | None) -> Any:
     axes = new_axes(2, 2, size=(10.5, 8.4))
-    _draw_analysis(design, axes[0, 1], *axes[1])
-    rules = {f"Taylor's {name} rule": rule for name, rule in TAYLOR_RULES.items()}
-    rules = {"This design": design.rule} | ({"Your rule": current} if current else {}) | rules
+    _draw_locus(axes[0, 1], design, rule, frontier.scheme)
+    _draw_responses(axes[1, 0], axes[1, 1], design, rule, frontier.scheme)
+    rules = {f"Taylor's {name} rule": other for name, other in TAYLOR_RULES.items()}
+    rules = {"This design": rule} | ({"Your rule": current} if current else {}) | rules
     _draw_frontier(axes[0, 0], frontier, rules)
     return axes
 
@@ -43,11 +44,12 @@ def plot_comparison(rules: Mapping[str, Rule], scheme: Scheme) -> Any:
             panel.plot(np.arange(1, 31), values, ".-", label=plain(name))
     for panel, amount in zip(axes, ("Fund", "Premium"), strict=True):
         panel.set(title=f"{amount} after one unit of extra claims", xlabel="Period")
+        panel.set(ylabel="Gap, deflated" if scheme.growth else "Gap")
     axes[0].legend()
     return axes
 
 
-def plot_limits(limits: "Limits", gains: NDArray[Any], moduli: NDArray[Any], radius: float) -> Axes:
+def plot_limits(limits: Result, gains: NDArray[Any], moduli: NDArray[Any], radius: float) -> Axes:
     axes = new_axes()
     axes.plot(gains, moduli)
     axes.axhline(radius, color="grey", linestyle="--", label=f"Edge of stability, {radius:g}")
@@ -87,23 +89,22 @@ def stability_words(stable: bool, relatively_stable: bool) -> str:
 
 
 def claims_response(rule: Rule, scheme: Scheme, claims: NDArray[Any]) -> NDArray[Any]:
-    """The fund's and the premium's gaps, by python-control."""
+    """The fund's and the premium's gaps, deflated, by python-control."""
     import control
 
     with np.errstate(over="ignore", invalid="ignore"):
-        return control.forced_response(system(rule, scheme), inputs=[claims, 0 * claims]).outputs
+        response = control.forced_response(system(rule, scheme), inputs=[claims, 0 * claims])
+    return drawable(response.outputs)
 
 
-def _draw_analysis(analysis: Analysis, locus: Axes, shock: Axes, step: Axes) -> None:
-    _draw_locus(locus, analysis)
-    scheme, settled = analysis.scheme, analysis.summary["settling_time"] or 0
+def _draw_responses(shock: Axes, step: Axes, analysis: Result, rule: Rule, scheme: Scheme) -> None:
+    settled = analysis.summary["settling_time"] or 0
     periods = np.arange(1, min(max(20, 2 * settled, 3 * len(analysis.table)), 300) + 1)
-    prices = (1 + scheme.growth) ** (periods - 1)
     for axes, claims, title in (
         (shock, periods == 1, "One unit of extra claims, once"),
-        (step, prices, "One unit of extra claims, for good"),
+        (step, periods > 0, "One unit of extra claims, for good"),
     ):
-        response = claims_response(analysis.rule, scheme, claims.astype(float)) / prices
+        response = claims_response(rule, scheme, claims.astype(float))
         for values, name in zip(response, ("Fund", "Premium"), strict=True):
             axes.plot(periods, values, ".-" if len(periods) < 80 else "-", label=name)
         axes.axhline(0, color="grey", linewidth=0.8)
@@ -112,10 +113,10 @@ def _draw_analysis(analysis: Analysis, locus: Axes, shock: Axes, step: Axes) -> 
         axes.legend()
 
 
-def _draw_locus(axes: Axes, analysis: Analysis) -> None:
+def _draw_locus(axes: Axes, analysis: Result, rule: Rule, scheme: Scheme) -> None:
     import control
 
-    without, added = map(floats, loop_parts(analysis.rule, analysis.scheme))
+    without, added = map(floats, loop_parts(rule, scheme))
     if any(added):
         # Left to choose its own gains, python-control does not finish on a long delay.
         gains = np.linspace(0, 2, 801 if len(added) < 20 else 81) ** 2
@@ -123,7 +124,7 @@ def _draw_locus(axes: Axes, analysis: Analysis) -> None:
         axes.plot(
             loci.real.ravel(), loci.imag.ravel(), ".", markersize=1.2, label="Fund gains × 0 to 4"
         )
-    radius = 1 + analysis.scheme.growth
+    radius = 1 + scheme.growth
     axes.add_patch(Circle((0, 0), 1, fill=False, color="grey", label="Unit circle"))
     if radius != 1:
         axes.add_patch(
@@ -138,15 +139,14 @@ def _draw_locus(axes: Axes, analysis: Analysis) -> None:
     axes.legend(fontsize="small", loc="lower left")
 
 
-def _draw_frontier(axes: Axes, frontier: "Frontier", rules: Mapping[str, Rule]) -> None:
+def _draw_frontier(axes: Axes, frontier: Frontier, rules: Mapping[str, Rule]) -> None:
     def place(rule: Rule) -> tuple[float, float]:
         found = deviations_of(rule, frontier.scheme)
         return found["fund_sd"], found["premium_change_sd"]
 
     marks = {name: place(rule) for name, rule in rules.items()}
-    curve = np.array([place(frontier.rule(weight)) for weight in np.linspace(-16, 8, 73)])
-    risks = [risk for risk, _ in (*marks.values(), curve[-1]) if np.isfinite(risk)]
-    curve = curve[curve[:, 0] <= 1.5 * max(risks, default=0)]
+    risks = [risk for risk, _ in marks.values() if np.isfinite(risk)]
+    curve = frontier.curve(1.3 * max(risks, default=0))
     action = ", integral action" if frontier.integral else ""
     axes.plot(*curve.T, color="grey", label=f"Best possible at delay {frontier.delay}{action}")
     for (name, mark), shape in zip(marks.items(), "*Dos", strict=False):
@@ -154,5 +154,5 @@ def _draw_frontier(axes: Axes, frontier: "Frontier", rules: Mapping[str, Rule]) 
         axes.plot(*mark, shape, markersize=12 if shape == "*" else 6, label=label)
     axes.set(xlabel="Standard deviation of the fund", yscale="log", title="The efficient frontier")
     axes.set(ylabel="Standard deviation of the premium's change")
-    axes.yaxis.set_major_formatter(ScalarFormatter())
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.legend(fontsize="small")

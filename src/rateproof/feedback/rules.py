@@ -28,12 +28,22 @@ class Scheme:
         Whether premiums and claims flow at the ``"end"`` of a period or at its middle, ``"mid"``.
     growth
         The rate by which amounts are deflated, for relative stability and standard deviations.
+    autocorrelation
+        The correlation between one period's claims and the next's, as in an AR(1) process.
+    interest_sd
+        The standard deviation of the return on the opening fund, independent from period to period.
+    fund_size
+        The mean fund, in standard deviations of one period's claims. Long-run figures need it to
+        weigh random interest against claims.
     """
 
     interest: float = 0.1
     net_share: float = 0.8
     timing: Literal["end", "mid"] = "end"
     growth: float = 0.0
+    autocorrelation: float = 0.0
+    interest_sd: float = 0.0
+    fund_size: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("The timing", self.timing, ("end", "mid"))
@@ -41,7 +51,17 @@ class Scheme:
             "interest": require_rate("The rate of interest", self.interest),
             "growth": require_rate("The rate of growth", self.growth),
             "net_share": require_number("The net share", self.net_share, above=0, at_most=1),
+            "autocorrelation": require_number(
+                "The autocorrelation", self.autocorrelation, above=-1, below=1
+            ),
+            "interest_sd": require_number(
+                "The standard deviation of interest", self.interest_sd, at_least=0, at_most=1
+            ),
         }
+        if self.fund_size is not None:
+            checked["fund_size"] = require_number(
+                "The fund's size", self.fund_size, above=-1e9, below=1e9
+            )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -92,8 +112,20 @@ def require_rate(name: str, rate: Any) -> float:
     return number
 
 
-def as_rule(rule: Rule | str) -> Rule:
-    return rule if isinstance(rule, Rule) else Rule.named(rule)
+#: A rule, the name of one of Taylor's, or fund gains alone.
+RuleLike = Rule | str | Sequence[float]
+
+
+def as_rule(rule: RuleLike) -> Rule:
+    if isinstance(rule, Rule):
+        return rule
+    return Rule.named(rule) if isinstance(rule, str) else Rule(rule)
+
+
+def as_scheme(scheme: Scheme | None) -> Scheme:
+    if not isinstance(scheme, Scheme | None):
+        raise InputError(f"The scheme must be a Scheme, as Scheme(interest=0.05); not {scheme!r}.")
+    return scheme or Scheme()
 
 
 def accumulation(scheme: Scheme) -> Fraction:
@@ -114,7 +146,7 @@ def floats(numbers: Iterable[Exact]) -> list[float]:
 
 
 def _gains(name: str, given: Any) -> tuple[Any, ...]:
-    if np.ndim(given) != 1:
+    if np.ndim(np.array(given, dtype=object)) != 1:
         raise InputError(f"The {name} must be a list with one number for each lag, from lag 1.")
     gains = []
     for gain in given:

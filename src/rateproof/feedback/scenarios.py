@@ -1,6 +1,6 @@
 """`feedback simulate --paths`: a rule on random claims."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,21 +10,24 @@ import pandas as pd
 from rateproof.common.errors import InputError, require_number, require_whole, warn
 from rateproof.common.progress import track
 from rateproof.common.results import Result
+from rateproof.feedback.learning import Adaptive, Floats
 from rateproof.feedback.outlooks import (
     MAX_PERIODS,
     Outlook,
+    as_outlook,
     assumed,
     growth_path,
     make_plan,
     or_taylors,
 )
-from rateproof.feedback.recursion import Adaptive, Floats, run
-from rateproof.feedback.rules import Rule, Scheme, as_rule
+from rateproof.feedback.recursion import measure_of_change, run
+from rateproof.feedback.rules import RuleLike, Scheme, as_rule, as_scheme
+from rateproof.feedback.sampling import NAMES, Percentiles, generator
+from rateproof.generated import feedback as formulas
 
 MAX_PATHS = 10_000_000
 _MAX_HELD = 2e8  # paths times remembered lags: 1.6 GB
 _MAX_STEPS = 2e9  # paths times periods: a few minutes
-_PERCENTILES = (5, 25, 50, 75, 95)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +43,7 @@ class Scenarios(Result):
 
 def simulate_paths(
     paths: int,
-    rule: Rule | str = "slow",
+    rule: RuleLike = "slow",
     scheme: Scheme | None = None,
     outlook: Outlook | None = None,
     *,
@@ -51,6 +54,7 @@ def simulate_paths(
     adaptive: bool | Adaptive = False,
     max_rise: float | None = None,
     max_fall: float | None = None,
+    min_premium: float | None = None,
 ) -> Scenarios:
     """Run a rule on seeded random claims. A path is ruined if its fund ever ends a period below 0.
 
@@ -61,51 +65,57 @@ def simulate_paths(
     claims_growth
         The true growth of claims; by default the escalation that the outlook assumes.
     volatility
-        The standard deviation of normal, independent noise, relative to mean claims.
+        The standard deviation of normal noise, relative to mean claims. The scheme gives its
+        autocorrelation, and the standard deviation of normal returns.
 
     Examples
     --------
     >>> round(simulate_paths(10_000, claims_growth=0.15).summary["ruin_probability"], 2)
     0.98
     """
-    rule, scheme, outlook = as_rule(rule), scheme or Scheme(), or_taylors(outlook or Outlook())
+    rule, scheme, outlook = as_rule(rule), as_scheme(scheme), or_taylors(as_outlook(outlook))
     paths = require_whole("The number of paths", paths, at_least=1, at_most=MAX_PATHS)
     periods = require_whole("The number of periods", periods, at_least=1, at_most=MAX_PERIODS)
     held = 10 + sum(map(len, (rule.fund_gains, rule.premium_gains, rule.claims_gains)))
     most = int(min(_MAX_HELD / (held + rule.delay * bool(adaptive)), _MAX_STEPS / periods))
     if paths > most:
         raise InputError(f"For this rule and {periods} periods the limit is {most:,} paths.")
-    plan = make_plan(pd.DataFrame(), periods, outlook, adaptive, max_rise, max_fall)
+    plan = make_plan(pd.DataFrame(), periods, outlook, adaptive, max_rise, max_fall, min_premium)
     growth = outlook.escalation if claims_growth is None else claims_growth
     means = growth_path("Claims", outlook.expected, growth, periods)[1:]
     volatility = require_number("The volatility", volatility, at_least=0, at_most=10)
     if volatility > 0.3:
         warn(f"With normal noise of {volatility:g}, some of the simulated claims are negative.")
-    # Drawing is a third of the work, and SFC64 is NumPy's quickest generator.
-    random = np.random.Generator(np.random.SFC64(require_whole("The seed", seed, at_least=0)))
-
-    def claims() -> Iterator[Floats]:
-        for mean in track(means.tolist(), "Simulating") if paths * periods > 2e7 else means:
-            yield random.normal(mean, abs(mean) * volatility, paths)
-
-    places = np.array(_PERCENTILES) / 100 * (paths - 1)
-    ranks = np.array([np.floor(places), np.ceil(places)], dtype=int)
-    ruined, counts, ranked, changes, previous = np.zeros(paths, dtype=bool), [], [], [], None
+    random = generator(seed)
+    tracked = track(means.tolist(), "Simulating") if paths * periods > 2e7 else means
+    claims = _claims(random, tracked, volatility, scheme.autocorrelation, paths)
+    # A stream of their own, so that the same seed gives the same claims with or without them.
+    market = random.spawn(1)[0]
+    spread = scheme.interest_sd
+    returns = (market.normal(0, spread, paths) for _ in means) if spread else None
+    ruined, refunded = np.zeros((2, paths), dtype=bool)
+    counts, rows, changes, previous = [], [], [], None
+    percentiles = Percentiles(paths)
     with np.errstate(all="ignore"):
-        for period in run(rule, scheme, plan, claims(), paths):
+        for period in run(rule, scheme, plan, claims, paths, returns):
             ruined |= period.fund < 0
+            refunded |= period.premium < 0
             counts.append(np.count_nonzero(ruined))
-            # One vectorised sort is several times quicker than the partitions of `np.percentile`.
-            ranked.append([np.sort(period.premium)[ranks], np.sort(period.fund)[ranks]])
+            rows.append([percentiles.ranked(period.premium), percentiles.ranked(period.fund)])
             if previous is not None:
-                changes.append(_variance(period.premium / previous))
+                measure = measure_of_change(previous, period.base)
+                changes.append(_variance((period.premium - previous) / measure))
             previous = period.premium
-        low, high = np.moveaxis(np.array(ranked), 2, 0)
-        percentiles = (low + (high - low) * (places % 1)).reshape(periods, -1)
-    names = [f"{amount}_q{level:02}" for amount in ("premium", "fund") for level in _PERCENTILES]
+        found = percentiles.between(np.array(rows)).reshape(periods, -1)
+    if refunded.any():
+        warn(
+            f"The premium turns negative on {np.count_nonzero(refunded):,} of {paths:,} paths. "
+            "--min-premium 0 sets a floor."
+        )
+    names = [f"{amount}_{name}" for amount in ("premium", "fund") for name in NAMES]
     table = pd.DataFrame(
         {"period": np.arange(1, periods + 1), "target": plan.target[1:]}
-        | dict(zip(names, percentiles.T, strict=True))
+        | dict(zip(names, found.T, strict=True))
         | {"ruined": np.array(counts) / paths}
     )
     probability = float(ruined.mean())
@@ -113,11 +123,30 @@ def simulate_paths(
         "ruin_probability": probability,
         "ruin_standard_error": float(np.sqrt(probability * (1 - probability) / paths)),
         "premium_growth_sd": float(np.sqrt(np.mean(changes))) if changes else None,
+        "negative_premium_probability": float(refunded.mean()),
         "paths": paths,
         "seed": seed,
         **assumed(rule, scheme, plan, period.fund),
     }
     return Scenarios(table, summary)
+
+
+def _claims(
+    random: np.random.Generator,
+    means: Iterable[float],
+    volatility: float,
+    autocorrelation: float,
+    paths: int,
+) -> Iterator[Floats]:
+    new, noise = np.sqrt(formulas.innovation_variance(autocorrelation)), None
+    for mean in means:
+        drawn = random.standard_normal(paths)
+        noise = (
+            autocorrelation * noise + new * drawn
+            if autocorrelation and noise is not None
+            else drawn
+        )
+        yield mean + abs(mean) * volatility * noise
 
 
 def _variance(scratch: Floats) -> float:

@@ -1,7 +1,7 @@
 """`feedback simulate`: a rule on a history of claims."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,17 @@ import pandas as pd
 
 from rateproof.common.errors import InputError, warn
 from rateproof.common.results import Result
-from rateproof.feedback.outlooks import MAX_PERIODS, Outlook, assumed, make_plan, or_taylors
-from rateproof.feedback.recursion import Adaptive, run
-from rateproof.feedback.rules import Rule, Scheme, as_rule
+from rateproof.feedback.learning import Adaptive, Floats
+from rateproof.feedback.outlooks import (
+    MAX_PERIODS,
+    Outlook,
+    as_outlook,
+    assumed,
+    make_plan,
+    or_taylors,
+)
+from rateproof.feedback.recursion import LEAST_MEASURE, Plan, run
+from rateproof.feedback.rules import RuleLike, Scheme, as_rule, as_scheme
 from rateproof.tables import Column, Table, TableLike, read_table
 from rateproof.tables.samples import load_sample
 
@@ -20,6 +28,7 @@ _COLUMNS = (
     Column("claims"),
     Column("expected", optional=True),
     Column("target", optional=True),
+    Column("interest", optional=True),
 )
 
 
@@ -36,13 +45,14 @@ class Simulation(Result):
 
 def simulate(
     data: TableLike = None,
-    rule: Rule | str = "slow",
+    rule: RuleLike = "slow",
     scheme: Scheme | None = None,
     outlook: Outlook | None = None,
     *,
     adaptive: bool | Adaptive = False,
     max_rise: float | None = None,
     max_fall: float | None = None,
+    min_premium: float | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Simulation:
     """Run a rule on a history of claims.
@@ -50,32 +60,43 @@ def simulate(
     Parameters
     ----------
     data
-        A table with ``period`` and ``claims``, and optionally ``expected`` and ``target``, which
-        take the place of the `outlook`'s. Without it, the claims of Taylor's Table 1.
+        A table with ``period`` and ``claims``, and optionally ``expected``, ``target`` and
+        ``interest``, which take the place of the `outlook`'s and the `scheme`'s. Without it, the
+        claims of Taylor's Table 1.
     adaptive
         Revise the level and escalation of expected claims from the claims known at the time.
     max_rise, max_fall
-        Caps on the premium's change from one period to the next, 0.15 for 15%.
+        Caps on the premium's change from one period to the next, 0.15 for 15%. A rise is
+        measured against a quarter of the base premium if the last premium was less.
+    min_premium
+        A floor under the premium, which prevails over the caps.
 
     Examples
     --------
     >>> simulate(scheme=Scheme(timing="mid")).table["premium"][:4].round(1).tolist()
     [140.0, 156.8, 170.7, 195.9]
     """
-    rule, scheme, outlook = as_rule(rule), scheme or Scheme(), outlook or Outlook()
+    rule, scheme, outlook = as_rule(rule), as_scheme(scheme), as_outlook(outlook)
     if data is None:
         data, outlook = load_sample("taylor_tables").query("table == 1"), or_taylors(outlook)
     table = read_table(data, _COLUMNS, columns)
     history = _in_order(table)
-    plan = make_plan(history, len(history), outlook, adaptive, max_rise, max_fall)
+    if scheme.autocorrelation or scheme.interest_sd:
+        warn("A history has its own claims and interest; only --paths draws them at random.")
+        scheme = replace(scheme, autocorrelation=0, interest_sd=0)
+    if "interest" in table:
+        scheme = replace(scheme, interest=_mean_interest(table))
+    plan = make_plan(history, len(history), outlook, adaptive, max_rise, max_fall, min_premium)
     claims = history["claims"].to_numpy()
-    if adaptive:
-        if "expected" in table:
-            table.require("expected", table.numbers("expected") > 0, "--adaptive needs it above 0")
-        if (claims <= 0).any():
-            warn("Claims of zero or less are paid, but left out of the adaptive fit.")
-    periods = [np.hstack(period) for period in run(rule, scheme, plan, claims[:, None], 1)]
-    expected, base, premium, fund = np.array(periods).T
+    if adaptive and "expected" in table:
+        table.require("expected", table.numbers("expected") > 0, "--adaptive needs it above 0")
+    periods = list(run(rule, scheme, plan, claims[:, None], 1))
+    expected, base, premium, fund, wanted = np.array([np.hstack(p[:5]) for p in periods]).T
+    if periods[-1].lumpy:
+        warn(
+            "The claims are lumpy, so the adaptive fit follows their mean and not their "
+            "logarithms, and learns more slowly."
+        )
     rows = pd.DataFrame(
         {
             "period": history["period"].to_numpy(),
@@ -87,15 +108,53 @@ def simulate(
             "fund": fund,
         }
     )
+    if plan.interest is not None:
+        rows["interest"] = plan.interest
+    _warn_of_premiums(rows, wanted, plan)
     in_debt = rows["period"][fund < 0]
     summary = {
         "final_fund": float(fund[-1]),
         "final_target": float(plan.target[-1]),
         "least_fund": float(fund.min()),
         "first_deficit": int(in_debt.iloc[0]) if len(in_debt) else None,
+        "capped_periods": int(np.count_nonzero((premium < wanted) | (premium > wanted))),
         **assumed(rule, scheme, plan, fund),
     }
     return Simulation(rows, summary)
+
+
+def _mean_interest(table: Table) -> float:
+    rates = table.numbers("interest")
+    mend = "it must be a rate: write 5% as 0.05"
+    table.require("interest", (rates > -1) & (rates <= 10), mend)
+    if np.median(rates) > 0.5:
+        warn(f"The column of interest is read as rates near {np.median(rates):.0%}; 5% is 0.05.")
+    return float(f"{rates.mean():.15g}")
+
+
+def _warn_of_premiums(rows: pd.DataFrame, wanted: Floats, plan: Plan) -> None:
+    def when(happens: "pd.Series[bool]") -> str:
+        return (
+            f"in {happens.sum()} of {len(rows)} periods, first in {rows['period'][happens].iloc[0]}"
+        )
+
+    premium, previous = rows["premium"], rows["premium"].shift()
+    # With no expected claims at all, the run is one of gaps, which may have either sign.
+    if plan.expected.any() and (negative := premium < 0).any():
+        warn(f"The premium is negative {when(negative)}. --min-premium 0 sets a floor.")
+    if plan.max_rise is None:
+        return
+    beyond = premium > (previous + plan.max_rise * previous.abs()) + 1e-9 * premium.abs()
+    if (freed := beyond & (premium != plan.min_premium)).any():
+        warn(
+            f"The premium rises by more than {100 * plan.max_rise:g}% {when(freed)}. A premium "
+            f"near 0 could never recover, so the cap is on at least {LEAST_MEASURE:.0%} of the "
+            "base premium. --min-premium keeps it from falling so low."
+        )
+    if ((held := premium < wanted) & (rows["fund"] < 0)).any():
+        warn(
+            f"The fund is in debt while --max-rise holds the premium down, as it does {when(held)}."
+        )
 
 
 def _in_order(table: Table) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Schur and Cohn's recursion: exact stability, long-run variances, and dominant roots in bulk."""
+"""Schur and Cohn's recursion: stability, exactly or in bulk, and long-run variances."""
 
 from collections.abc import Iterator
 from decimal import Decimal, localcontext
@@ -6,14 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from rateproof.feedback.exact import Exact, as_fraction, is_positive
 from rateproof.feedback.responses import Series, deflate, padded
 
 # Above this degree exact fractions grow slow, and intervals are tried first.
 _EXACT_DEGREE = 12
-_BLOCK = 8192
 
 
 def is_stable(polynomial: Series, radius: Fraction = Fraction(1)) -> bool:
@@ -42,39 +41,22 @@ def long_run_sd(numerator: Series, denominator: Series) -> float:
         return float((variance + rest[0] * rest[0] / scale).sqrt())
 
 
-def dominant_moduli(polynomials: ArrayLike) -> NDArray[np.float64]:
-    """The largest root's modulus for each monic polynomial along the first axis, in floats."""
-    coefficients = np.asarray(polynomials, dtype=float)
-    flat = coefficients.reshape(len(coefficients), -1)
-    blocks = (flat[:, start : start + _BLOCK] for start in range(0, flat.shape[1], _BLOCK))
-    return np.concatenate([_bisect(block) for block in blocks]).reshape(coefficients.shape[1:])
-
-
 def are_inside(
     coefficients: NDArray[np.float64], radius: float | NDArray[np.float64]
 ) -> NDArray[np.bool_]:
     """`is_stable` in floats, for each column's monic polynomial."""
     with np.errstate(all="ignore"):
         row, shrink = coefficients.copy(), np.ones(coefficients.shape[1])
+        inverse = 1 / np.asarray(radius)
         for terms in row[1:]:
-            shrink /= radius
-            np.multiply(terms, shrink, out=terms, where=terms != 0)
+            shrink *= inverse
+            terms *= np.minimum(shrink, 1e300)  # or a term of 0 would turn into NaN
         inside = np.ones(row.shape[1], dtype=bool)
         while len(row) > 1:
             last = row[-1] / row[0]
             inside &= np.abs(last) < 1
             row = row[:-1] - last * row[:0:-1]
     return inside
-
-
-def _bisect(coefficients: NDArray[np.float64]) -> NDArray[np.float64]:
-    powers = 1 / np.arange(1, len(coefficients))[:, None]
-    high = 2 * (np.abs(coefficients[1:]) ** powers).max(axis=0)  # Fujiwara's bound
-    step = high / 2
-    for _ in range(45):
-        high -= step * are_inside(coefficients, high - step)
-        step /= 2
-    return high
 
 
 def _rows(monic: list[Any]) -> Iterator[list[Any]]:

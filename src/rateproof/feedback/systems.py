@@ -4,19 +4,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rateproof.feedback.rules import Rule, Scheme, accumulation, as_rule, floats, flow_interest
+from rateproof.feedback.rules import (
+    RuleLike,
+    Scheme,
+    accumulation,
+    as_rule,
+    as_scheme,
+    floats,
+    flow_interest,
+)
 from rateproof.generated import feedback as formulas
 
 if TYPE_CHECKING:
     import control
 
 
-def system(rule: Rule | str = "slow", scheme: Scheme | None = None) -> "control.StateSpace":
+def system(rule: RuleLike = "slow", scheme: Scheme | None = None) -> "control.StateSpace":
     """Return the closed loop as a discrete-time state-space system.
 
     Its inputs are ``claims`` and ``external_flow``, and its outputs ``fund`` and the gross
     ``premium``. Claims, fund and premium are gaps from the expected claims, the target and the base
-    premium.
+    premium, and are deflated by the scheme's `growth`.
 
     Examples
     --------
@@ -26,7 +34,7 @@ def system(rule: Rule | str = "slow", scheme: Scheme | None = None) -> "control.
     """
     import control
 
-    rule, scheme = as_rule(rule), scheme or Scheme()
+    rule, scheme = as_rule(rule), as_scheme(scheme)
     memory = max(len(rule.fund_gains) - 1, len(rule.premium_gains), len(rule.claims_gains))
     fund_gains, premium_gains, claims_gains = (
         np.pad(floats(gains), (0, memory + 1 - len(gains)))
@@ -57,7 +65,8 @@ def system(rule: Rule | str = "slow", scheme: Scheme | None = None) -> "control.
         )
         for lag in range(1, memory + 1)
     ]
-    states, outputs = np.array([fund, *carried]), np.array([fund, premium])
+    states = formulas.deflated(np.array([fund, *carried]), 1, 1 + scheme.growth)
+    outputs = np.array([fund, premium])
     return control.ss(
         states[:, :-2],
         states[:, -2:],

@@ -441,3 +441,54 @@ def claims_correction(
         _floats((period, count, total_time, total_time_squared, total_error, total_time_error, level_sd, escalation_sd, noise_sd)),
     )
     return _results[0]
+
+
+def innovation_variance(autocorrelation: Numbers) -> NDArray[Any]:
+    """The variance of what is new in claims of variance 1.
+
+    innovation_variance = 1 - rho**2
+
+    Arguments: autocorrelation is rho.
+    Assumptions: none beyond real values.
+    Source: The second moments of Taylor 1987, (2.2.2).
+    Verdict: proved.
+    """
+
+    def formula(autocorrelation: Any, number: Any) -> list[Any]:
+        return [1 - autocorrelation**2]
+
+    _results = _elementwise(formula, _exact_or_floats((autocorrelation,)))
+    return _results[0]
+
+
+def interest_flow_variance(
+    interest_sd: Numbers,
+    mean_fund: Numbers,
+    variance_from_claims: Numbers,
+    variance_per_flow: Numbers,
+) -> NDArray[Any]:
+    """The variance of the interest that differs from the mean rate's.
+
+    interest_flow_variance = -s**2*(M**2 + V)/(H*s**2 - 1)
+
+    Arguments: interest_sd is s; mean_fund is M; variance_from_claims is V; variance_per_flow is H.
+    Assumptions: nonnegative: H, V, s.
+    Source: The second moments of Taylor 1987, (2.2.2).
+    Verdict: proved.
+    """
+
+    def formula(
+        interest_sd: Any,
+        mean_fund: Any,
+        variance_from_claims: Any,
+        variance_per_flow: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = interest_sd**2
+        return [-(t1 * (variance_from_claims + mean_fund**2) / (variance_per_flow * t1 - 1))]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((interest_sd, mean_fund, variance_from_claims, variance_per_flow)),
+    )
+    return _results[0]

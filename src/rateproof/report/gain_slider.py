@@ -39,5 +39,5 @@ def _frame(rule: Rule, scheme: Scheme, factor: float) -> dict[str, Any]:
         "verdict": stability_words(
             is_stable(polynomial), is_stable(polynomial, growth_factor(scheme))
         ),
-        "shock": claims_response(scaled, scheme, _PULSE)[0].round(4).tolist(),
+        "shock": claims_response(scaled, replace(scheme, growth=0), _PULSE)[0].round(4).tolist(),
     }
