@@ -137,7 +137,7 @@ def test_no_output_replaces_an_input(cli, market):
         (["equalise", "--usage-weight", "x"], "--usage-weight"),
         (["equalise", "a.csv", "b.csv"], "b.csv"),
         (["equalise", "absent.csv"], "absent.csv cannot be read: there is no such file"),
-        (["equalise", "-o", "out.txt"], "must end in .csv or .xlsx"),
+        (["equalise", "-o", "out.txt"], "must end in .csv or .xlsx or .html"),
         (["equalise", "--plot", "absent/out.png"], "its folder does not exist"),
         (["equalise", "--sheet", "1"], "--sheet says how to read a FILE"),
         (["equalise", "a.csv", "--column", "class"], "NAME=HEADER"),

@@ -4,14 +4,17 @@ import errno
 import io
 import os
 import re
+import shlex
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from rateproof.cli.percents import without_percents
 from rateproof.common.errors import InputError, RateproofWarning
 from rateproof.common.printable import printable
+from rateproof.common.runs import recording
 
 if TYPE_CHECKING:
     from cyclopts import App
@@ -52,14 +55,19 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     from cyclopts import CycloptsError  # late, so that Ctrl-C is already handled while it loads
 
+    command = shlex.join(["rateproof", *arguments])
     if list(arguments[:1]) == ["check"]:
         arguments = list(map(_shield_claim, arguments))
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), recording(command):
         warnings.simplefilter("default", RateproofWarning)
         warnings.showwarning = _show_warning
         try:
-            status = _app()(
-                arguments, print_error=False, exit_on_error=False, result_action="return_value"
+            app = _app()
+            status = app(
+                without_percents(app, arguments),
+                print_error=False,
+                exit_on_error=False,
+                result_action="return_value",
             )
         except (InputError, CycloptsError) as error:
             return _fail(error)

@@ -1,24 +1,20 @@
 """The options that commands share. Nothing heavy is imported here, so `--help` stays quick."""
 
 import os
-import sys
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from rateproof.common.errors import InputError
-from rateproof.common.printable import printable
+from rateproof.cli.destinations import OUTPUT_SUFFIXES, PLOT_SUFFIXES, check_destination, say
+from rateproof.common.errors import InputError, as_number
 
 if TYPE_CHECKING:
     from rateproof.common.results import Result
     from rateproof.tables import TableFile
 
-TABLE_SUFFIXES = (".csv", ".xlsx")
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+__all__ = ["PLOT_SUFFIXES", "File", "Output", "Reading", "check_destination", "number_list", "say"]
 
 
 def _refuse_option(_type: type, file: str | None) -> None:
@@ -40,12 +36,19 @@ class Reading:
     ----------
     column
         NAME=HEADER reads the column NAME from your HEADER. Repeatable.
+    where
+        COLUMN=VALUE keeps the rows that match, by your own headers; COLUMN!=VALUE keeps the
+        others. Repeatable.
+    sum_over
+        A column of yours, such as the month, over which rows are meant to be added. Repeatable.
     sheet
         The sheet of a workbook, by name or number.
     decimal
         The decimal mark, where a number such as 1,234 could mean two things.
     totals
         Drop the rows that look like totals, or keep them as data.
+    hidden
+        Drop the rows that a workbook hides, or keep them.
     encoding
         The encoding of a text file, such as cp1250.
     delimiter
@@ -53,9 +56,12 @@ class Reading:
     """
 
     column: list[str] | None = None
+    where: list[str] | None = None
+    sum_over: list[str] | None = None
     sheet: str | None = None
     decimal: Literal["point", "comma"] | None = None
     totals: Literal["drop", "keep"] | None = None
+    hidden: Literal["drop", "keep"] | None = None
     encoding: str | None = None
     delimiter: str | None = None
 
@@ -75,7 +81,9 @@ class Reading:
         if file is not None:
             return self.file(file)
         if given := [name for name, value in vars(self).items() if value is not None]:
-            raise InputError(f"--{given[0]} says how to read a FILE, but none is given.")
+            raise InputError(
+                f"--{given[0].replace('_', '-')} says how to read a FILE, but none is given."
+            )
         say(f"No FILE given; running the built-in example: {example}.")
         return None
 
@@ -85,8 +93,9 @@ class Reading:
         return TableFile(path, **{key: v for key, v in vars(self).items() if key != "column"})
 
     def beside(self, path: str | None) -> "TableFile | None":
-        """A further table of the same command, which shares only --decimal and --totals."""
-        return Reading(decimal=self.decimal, totals=self.totals).file(path) if path else None
+        """A further table of the same command, which shares --decimal, --totals and --hidden."""
+        shared = Reading(decimal=self.decimal, totals=self.totals, hidden=self.hidden)
+        return shared.file(path) if path else None
 
 
 @Parameter(name="*", group="Output")
@@ -99,7 +108,7 @@ class Output:
     json
         Print one JSON object at full precision.
     output
-        Write the rows to a .csv or .xlsx file.
+        Write the rows to a .csv or .xlsx file, or a report to an .html file.
     plot
         Draw the result to a .png, .svg or .pdf file.
     """
@@ -110,47 +119,25 @@ class Output:
 
     def __post_init__(self) -> None:
         """A name that cannot work is refused before the work, not after it."""
-        check_destination(self.output, TABLE_SUFFIXES, ())
+        check_destination(self.output, OUTPUT_SUFFIXES, ())
         check_destination(self.plot, PLOT_SUFFIXES, ())
 
-    def emit(self, result: "Result", *inputs: str | Path | None) -> None:
-        """Print and write `result`. `inputs` are the files read, which no output may replace."""
+    def emit(self, result: "Result", *inputs: str | Path | None, text: str | None = None) -> None:
+        """Print and write `result`, as its `presentation()` says.
+
+        `inputs` are the files read, which no output may replace. `text` is for a result that is
+        printed otherwise than as a table.
+        """
         from rateproof.cli.output import emit
 
-        emit(result, self, inputs)
-
-
-def check_destination(
-    path: Path | None, suffixes: tuple[str, ...], inputs: Iterable[str | Path | None]
-) -> None:
-    """Refuse an output with the wrong ending, or one that would replace an input."""
-    if path is None:
-        return
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"{path} must end in {' or '.join(suffixes)}.")
-    if not os.path.isdir(path.expanduser().parent):
-        raise InputError(f"{path} cannot be written: its folder does not exist.")
-    for name in filter(None, inputs):
-        is_input = False
-        with suppress(OSError, ValueError):  # an input may be a topic, and the output new
-            read = os.fstat(0) if name == "-" else os.stat(os.path.expanduser(name))
-            is_input = os.path.samestat(read, path.expanduser().stat())
-        if is_input:
-            raise InputError(
-                f"{path} is an input of this command. Choose another name for the output."
-            )
-
-
-def say(message: str) -> None:
-    """Tell the user something that is no part of the result."""
-    print(printable(message, keep="\n"), file=sys.stderr)
+        emit(result, inputs, text, is_json=self.json, path=self.output, plot=self.plot)
 
 
 def number_list(option: str, text: str | None) -> list[float] | None:
-    """Read a comma list such as `0,0.3`."""
+    """Read a comma list such as `0,0.3` or `5%,10%`."""
     if text is None:
         return None
     try:
-        return [float(item) for item in text.split(",")] if text.strip() else []
+        return [as_number(item) for item in text.split(",")] if text.strip() else []
     except ValueError:
         raise InputError(f"{option} takes numbers between commas, not '{text}'.") from None

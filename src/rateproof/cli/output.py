@@ -1,88 +1,132 @@
 """Print a result, and write its files."""
 
 import json
+import os
+import re
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from rateproof.cli.options import PLOT_SUFFIXES, TABLE_SUFFIXES, Output, check_destination, say
-from rateproof.common.errors import warn
+from rateproof.cli.destinations import (
+    OUTPUT_SUFFIXES,
+    PAGE_SUFFIXES,
+    PLOT_SUFFIXES,
+    check_destination,
+    say,
+)
+from rateproof.common.presentation import Format
 from rateproof.common.printable import printable
 from rateproof.common.results import Result, readable, readable_column
+from rateproof.common.runs import current_run, note_input
 from rateproof.tables.formats import json_rows, plain_value
 from rateproof.tables.writing import replacing, write_directly
 
-__all__ = ["as_json", "as_text", "check_destination", "emit", "save_plot"]
+__all__ = ["as_json", "as_text", "check_destination", "emit", "json_object", "save_plot"]
 
 #: Of more rows than this that also go to a file, only the first few are printed.
 _MAX_PRINTED, _FIRST_FEW = 1_000, 20
 
 
-def emit(result: Result, output: Output, inputs: Iterable[str | Path | None]) -> None:
-    inputs = list(inputs)
-    check_destination(output.output, TABLE_SUFFIXES, inputs)
-    check_destination(output.plot, PLOT_SUFFIXES, inputs)
-    shown = result
-    if output.output and not output.json and len(result.table) > _MAX_PRINTED:
-        shown = Result(result.table.head(_FIRST_FEW), result.summary)
-    text = as_json(shown) if output.json else as_text(shown)
+def emit(
+    result: Result,
+    inputs: Sequence[str | Path | None],
+    text: str | None,
+    *,
+    is_json: bool,
+    path: Path | None,
+    plot: Path | None,
+) -> None:
+    check_destination(path, OUTPUT_SUFFIXES, inputs)
+    check_destination(plot, PLOT_SUFFIXES, inputs)
+    note_files(inputs)
+    is_cut = path and not is_json and text is None and len(result.table) > _MAX_PRINTED
     with ExitStack() as files:  # neither file is replaced until both are complete
-        if output.plot:
-            save_plot(result, files.enter_context(replacing(output.plot)))
-        if output.output:
-            scratch = files.enter_context(replacing(output.output))
-            write_directly(result.table, scratch, result.summary)
+        if plot:
+            save_plot(result, files.enter_context(replacing(plot)))
+        if path:
+            _write(result, files.enter_context(replacing(path)))
+        if is_json:
+            text = as_json(result)
+        elif text is None:
+            text = as_text(result.view(result.table.head(_FIRST_FEW)) if is_cut else result)
     print(text)
-    if shown is not result:
-        say(f"These are the first {_FIRST_FEW} of {len(result.table):,} rows in {output.output}.")
+    if path and path.suffix.lower() in PAGE_SUFFIXES:
+        say(f"Wrote {path}." + f" These are the first {_FIRST_FEW} rows." * bool(is_cut))
+    elif is_cut:
+        say(f"These are the first {_FIRST_FEW} of {len(result.table):,} rows in {path}.")
+
+
+def note_files(inputs: Iterable[str | Path | None]) -> None:
+    """Enter the files that are no tables, such as plans and derivations, in the run's record."""
+    run = current_run()
+    for name in (re.sub(r"(?<=\.py):[\w.]+$", "", str(name)) for name in inputs if name):
+        is_new = run and all(name != known.name for known in run.inputs)
+        if is_new and os.path.isfile(os.path.expanduser(name)):
+            note_input(name, Path(name).expanduser())
+
+
+def _write(result: Result, path: Path) -> None:
+    run = current_run()
+    if path.suffix.lower() in PAGE_SUFFIXES:
+        from rateproof.report.result_page import result_page
+
+        path.write_text(result_page(result, run), encoding="utf-8")
+    else:
+        write_directly(result.table, path, result.summary, result.presentation().formats, run)
 
 
 def save_plot(subject: Any, path: Path) -> None:
     """Draw anything that has a `plot()` to a file."""
-    from rateproof.common.plotting import figure_of
+    from rateproof.common.plotting import figure_of, save_figure
 
-    with warnings.catch_warnings(record=True) as caught:
-        figure_of(subject.plot()).savefig(path, dpi=130)
-    # Matplotlib warns once for each letter that its font lacks.
-    lacking = "The plot's font lacks some letters of the labels; they show as boxes."
-    messages = (str(warning.message) for warning in caught)
-    for message in dict.fromkeys(lacking if "Glyph" in text else text for text in messages):
-        warn(message)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure = figure_of(subject.plot())
+    save_figure(figure, path, dpi=130)
 
 
 def as_json(result: Result) -> str:
-    summary = json.dumps(plain_value(result.summary))
-    return f'{{"summary": {summary}, "rows": {json_rows(result.table)}}}'
+    return json_object(result.summary, json_rows(result.table))
+
+
+def json_object(summary: dict[str, Any], rows: str) -> str:
+    """The one object that `--json` prints, from `rows` that are JSON already."""
+    run = current_run()
+    record = f', "run": {json.dumps(run.to_dict())}' if run else ""
+    return f'{{"summary": {json.dumps(plain_value(summary))}, "rows": {rows}{record}}}'
 
 
 def as_text(result: Result) -> str:
-    columns = [_aligned(str(name), values) for name, values in result.table.items()]
+    formats = result.presentation().formats
+    columns = [
+        _aligned(str(name), values, formats.get(str(name))) for name, values in result.table.items()
+    ]
     rows = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     width = max(map(len, result.summary), default=0)
     summary = [
         printable(f"{name if position == 0 else '':{width}}  {line}")
         for name, value in result.summary.items()
-        for position, line in enumerate(_lines(value))
+        for position, line in enumerate(_lines(value, formats.get(name)))
     ]
     return "\n\n".join(
         "\n".join(part) for part in (rows[: len(result.table) and None], summary) if part
     )
 
 
-def _lines(value: Any) -> list[str]:
+def _lines(value: Any, kind: Format | None) -> list[str]:
     """A mapping too long for one line gets a line for each entry."""
-    text = readable(value)
+    text = readable(value, kind)
     is_long = isinstance(value, dict) and len(text) > 70
-    return [readable({key: item}) for key, item in value.items()] if is_long else [text]
+    return [readable({key: item}, kind) for key, item in value.items()] if is_long else [text]
 
 
-def _aligned(name: str, values: "pd.Series[Any]") -> list[str]:
-    cells = [name, *readable_column(values)]
+def _aligned(name: str, values: "pd.Series[Any]", kind: Format | None) -> list[str]:
+    cells = [name, *readable_column(values, kind)]
     align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
     whole = "".join(cells)
     if whole.isascii() and whole.isprintable():

@@ -46,12 +46,11 @@ def forecast(
         --profile it has age and the total claims in place of claim.
     """
     from rateproof import tariffs
-    from rateproof.tariffs.views import View
 
     _require_plot(draw, output)
     options = {"years": number_list("--year", years), **(model or Model()).options}
     result = tariffs.forecast(**_inputs(file, profile, reading), **options)
-    shown = View(result.table, result.summary, lambda: result.plot(draw))
+    shown = result.view(result.table, lambda: result.plot(draw))
     (output or Output()).emit(shown, file, profile)
 
 
@@ -74,11 +73,10 @@ def parameters(
         A table as for a forecast.
     """
     from rateproof import tariffs
-    from rateproof.tariffs.views import View
 
     _require_plot(draw, output)
     result = tariffs.forecast(**_inputs(file, profile, reading), **(model or Model()).options)
-    shown = View(result.parameters, result.summary, lambda: result.plot_priors(draw))
+    shown = result.view(result.parameters, lambda: result.plot_priors(draw))
     (output or Output()).emit(shown, file, profile)
 
 
@@ -172,7 +170,6 @@ def calibrate(
         The year that iota is relative to. Default: the one after the last.
     """
     from rateproof import tariffs
-    from rateproof.tariffs.views import View
 
     result = tariffs.calibrate(
         **_inputs(file, profile, reading, "4,000 simulated persons"),
@@ -183,7 +180,7 @@ def calibrate(
         current_year=current_year,
     )
     table = result.table if rows == "years" else getattr(result, rows)
-    (output or Output()).emit(View(table, result.summary, result.plot), file, profile)
+    (output or Output()).emit(result.view(table), file, profile)
 
 
 @command.command(sort_key=5)

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Collection
 from typing import Any, TypeVar
 
+from rateproof.common.runs import current_run
+
 _Choice = TypeVar("_Choice", bound=str)
 
 
@@ -18,7 +20,16 @@ class RateproofWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    if run := current_run():
+        run.warnings.append(message)
     warnings.warn(message, RateproofWarning, stacklevel=3)
+
+
+def as_number(value: Any) -> float:
+    """As `float`, but "6%" is 0.06."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return float(f"{value.rstrip()[:-1].rstrip()}e-2")
+    return float(value)
 
 
 def require_number(
@@ -32,7 +43,7 @@ def require_number(
 ) -> float:
     """Return `value` as a finite float within the bounds."""
     try:
-        number = float(value)
+        number = as_number(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a number, not {value!r}.") from None
     if not math.isfinite(number):

@@ -1,11 +1,13 @@
 """The look that all plots share. Import this inside `plot()`: Matplotlib is slow to load."""
 
+import warnings
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
+from rateproof.common.errors import warn
 from rateproof.common.printable import printable
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -34,3 +36,13 @@ def plain(label: object) -> str:
 
 def figure_of(axes: Any) -> Figure:
     return np.ravel(axes)[0].figure
+
+
+def save_figure(figure: Figure, target: Any, **options: Any) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        figure.savefig(target, **options)
+    # Matplotlib warns once for each letter that its font lacks.
+    lacking = "The plot's font lacks some letters of the labels; they show as boxes."
+    messages = (str(warning.message) for warning in caught)
+    for message in dict.fromkeys(lacking if "Glyph" in text else text for text in messages):
+        warn(message)

@@ -1,13 +1,16 @@
 """What every command's Python function returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rateproof.common.errors import InputError
+from rateproof.common.presentation import Format, Presentation, decimals_of, is_figure, template_of
 from rateproof.common.printable import printable
 
 
@@ -30,6 +33,18 @@ class Result:
         """Draw the result and return its Matplotlib axes."""
         raise InputError("This result has no plot.")
 
+    def presentation(self) -> Presentation:
+        """The answer in words, the formats of the numbers, and the formulas that were used."""
+        return Presentation()
+
+    @property
+    def has_plot(self) -> bool:
+        return type(self).plot is not Result.plot
+
+    def view(self, table: pd.DataFrame, draw: Callable[[], Any] | None = None) -> "View":
+        """The same result, showing another of its tables and perhaps another plot."""
+        return View(table, self.summary, self, draw)
+
     def __repr__(self) -> str:
         lines = [printable(f"{name}: {readable(value)}") for name, value in self.summary.items()]
         return "\n".join([repr(self.table), *lines] if len(self.table) else lines)
@@ -44,14 +59,34 @@ class Result:
         return f'<div class="tex2jax_ignore mathjax_ignore"><table>{summary}</table>{rows}</div>'
 
 
-def readable(value: Any) -> str:
-    """Format a value for people: six significant digits, and every digit before the point."""
+@dataclass(frozen=True, eq=False, repr=False)
+class View(Result):
+    """One of the tables of a `whole` result."""
+
+    whole: Result
+    draw: Callable[[], Any] | None
+
+    def plot(self) -> Any:
+        return (self.draw or self.whole.plot)()
+
+    def presentation(self) -> Presentation:
+        return self.whole.presentation()
+
+    @property
+    def has_plot(self) -> bool:
+        return self.draw is not None or self.whole.has_plot
+
+
+def readable(value: Any, kind: Format | None = None) -> str:
+    """Format a value for people: as its `kind`, or to six digits and all before the point."""
+    if kind and is_figure(value) and (decimals := decimals_of(kind, abs(value))) is not None:
+        return template_of(kind, decimals).format(value)
     if isinstance(value, str):
         return value
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {_nested(item)}" for key, item in value.items())
+        return ", ".join(f"{key}: {_nested(item, kind)}" for key, item in value.items())
     if isinstance(value, list | tuple | np.ndarray):
-        return ", ".join(map(_nested, value)) or "none"
+        return ", ".join(_nested(item, kind) for item in value) or "none"
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if value is None or pd.isna(value):
@@ -61,25 +96,34 @@ def readable(value: Any) -> str:
     return str(value)
 
 
-def readable_column(values: "pd.Series[Any]") -> list[str]:
+def readable_column(values: "pd.Series[Any]", kind: Format | None = None) -> list[str]:
     """Format a column so that its decimal points line up."""
     if not pd.api.types.is_float_dtype(values):
         return [readable(value) for value in values.tolist()]
     numbers = values.to_numpy(dtype=float, na_value=np.nan)
-    finite = numbers[np.isfinite(numbers)]
-    largest = np.abs(finite).max(initial=0.0)
-    if not 1e-4 <= largest < 1e15:
+    kind, decimals = column_format(numbers, kind)
+    if decimals is None:
         return [readable(value) for value in numbers]
-    # Values below this are rounding noise, which must not set the number of decimals.
-    smallest = np.abs(finite[np.abs(finite) > largest * 1e-9]).min()
-    most = int(max(5 - np.floor(np.log10(largest)), min(1 - np.floor(np.log10(smallest)), 4), 0))
-    decimals = next((n for n in range(most) if (finite.round(n) == finite).all()), most)
-    cells = list(map(f"{{:z,.{decimals}f}}".format, numbers.tolist()))
+    cells = list(map(template_of(kind, decimals).format, numbers.tolist()))
     for position in np.flatnonzero(~np.isfinite(numbers)):
         cells[position] = readable(numbers[position])
     return cells
 
 
-def _nested(value: Any) -> str:
-    text = readable(value)
+def column_format(numbers: NDArray[np.float64], kind: Format | None) -> tuple[Format, int | None]:
+    """A column's format and decimals. None is for numbers that need an exponent."""
+    finite = numbers[np.isfinite(numbers)]
+    largest = np.abs(finite).max(initial=0.0)
+    if kind and (decimals := decimals_of(kind, largest)) is not None:
+        return kind, 0 if kind == "money" and (finite.round() == finite).all() else decimals
+    if not 1e-4 <= largest < 1e15:
+        return "money", None
+    # Values below this are rounding noise, which must not set the number of decimals.
+    smallest = np.abs(finite[np.abs(finite) > largest * 1e-9]).min()
+    most = int(max(5 - np.floor(np.log10(largest)), min(1 - np.floor(np.log10(smallest)), 4), 0))
+    return "money", next((n for n in range(most) if (finite.round(n) == finite).all()), most)
+
+
+def _nested(value: Any, kind: Format | None) -> str:
+    text = readable(value, kind)
     return f"[{text}]" if isinstance(value, dict | list | tuple | np.ndarray) else text

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rateproof.common.results import Result, readable, readable_column
@@ -29,7 +28,6 @@ def write_page(
     page = render(
         "report.html",
         version=version("rateproof"),
-        style=style(),
         records=records,
         topics={
             topic: ([record for record in records if record.topic == topic], studies.get(topic, ()))
@@ -49,22 +47,30 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        derivation=derivation_html, readable=readable, picture=_picture, cells=_cells
+        derivation=derivation_html, readable=readable, picture=picture, cells=_cells, words=_words
     )
-    return environment.get_template(template).render(max_rows=_MAX_ROWS, **values)
+    return environment.get_template(template).render(max_rows=_MAX_ROWS, style=style(), **values)
 
 
-def _cells(table: pd.DataFrame) -> list[tuple[str, ...]]:
-    columns = (readable_column(values) for _, values in table.head(_MAX_ROWS).items())
+def _cells(result: Result, most: int = _MAX_ROWS) -> list[tuple[str, ...]]:
+    formats = result.presentation().formats
+    columns = (
+        readable_column(values, formats.get(str(name)))
+        for name, values in result.table.head(most).items()
+    )
     return list(zip(*columns, strict=True))
 
 
-def _picture(result: Result) -> str:
+def picture(result: Result) -> str:
     import matplotlib.pyplot as plt
 
-    from rateproof.common.plotting import figure_of
+    from rateproof.common.plotting import figure_of, save_figure
 
     figure, content = figure_of(result.plot()), io.BytesIO()
-    figure.savefig(content, format="png", dpi=110, metadata={"Software": None})
+    save_figure(figure, content, format="png", dpi=110, metadata={"Software": None})
     plt.close(figure)
     return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
+
+
+def _words(name: object) -> str:
+    return str(name).replace("_", " ")

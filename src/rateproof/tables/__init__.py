@@ -3,6 +3,7 @@
 from rateproof.tables.columns import Column, Table
 from rateproof.tables.files import TableFile, TableLike
 from rateproof.tables.reading import read_table
-from rateproof.tables.sums import Summing, read_sums
+from rateproof.tables.summing import Summing
+from rateproof.tables.sums import read_sums
 
 __all__ = ["Column", "Summing", "Table", "TableFile", "TableLike", "read_sums", "read_table"]

@@ -15,7 +15,7 @@ import pandas as pd
 
 from rateproof.tables.frames import collected
 from rateproof.tables.headers import Request
-from rateproof.tables.sums import Summing
+from rateproof.tables.summing import Summing
 
 #: The column of row numbers, on the engines that keep rows in order.
 ROW = "row_number"

@@ -1,7 +1,7 @@
 """The columns that a command asks for, and the checked table that it gets."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.common.errors import InputError
+from rateproof.common.runs import Input
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -41,6 +42,12 @@ class Table:
         order of rows; there they are 0, and the columns in `keys` say which rows are meant.
     index
         The index of a pandas frame, which is what its user sees.
+    others
+        The columns that were not asked for, by header. They show what tells rows apart.
+    spread
+        For a column that was stacked from several, the header of each cell.
+    record
+        The file's entry in the record of the run.
     """
 
     frame: pd.DataFrame
@@ -49,6 +56,9 @@ class Table:
     row_numbers: NDArray[np.int64]
     index: "pd.Index[Any] | None" = None
     keys: tuple[str, ...] = ()
+    others: Mapping[str, Any] = field(default_factory=dict)
+    spread: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
+    record: Input | None = None
 
     def __contains__(self, name: str) -> bool:
         return name in self.frame.columns
@@ -65,7 +75,17 @@ class Table:
             frame=self.frame[kept].reset_index(drop=True),
             row_numbers=self.row_numbers[kept],
             index=None if self.index is None else self.index[kept],
+            others={header: cells[kept] for header, cells in self.others.items()},
+            spread={name: headers[kept] for name, headers in self.spread.items()},
         )
+
+    def note_used(self, rows: Any = slice(None)) -> None:
+        """Enter in the run's record how many of the file's rows stand behind these `rows`."""
+        if self.record is None:
+            return
+        numbers = self.row_numbers[rows]
+        used = len(np.unique(numbers)) if self.spread else len(numbers)
+        self.record.rows_used = int(self.numbers("rows")[rows].sum()) if "rows" in self else used
 
     def place(self, position: int) -> str:
         """The words that name the source and the row at `position`."""
@@ -76,7 +96,8 @@ class Table:
 
     def error(self, position: int, column: str, problem: str) -> InputError:
         """An error that names the file, the row at `position` and the column."""
-        message = f"{self.place(position)}, column '{self.headers[column]}': {problem}"
+        header = self.spread[column][position] if column in self.spread else self.headers[column]
+        message = f"{self.place(position)}, column '{header}': {problem}"
         if self.index is not None:
             message += f" (The row's index is {self.index[position]}.)"
         return InputError(message)

@@ -38,7 +38,7 @@ def read_delimited(file: OpenFile, request: Request) -> Grid:
     _, start, headers = tops[delimiter][found[delimiter].position]
     headers = [header.strip() for header in headers]
     if not found[delimiter].is_complete:
-        request.match(headers, file.name)
+        request.parts(headers, file.name)
 
     body = text[sum(len(line) + 1 for line in lines[:start]) :].rstrip("\n")
     if columns := _regular_columns(body, delimiter, len(headers)):

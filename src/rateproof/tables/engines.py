@@ -13,12 +13,13 @@ from rateproof.common.errors import InputError
 from rateproof.common.progress import track
 from rateproof.tables.aggregation import ROW, Aggregation
 from rateproof.tables.columns import Table, quoted
+from rateproof.tables.conditions import Condition, conditions_of, no_rows_left, place_of
 from rateproof.tables.files import OpenFile, TableFile
 from rateproof.tables.frames import FRAME, collect_frame, collect_parquet, foreign_frame, headers_of
 from rateproof.tables.frames import parquet as open_parquet
 from rateproof.tables.headers import Request
-from rateproof.tables.reading import checked
-from rateproof.tables.sums import Summing
+from rateproof.tables.reading import checked, recorded
+from rateproof.tables.summing import Summing
 from rateproof.tables.totals import is_sum_of_the_rest, is_total
 
 #: Parquet is summed in batches of this many rows. A file with fewer is simply read.
@@ -28,10 +29,8 @@ BATCH = 1 << 19
 def sum_frame(source: Any, request: Request, how: Summing) -> Table:
     frame = foreign_frame(source)
     schema = frame.collect_schema()
-    headers = headers_of(schema.names(), request, FRAME)
-    plan = Aggregation(request, headers, how)
-    if not plan.applies(schema):
-        return checked(collect_frame(frame, headers), request)
+    if not (plan := _plan(schema, request, how, FRAME)):
+        return checked(collect_frame(frame, request), request)
     frame = plan.renamed(frame)
     if frame.implementation.is_polars():
         frame = nw.from_native(frame.to_native().lazy().with_row_index(ROW, offset=1))
@@ -43,21 +42,34 @@ def sum_frame(source: Any, request: Request, how: Summing) -> Table:
 def sum_parquet(file: OpenFile, request: Request, how: Summing) -> Table:
     with open_parquet(file) as dataset:
         schema = nw.from_native(dataset.schema.empty_table()).schema
-        headers = headers_of(schema.names(), request, file.name)
-        plan = Aggregation(request, headers, how)
-        size = dataset.count_rows()
-        if size <= BATCH or not plan.applies(schema):
-            return checked(collect_parquet(dataset, headers, file.name), request, file.options)
-    with open_parquet(file, coded=tuple(headers[name] for name in plan.labels)) as dataset:
-        batches = track(_batches(dataset, plan), "Summing", total=size // BATCH)
-        parts = [_parts(batch, plan, request, file.name) for batch in batches]
+        size = file.record.rows_read = dataset.count_rows()
+        if size <= BATCH or not (plan := _plan(schema, request, how, file.name)):
+            table = collect_parquet(dataset, request, file)
+            return recorded(checked(table, request, file.options), file)
+    names = schema.names()
+    conditions = conditions_of(file.options.where)
+    tests = [(names[place_of(each, names, file.name)], each) for each in conditions]
+    with open_parquet(file, coded=tuple(plan.headers[name] for name in plan.labels)) as dataset:
+        batches = track(_batches(dataset, plan, tests), "Summing", total=size // BATCH)
+        parts = [_parts(batch, plan, request, file.name) for batch in batches if len(batch)]
+    if not parts:
+        raise no_rows_left(conditions, file.name)
     cells = plan.cells(pd.concat(parts, ignore_index=True))
-    return _table(cells, plan, request, file.name, file.options)
+    return recorded(_table(cells, plan, request, file.name, file.options), file)
 
 
-def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
+def _plan(schema: Any, request: Request, how: Summing, source: str) -> Aggregation | None:
+    """How the engine sums, or None for a table that the reader must see row by row."""
+    names = schema.names()
+    if request.is_wide(names):
+        return None
+    plan = Aggregation(request, headers_of(names, request, source), how)
+    return plan if plan.applies(schema) else None
+
+
+def _batches(dataset: Any, plan: Aggregation, tests: list[tuple[str, Condition]]) -> Iterator[Any]:
     """Renamed frames of about `BATCH` rows, however small the file's row groups are."""
-    columns = list(dict.fromkeys(plan.headers.values()))
+    columns = list(dict.fromkeys([*plan.headers.values(), *(header for header, _ in tests)]))
     scans = (
         part.scanner(dataset.schema, columns, batch_size=BATCH).scan_batches()
         for part in _stretches(dataset)
@@ -68,9 +80,13 @@ def _batches(dataset: Any, plan: Aggregation) -> Iterator[Any]:
     start = end = 1
 
     def gathered() -> Any:
-        table = plan.renamed(nw.from_native(pa.Table.from_batches(waiting))).to_native()
-        rows = pa.array(np.arange(start, end))
-        return nw.from_native(table.unify_dictionaries().append_column(ROW, rows))
+        whole = pa.Table.from_batches(waiting)
+        table = plan.renamed(nw.from_native(whole)).to_native().unify_dictionaries()
+        table = table.append_column(ROW, pa.array(np.arange(start, end)))
+        if tests:
+            met = [condition.holds(whole[header].to_pandas()) for header, condition in tests]
+            table = table.filter(np.logical_and.reduce(met))
+        return nw.from_native(table)
 
     for batch in reader:
         waiting.append(batch)

@@ -5,11 +5,14 @@ import io
 import os
 import sys
 import zlib
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
 
 from rateproof.common.errors import InputError, require_choice
+from rateproof.common.runs import Input, note_input
+from rateproof.tables.conditions import Where, conditions_of
 
 #: A path, a `TableFile`, an open file, a mapping of columns, or any frame that Narwhals knows.
 TableLike: TypeAlias = Any
@@ -38,6 +41,13 @@ class TableFile:
         The character between the cells of a text file, or ``"tab"``.
     totals
         Whether to ``"drop"`` rows that look like totals or ``"keep"`` them as data.
+    hidden
+        Whether to ``"drop"`` the rows that a workbook hides or ``"keep"`` them. Unless given, they
+        are dropped with a warning.
+    where
+        The rows to keep, by your own headers: ``{"sex": "F"}``, or texts as ``["sex!=Total"]``.
+    sum_over
+        Your columns, such as the month, over which rows are meant to be added.
 
     Examples
     --------
@@ -55,8 +65,14 @@ class TableFile:
     encoding: str | None = None
     delimiter: str | None = None
     totals: Literal["drop", "keep"] | None = None
+    hidden: Literal["drop", "keep"] | None = None
+    where: Where | None = None
+    sum_over: str | Sequence[str] | None = None
 
     def __post_init__(self) -> None:
+        conditions_of(self.where)
+        if self.hidden is not None:
+            require_choice("--hidden", self.hidden, ("drop", "keep"))
         if self.decimal is not None:
             require_choice("--decimal", self.decimal, ("point", "comma"))
         if self.totals is not None:
@@ -71,6 +87,7 @@ class OpenFile:
     name: str
     format: Literal["text", "workbook", "parquet"]
     content: Any
+    record: Input
 
 
 def is_file(source: TableLike) -> bool:
@@ -86,16 +103,19 @@ def open_file(source: TableLike) -> OpenFile:
         name = str(getattr(path, "name", "the file"))
     try:
         content = _content(path)
+        record = note_input(name, content)
+        if isinstance(content, bytes) and content.startswith(_GZIP):
+            content = gzip.decompress(content)
     except FileNotFoundError:
         raise InputError(f"{name} cannot be read: there is no such file.") from None
     except (OSError, EOFError, ValueError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read: {reason}.") from None
     if isinstance(content, Path) or content.startswith(_PARQUET):
-        file = OpenFile(options, name, "parquet", content)
+        file = OpenFile(options, name, "parquet", content, record)
     else:
         is_workbook = content.startswith(_WORKBOOKS)
-        file = OpenFile(options, name, "workbook" if is_workbook else "text", content)
+        file = OpenFile(options, name, "workbook" if is_workbook else "text", content, record)
     for option, needed in (("sheet", "workbook"), ("encoding", "text"), ("delimiter", "text")):
         if getattr(options, option) is not None and file.format != needed:
             raise InputError(f"--{option} is for {needed} files, which {name} is not.")
@@ -115,6 +135,4 @@ def _content(path: Any) -> bytes | Path:
             if stream.peek().startswith(_PARQUET) and path.is_file():
                 return path
             content = stream.read()
-    if isinstance(content, str):
-        return content.encode(errors="surrogateescape")
-    return gzip.decompress(content) if content.startswith(_GZIP) else content
+    return content.encode(errors="surrogateescape") if isinstance(content, str) else content

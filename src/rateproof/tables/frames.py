@@ -11,8 +11,10 @@ import pyarrow as pa
 
 from rateproof.common.errors import InputError
 from rateproof.tables.columns import Table
+from rateproof.tables.conditions import conditions_of, matching_rows, place_of
 from rateproof.tables.files import OpenFile
 from rateproof.tables.headers import Request, fold
+from rateproof.tables.layouts import Layout
 
 FRAME = "the table"
 
@@ -25,23 +27,44 @@ def from_frame(source: Any, request: Request) -> Table:
             raise InputError(f"The columns do not make a table: {error}.") from None
     if isinstance(source, pd.DataFrame):
         return _from_pandas(source, request)
-    frame = foreign_frame(source)
-    return collect_frame(frame, headers_of(frame.collect_schema().names(), request, FRAME))
+    return collect_frame(foreign_frame(source), request)
 
 
-def collect_frame(frame: Any, headers: Mapping[str, str]) -> Table:
-    return _numbered(collected(frame.select(*dict.fromkeys(headers.values()))), headers, FRAME)
+def collect_frame(frame: Any, request: Request) -> Table:
+    """The wanted columns, and those others that could be labels."""
+    schema = frame.collect_schema()
+    layout = Layout(schema.names(), request.parts(schema.names(), FRAME))
+    places = layout.places()
+    names = [
+        name
+        for at, (name, kind) in enumerate(schema.items())
+        if at in places or not (kind.is_float() or kind.is_nested())
+    ]
+    return _laid_out(layout, collected(frame.select(*names)), FRAME)
 
 
 def from_parquet(file: OpenFile, request: Request) -> Table:
     with parquet(file) as dataset:
-        headers = headers_of(dataset.schema.names, request, file.name)
-        return collect_parquet(dataset, headers, file.name)
+        return collect_parquet(dataset, request, file)
 
 
-def collect_parquet(dataset: Any, headers: Mapping[str, str], source: str) -> Table:
-    cells = dataset.to_table(columns=list(dict.fromkeys(headers.values())))
-    return _numbered(cells.to_pandas(ignore_metadata=True), headers, source)
+def collect_parquet(dataset: Any, request: Request, file: OpenFile) -> Table:
+    headers, conditions = dataset.schema.names, conditions_of(file.options.where)
+    layout = Layout(headers, request.parts(headers, file.name))
+    places = [*layout.places(), *(place_of(each, headers, file.name) for each in conditions)]
+    names = [
+        field.name
+        for at, field in enumerate(dataset.schema)
+        if at in places or not (pa.types.is_floating(field.type) or pa.types.is_nested(field.type))
+    ]
+    cells = dataset.to_table(columns=names).to_pandas(ignore_metadata=True)
+    file.record.rows_read = len(cells)
+    table = _laid_out(layout, cells, file.name)
+    if not conditions:
+        return table
+    rows = np.ones(len(cells), dtype=bool)
+    kept = matching_rows(conditions, headers, lambda at: cells[headers[at]], rows, file.name)
+    return table.only(kept.repeat(len(layout.parts)))
 
 
 @contextmanager
@@ -82,9 +105,11 @@ def headers_of(names: list[str], request: Request, source: str) -> dict[str, str
     return {name: names[at] for name, at in request.match(names, source).items()}
 
 
-def _numbered(cells: pd.DataFrame, headers: Mapping[str, str], source: str) -> Table:
-    frame = pd.DataFrame({name: cells[header] for name, header in headers.items()}, copy=False)
-    return Table(frame, source, headers, np.arange(1, len(frame) + 1))
+def _laid_out(layout: Layout, cells: pd.DataFrame, source: str) -> Table:
+    def column(at: int) -> Any:
+        return cells[layout.headers[at]].array if layout.headers[at] in cells else None
+
+    return layout.table(column, source, np.arange(1, len(cells) + 1))
 
 
 def _from_pandas(source: pd.DataFrame, request: Request) -> Table:
@@ -96,19 +121,21 @@ def _from_pandas(source: pd.DataFrame, request: Request) -> Table:
     ]
     width = len(names)
     names += [str(source.index.names[level]) for level in levels]
-    places = request.match(names, FRAME)
-    columns = {
-        name: source.iloc[:, at]
-        if at < width
-        else source.index.get_level_values(levels[at - width])
-        for name, at in places.items()
-    }
-    frame = pd.DataFrame({name: cells.array for name, cells in columns.items()}, copy=False)
-    headers = {name: names[at] for name, at in places.items()}
-    table = Table(frame, FRAME, headers, np.arange(1, len(frame) + 1), source.index)
+
+    def column(at: int) -> Any:
+        if at < width:
+            return source.iloc[:, at].array
+        return source.index.get_level_values(levels[at - width]).array
+
+    parts = request.parts(names, FRAME, lambda one, other: column(one).equals(column(other)))
+    table = Layout(names, parts).table(column, FRAME, np.arange(1, len(source) + 1), source.index)
     # Empty rows come along when pandas reads a sheet. One column shows whether there are any.
-    probe = min(columns.values(), key=lambda cells: cells.dtype.kind not in "iuf")
+    probe = min(
+        (cells for _, cells in table.frame.items()), key=lambda c: c.dtype.kind not in "iuf"
+    )
     if pd.isna(probe.array).any():
-        is_filled = (cells.notna().any(axis=1).to_numpy() for cells in (source, frame))
-        return table.only(np.logical_or(*is_filled))
+        is_filled = source.notna().any(axis=1).to_numpy().repeat(len(parts))
+        if len(parts) == 1:
+            is_filled = is_filled | table.frame.notna().any(axis=1).to_numpy()
+        return table.only(is_filled)
     return table

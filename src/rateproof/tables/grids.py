@@ -1,6 +1,7 @@
 """The cells under a file's header, and the rows among them that are not data."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,10 @@ class Grid:
         For a workbook, each column's cells that hold numbers.
     widths
         For a text file with rows of unequal length, the number of cells in each.
+    above
+        The rows above the header.
+    hidden
+        The numbers of the rows that a workbook hides.
     """
 
     source: str
@@ -39,6 +44,8 @@ class Grid:
     stored: list[Floats] | None = None
     delimiter: str | None = None
     widths: NDArray[np.int64] | None = None
+    above: Sequence[Sequence[str]] = ()
+    hidden: Sequence[int] = ()
 
     def row(self, position: int) -> list[str]:
         return [column[position].as_py() for column in self.columns]
@@ -67,6 +74,19 @@ def data_rows(grid: Grid, labels: list[int], numbers: list[int]) -> Mask:
     if grid.widths is not None:
         _check_widths(grid, grid.widths, is_data)
     return is_data
+
+
+def shown_rows(grid: Grid, is_data: Mask, choice: str | None) -> Mask:
+    """The rows of data without those that a workbook hides, unless the `choice` is to keep them."""
+    if not grid.hidden or choice == "keep":
+        return is_data
+    is_hidden = is_data & np.isin(grid.row_numbers, grid.hidden)
+    if is_hidden.any() and choice is None:
+        warn(
+            f"{grid.source}: left out the hidden {rows_named(grid.row_numbers[is_hidden])}. "
+            "--hidden keep counts such rows, and --hidden drop confirms this."
+        )
+    return is_data & ~is_hidden
 
 
 def rows_named(numbers: Any) -> str:

@@ -8,18 +8,29 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pandas.arrays import ArrowStringArray
 
 from rateproof.common.errors import InputError, warn
 from rateproof.tables import labels
 from rateproof.tables.columns import Column, Floats, Mask, Table, quoted
+from rateproof.tables.conditions import conditions_of, matching_rows
 from rateproof.tables.delimited import read_delimited
 from rateproof.tables.files import OpenFile, TableFile, TableLike, is_file, open_file
 from rateproof.tables.frames import from_frame, from_parquet
-from rateproof.tables.grids import Grid, data_rows, rows_named, short_rows
+from rateproof.tables.grids import Grid, data_rows, rows_named, short_rows, shown_rows
 from rateproof.tables.headers import Request
+from rateproof.tables.layouts import Layout
 from rateproof.tables.numbers import MISSING, parse_numbers
 from rateproof.tables.sheet_xml import UNCALCULATED
-from rateproof.tables.texts import Texts, as_texts, matches, spell, stored_numbers, trimmed
+from rateproof.tables.texts import (
+    Texts,
+    as_texts,
+    is_empty,
+    matches,
+    spell,
+    stored_numbers,
+    trimmed,
+)
 from rateproof.tables.totals import is_sum_of_the_rest, may_be_total, without_totals
 
 _ERROR = r"^#(N/A|[A-Z/0]+[!?])$"
@@ -37,10 +48,21 @@ class _Origin:
 
 
 def read_table(
-    source: TableLike, wanted: Sequence[Column], columns: Mapping[str, str] | None = None
+    source: TableLike,
+    wanted: Sequence[Column],
+    columns: Mapping[str, str] | None = None,
+    *,
+    adding: Sequence[str] = (),
 ) -> Table:
-    """Read the `wanted` columns; `columns` maps their names to the user's headers."""
-    request = Request(wanted, columns)
+    """Read the `wanted` columns; `columns` maps their names to the user's headers.
+
+    `adding` names the amounts that the caller adds up over rows, the exposure first. The rows are
+    then searched for anything that would count twice.
+    """
+    return read_request(source, Request(wanted, columns, adding))
+
+
+def read_request(source: TableLike, request: Request) -> Table:
     if is_file(source):
         return read_file(open_file(source), request)
     table = checked(from_frame(source, request), request)
@@ -50,12 +72,18 @@ def read_table(
 
 def read_file(file: OpenFile, request: Request) -> Table:
     if file.format == "parquet":
-        return checked(from_parquet(file, request), request, file.options)
+        return recorded(checked(from_parquet(file, request), request, file.options), file)
     if file.format == "text":
-        return _from_grid(read_delimited(file, request), request, file.options)
+        return recorded(_from_grid(read_delimited(file, request), request, file), file)
     from rateproof.tables.workbooks import read_workbook
 
-    return _from_grid(read_workbook(file, request), request, file.options)
+    return recorded(_from_grid(read_workbook(file, request), request, file), file)
+
+
+def recorded(table: Table, file: OpenFile) -> Table:
+    table = replace(table, record=file.record)
+    table.note_used()
+    return table
 
 
 def checked(table: Table, request: Request, options: TableFile | None = None) -> Table:
@@ -63,25 +91,40 @@ def checked(table: Table, request: Request, options: TableFile | None = None) ->
     return _converted(table, request, _Origin(options) if options else None)
 
 
-def _from_grid(grid: Grid, request: Request, options: TableFile) -> Table:
-    places = request.match(grid.headers, grid.source)
-    keys = [at for name, at in places.items() if request.wanted[name].kind == "label"]
-    others = [at for name, at in places.items() if request.wanted[name].kind != "label"]
-    kept = data_rows(grid, keys, others) if len(grid.row_numbers) else np.zeros(0, dtype=bool)
+def _from_grid(grid: Grid, request: Request, file: OpenFile) -> Table:
+    def are_same(one: int, other: int) -> bool:
+        return bool(grid.columns[one].equals(grid.columns[other]))
 
-    def column(at: int) -> Texts:
-        return grid.columns[at] if kept.all() else grid.columns[at].filter(kept)
+    options, headers = file.options, request.full_headers(grid.headers, grid.above)
+    layout = Layout(headers, request.parts(headers, grid.source, are_same, grid.above))
+    if not len(grid.row_numbers):
+        raise InputError(f"{grid.source} has no rows.")
+    names = [name for name in layout.parts[0] if request.wanted[name].kind == "label"]
+    keys = [at for name in names for at in layout.places(name)]
+    kept = data_rows(grid, keys, [at for at in layout.places() if at not in keys])
+    file.record.rows_read = int(np.count_nonzero(kept))
+    kept = matching_rows(
+        request.applying(conditions_of(options.where), headers),
+        headers,
+        lambda at: pd.Series(ArrowStringArray(grid.columns[at])),
+        shown_rows(grid, kept, options.hidden),
+        grid.source,
+    )
+    is_whole = kept.all()
 
-    frame = pd.DataFrame({name: column(at).to_pandas() for name, at in places.items()}, copy=False)
-    headers = {name: grid.headers[at] for name, at in places.items()}
-    first = next((at for at, cells in enumerate(grid.columns) if pc.max(cells).as_py()), 0)
+    def column(at: int) -> Any:
+        return ArrowStringArray(grid.columns[at] if is_whole else grid.columns[at].filter(kept))
+
+    first = next((at for at, cells in enumerate(grid.columns) if not is_empty(cells).all()), 0)
+    stored = grid.stored
     origin = _Origin(
         options,
         grid.delimiter,
-        None if first in keys else column(first),
-        {name: grid.stored[at][kept] for name, at in places.items()} if grid.stored else {},
+        None if first in keys or len(layout.parts) > 1 else as_texts(column(first)),
+        layout.stored(lambda at: stored[at][kept]) if stored else {},
     )
-    table = _converted(Table(frame, grid.source, headers, grid.row_numbers[kept]), request, origin)
+    rows = grid.row_numbers if is_whole else grid.row_numbers[kept]
+    table = _converted(layout.table(column, grid.source, rows), request, origin)
     if len(short := short_rows(grid, table.row_numbers)):
         warn(
             f"{grid.source} has fewer cells than headers in {rows_named(short)}. "

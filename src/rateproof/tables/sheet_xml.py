@@ -1,7 +1,8 @@
 """What an .xlsx sheet shows but Calamine does not report.
 
 Calamine reads an error such as #DIV/0! as an empty cell, a formula that was never calculated as
-empty or 0, and the label 007 as 7 where a number format supplies the zeros.
+empty or 0, and the label 007 as 7 where a number format supplies the zeros. It does not
+say which rows are hidden.
 """
 
 import io
@@ -13,24 +14,29 @@ from xml.etree.ElementTree import Element
 
 UNCALCULATED = "#UNCALCULATED!"
 
-_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ >]""")
+_UNUSUAL = re.compile(rb"""t=["']e["']|[<:]f[ >]|hidden=["'][1t]|ht=["']0["']""")
 
 
-def shown_cells(content: bytes, sheet: str) -> dict[tuple[int, int], str]:
-    """The text of such cells, by row and column from 0. Other formats of workbook give none."""
+def as_shown(content: bytes, sheet: str) -> tuple[dict[tuple[int, int], str], list[int]]:
+    """The text of such cells, by row and column from 0, and the hidden rows, counted from 1.
+
+    Other formats of workbook give neither.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
             xml, padding = archive.read(_part(archive, book, sheet)), _padding(archive)
     except (zipfile.BadZipFile, KeyError, ElementTree.ParseError):
-        return {}
-    if not padding and not _ERROR_OR_FORMULA.search(xml):
-        return {}
-    shown, formulas, row = {}, {}, -1
+        return {}, []
+    if not padding and not _UNUSUAL.search(xml):
+        return {}, []
+    shown, formulas, hidden, row = {}, {}, [], -1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag.rpartition("}")[2] != "row":
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
+        if element.get("hidden") in ("1", "true") or element.get("ht") == "0":
+            hidden.append(row + 1)
         for cell in element:
             column = _column(cell.get("r", "")) if "r" in cell.attrib else column + 1
             parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
@@ -48,7 +54,7 @@ def shown_cells(content: bytes, sheet: str) -> dict[tuple[int, int], str]:
     is_stale = any(e.get("fullCalcOnLoad") in ("1", "true") for e in book.findall("{*}calcPr"))
     if is_stale and set(formulas.values()) == {"0"}:
         shown |= dict.fromkeys(formulas, UNCALCULATED)
-    return shown
+    return shown, hidden
 
 
 def _part(archive: zipfile.ZipFile, book: Element, sheet: str) -> str:

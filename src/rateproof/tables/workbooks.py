@@ -16,7 +16,7 @@ from rateproof.common.errors import InputError
 from rateproof.tables.files import OpenFile
 from rateproof.tables.grids import Grid
 from rateproof.tables.headers import SEARCHED_ROWS, HeaderRow, Request, fold
-from rateproof.tables.sheet_xml import shown_cells
+from rateproof.tables.sheet_xml import as_shown
 from rateproof.tables.texts import spell, stored_numbers, trimmed
 
 #: Cells from A1 to the last one used. One stray cell in a far corner would fill the memory.
@@ -37,7 +37,8 @@ def read_workbook(file: OpenFile, request: Request) -> Grid:
     rows = sheet.to_python(skip_empty_area=False)
     if not rows:
         raise InputError(f"{source} is empty.")
-    for (row, column), text in shown_cells(file.content, sheet.name).items():
+    shown, hidden = as_shown(file.content, sheet.name)
+    for (row, column), text in shown.items():
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
     start = header.position + 1
@@ -50,6 +51,8 @@ def read_workbook(file: OpenFile, request: Request) -> Grid:
         [trimmed(list(map(spell, column))) for column in columns],
         np.arange(start, len(rows)) + 1,
         stored=[stored_numbers(column) for column in columns],
+        above=[list(map(spell, row)) for row in rows[: header.position]],
+        hidden=hidden,
     )
 
 
@@ -73,7 +76,7 @@ def _choose_sheet(book: Any, file: OpenFile, request: Request) -> tuple[Any, Hea
     if not complete and len(names) > 1:
         headers = _top(opened[name], file)[found[name].position :][:1]
         try:
-            request.match(headers[0] if headers else [], f"{file.name}, sheet '{name}'")
+            request.parts(headers[0] if headers else [], f"{file.name}, sheet '{name}'")
         except InputError as error:
             raise InputError(f"{error} --sheet chooses among {', '.join(names)}.") from None
     return opened[name], found[name]

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rateproof.common.errors import InputError
+from rateproof.common.presentation import Format
+from rateproof.common.runs import Run, current_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,11 +49,17 @@ def write_table(
     table: "pd.DataFrame", path: str | os.PathLike[str], summary: Mapping[str, Any] | None = None
 ) -> None:
     with replacing(path) as scratch:
-        write_directly(table, scratch, summary or {})
+        write_directly(table, scratch, summary or {}, {}, current_run())
 
 
-def write_directly(table: "pd.DataFrame", path: Path, summary: Mapping[str, Any]) -> None:
-    """Write CSV, or a workbook with the `summary` on a second sheet.
+def write_directly(
+    table: "pd.DataFrame",
+    path: Path,
+    summary: Mapping[str, Any],
+    formats: Mapping[str, Format],
+    run: Run | None,
+) -> None:
+    """Write CSV, or a workbook with the `summary` and the `run` on further sheets.
 
     A result that has no columns is all summary, which then takes the place of the rows.
     """
@@ -63,7 +71,9 @@ def write_directly(table: "pd.DataFrame", path: Path, summary: Mapping[str, Any]
     if path.suffix.lower() == ".xlsx":
         from rateproof.tables.xlsx import write_workbook
 
-        write_workbook(sheets, path)
+        if run:
+            sheets["run"] = summary_table(run.to_dict())
+        write_workbook(sheets, path, formats)
         return
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.writelines(csv_blocks(next(iter(sheets.values()))))

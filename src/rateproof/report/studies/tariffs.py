@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rateproof import tariffs
+from rateproof.common.results import View
 from rateproof.report.studies import Study
-from rateproof.tariffs.views import View
 
 
 def studies() -> Iterator[Study]:
@@ -26,14 +26,14 @@ def studies() -> Iterator[Study]:
         "What the data add to the priors",
         "Where a prior is nearly flat across its posterior, the data decide. Only the prior of the "
         "spread between trends is meant to be informative.",
-        View(fit.parameters, {}, fit.plot_priors),
+        View(fit.parameters, {}, fit, fit.plot_priors),
     )
     changes = tariffs.sensitivity()
     yield Study(
         "Sensitivity to the assumptions",
         "Each variant of the paper's section 4.3 changes the model, the errors or a prior. "
         "Assuming similar trends at all matters far more than any of the details.",
-        View(changes.table, changes.summary["largest_change"], changes.plot),
+        View(changes.table, changes.summary["largest_change"], changes, None),
     )
     yield Study(
         "A back-test",

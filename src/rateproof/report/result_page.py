@@ -1,0 +1,44 @@
+"""One offline page about a user's own result, to be read and signed."""
+
+import datetime
+from collections.abc import Iterable
+from importlib.metadata import version
+
+from rateproof.api.verification import show
+from rateproof.common.errors import InputError
+from rateproof.common.progress import track
+from rateproof.common.results import Result
+from rateproof.common.runs import Run
+from rateproof.proof.records import Record
+from rateproof.report.page import picture, render
+
+#: A page shows this many rows. More make a browser slow, and belong in a workbook.
+MAX_ROWS = 2_000
+
+
+def result_page(result: Result, run: Run | None) -> str:
+    """The answer, the chart, the table, the warnings, the formulas, and how to repeat it."""
+    presentation = result.presentation()
+    chart = _chart(result)  # before the record is read, since drawing may warn
+    return render(
+        "result.html",
+        result=result,
+        presentation=presentation,
+        chart=chart,
+        records=_verified(presentation.formulas),
+        run=run and run.to_dict(),
+        version=version("rateproof"),
+        written=datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        most=MAX_ROWS,
+    )
+
+
+def _chart(result: Result) -> str:
+    try:
+        return picture(result) if result.has_plot else ""
+    except InputError:  # some results have a plot only under some options
+        return ""
+
+
+def _verified(ids: Iterable[str]) -> list[Record]:
+    return [show(id) for id in track(list(dict.fromkeys(ids)), "Verifying the formulas")]
