@@ -15,7 +15,7 @@ import rateproof
 from benchmarks.claims import FAMILIES, Case, cases
 from benchmarks.claims.trees import RANDOM, Tree
 from benchmarks.harness import Figure
-from rateproof.proof.timelimit import OutOfTime, within
+from rateproof.common.timelimit import OutOfTime, within
 
 CLAIMS, SECONDS = 200, 2
 

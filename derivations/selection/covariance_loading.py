@@ -4,7 +4,7 @@ from sympy import Expr, Symbol
 
 from rateproof.proof import Cov, Derivation, E, derivation
 
-from ._pool import PAPER, X, assume_risk_is_complete, corr, g, lam, mu_g, name, r, r_g, sd
+from ._notation import PAPER, X, assume_risk_is_complete, corr, g, lam, mu_g, name, r, r_g, sd
 
 
 @derivation("selection.theorem_5_1", source=f"{PAPER}, Theorem 5.1")

@@ -4,7 +4,7 @@ from sympy import Derivative, Equivalent, Expr, Lt, Symbol, exp, expand_log, log
 
 from rateproof.proof import Derivation, derivation
 
-from ._pool import PAPER
+from ._notation import PAPER
 
 premium = Symbol("pi", positive=True)
 cost, other_cost = Symbol("mu_g", positive=True), Symbol("mu_h", positive=True)

@@ -4,7 +4,7 @@ from sympy import Abs, Eq, Implies, Max, Min, Symbol, exp, symbols
 
 from rateproof.proof import Derivation, derivation
 
-from ._pool import PAPER
+from ._notation import PAPER
 
 frailty, standard = symbols("g q", positive=True)
 alive = Symbol("s_g", nonnegative=True)

@@ -4,7 +4,21 @@ from sympy import Eq, Expr, Symbol, symbols, true
 
 from rateproof.proof import Cov, Derivation, E, Var, binary, derivation
 
-from ._pool import PAPER, X, assume_risk_is_complete, corr, g, h, lam, mu_g, mu_h, name, r, r_g, r_h
+from ._notation import (
+    PAPER,
+    X,
+    assume_risk_is_complete,
+    corr,
+    g,
+    h,
+    lam,
+    mu_g,
+    mu_h,
+    name,
+    r,
+    r_g,
+    r_h,
+)
 
 LOSS = E(r * X - r * mu_h)
 SAVING = Cov(r, X) - LOSS

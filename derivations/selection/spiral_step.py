@@ -4,7 +4,7 @@ from sympy import Abs, Derivative, Eq, Equivalent, Expr, IndexedBase, Sum, Symbo
 
 from rateproof.proof import Cov, Derivation, E, Random, derivation
 
-from ._pool import PAPER, name
+from ._notation import PAPER, name
 
 premium = Symbol("pi", positive=True)
 loading = Symbol("kappa", real=True)

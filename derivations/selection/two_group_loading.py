@@ -4,7 +4,7 @@ from sympy import Eq, Expr, Symbol, Tuple, symbols
 
 from rateproof.proof import Derivation, E, binary, derivation
 
-from ._pool import PAPER, X, assume_risk_is_complete, g, lam, mu_g, r, r_g
+from ._notation import PAPER, X, assume_risk_is_complete, g, lam, mu_g, r, r_g
 
 p, r_0, r_1, mu_0, mu_1 = symbols("p r_0 r_1 mu_0 mu_1", positive=True)
 i_r, i_mu, phi = symbols("i_r i_mu phi", real=True)

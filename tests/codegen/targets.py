@@ -18,7 +18,7 @@ from rateproof.codegen.excel.formulas import Formulas
 from rateproof.codegen.lowering import lower
 from rateproof.codegen.numpy import module_source, to_function
 from rateproof.codegen.program import Program
-from rateproof.proof import arithmetic
+from rateproof.proof.evaluator import arithmetic
 
 
 @dataclass

@@ -7,7 +7,7 @@ from codegen.targets import RUNNERS, cases_of, disagreements, typeset
 
 from rateproof import export
 from rateproof.api.catalogue import TOPICS, mathematics
-from rateproof.proof.loader import run
+from rateproof.proof.derivations.loader import run
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import sympy as sp
 from rateproof import InputError, export
 from rateproof.codegen.numpy import module_source, to_function
 from rateproof.proof import derivation
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.text import parse_definition
 
 x, y = sp.symbols("x y")

@@ -8,7 +8,7 @@ from codegen.targets import RUNNERS, Case, call, cases_of, disagreements, typese
 from rateproof import export
 from rateproof.codegen import latex
 from rateproof.codegen.lowering import lower
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.text import parse_definition
 
 DEFINITIONS = """

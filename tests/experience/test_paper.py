@@ -3,7 +3,7 @@ import re
 import pytest
 
 from rateproof.api.catalogue import find
-from rateproof.proof.records import Figure
+from rateproof.proof.derivations.records import Figure
 from rateproof.report.studies import run_studies
 
 

@@ -4,9 +4,9 @@ import pytest
 import sympy as sp
 
 import rateproof
-from rateproof.proof.claims import Claim
-from rateproof.proof.decide import decide
-from rateproof.proof.records import Finding
+from rateproof.proof.derivations.records import Finding
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.claims import Claim
 
 IDS = [
     *("transfer", "characteristic", "target_flow", "immediate", "delay_two", "delay", "averaging"),

@@ -5,10 +5,10 @@ import pytest
 import sympy as sp
 from sympy import Abs, Derivative, Max, Min, Piecewise, Rational, exp, log, sqrt
 
-from rateproof.proof import decide as deciding
-from rateproof.proof.claims import Claim, InternalError, Step
-from rateproof.proof.decide import decide
-from rateproof.proof.timelimit import OutOfTime, within
+from rateproof.common.timelimit import OutOfTime, within
+from rateproof.proof.judge import decide as deciding
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.claims import Claim, InternalError, Step
 
 x, y = sp.symbols("x y")
 p, q = sp.symbols("p q", positive=True)

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.claims import FAMILIES, cases
 from benchmarks.claims.trees import RANDOM
-from rateproof.proof.decide import decide
-from rateproof.proof.text.claims import parse_claim
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.typed import parse_claim
 
 
 @pytest.mark.parametrize("seed", range(2))

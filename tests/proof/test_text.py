@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rateproof.common.errors import InputError
-from rateproof.proof.arithmetic import Undefined
-from rateproof.proof.display import formula_text
-from rateproof.proof.evaluator import Instance
+from rateproof.proof.evaluator.arithmetic import Undefined
+from rateproof.proof.evaluator.instance import Instance
+from rateproof.proof.language.printing import formula_text
 from rateproof.proof.text import parse_definition, parse_formula
 
 

@@ -1,8 +1,8 @@
 import pytest
 import sympy as sp
 
-from rateproof.proof.typesetting import MendedLatexPrinter
-from rateproof.proof.webpage import prose
+from rateproof.proof.rendering.typesetting import MendedLatexPrinter
+from rateproof.proof.rendering.webpage import prose
 
 x, y = sp.symbols("x y")
 

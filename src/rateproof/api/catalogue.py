@@ -7,8 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from rateproof.common.errors import InputError
-from rateproof.proof.derivation import Recipe
-from rateproof.proof.loader import load
+from rateproof.proof.derivations.derivation import Recipe
+from rateproof.proof.derivations.loader import load
 
 TOPICS = ("feedback", "equalisation", "credibility", "experience", "tariffs", "selection")
 
@@ -60,4 +60,8 @@ def _by_id(id: str, recipes: list[Recipe]) -> list[Recipe]:
 
 
 def _load_folder(folder: Path) -> list[Recipe]:
-    return [recipe for path in sorted(folder.glob("*.py")) for recipe in load(path, reuse=True)]
+    """In the order of the folder's `contents.txt`, and then of the alphabet."""
+    contents = folder / "contents.txt"
+    listed = contents.read_text(encoding="utf-8").split() if contents.is_file() else []
+    paths = dict.fromkeys([*(folder / f"{x}.py" for x in listed), *sorted(folder.glob("*.py"))])
+    return [recipe for path in paths for recipe in load(path, reuse=True)]

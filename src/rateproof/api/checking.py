@@ -12,9 +12,9 @@ from rateproof.common.errors import InputError, require_number, warn
 from rateproof.common.results import Result, readable
 
 if TYPE_CHECKING:
-    from rateproof.proof.text.judging import Question
+    from rateproof.proof.rendering.checks import Question
 
-_JUDGING = "rateproof.proof.text.judging"
+_JUDGING = "rateproof.proof.rendering.checks"
 _READING_SECONDS = 30
 # The prover stops itself at the limit unless it is inside C. After this it is stopped.
 _GRACE_SECONDS = 0.5
@@ -54,7 +54,7 @@ class Check(Result):
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        from rateproof.proof.text.judging import as_record
+        from rateproof.proof.rendering.checks import as_record
 
         return as_record(self._question, self.summary, list(self.table["text"]))._repr_html_()
 

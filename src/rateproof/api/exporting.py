@@ -11,10 +11,11 @@ from rateproof.api.catalogue import TOPICS, Target, find, mathematics
 from rateproof.codegen import c, excel, latex, numpy, r
 from rateproof.common.errors import InputError, require_choice, require_number, require_whole, warn
 from rateproof.common.progress import track
-from rateproof.proof.decide import DEFAULT_TIME_LIMIT
-from rateproof.proof.derivation import Recipe
-from rateproof.proof.loader import run
-from rateproof.proof.records import ClosedForm, Record
+from rateproof.proof.derivations.closed_forms import ClosedForm
+from rateproof.proof.derivations.derivation import Recipe
+from rateproof.proof.derivations.loader import run
+from rateproof.proof.derivations.records import Record
+from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT
 from rateproof.proof.text import parse_definition
 from rateproof.tables.writing import replacing
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from rateproof.api.catalogue import TOPICS, mathematics
 from rateproof.codegen.numpy import module_source
 from rateproof.common.errors import InputError, require_choice
-from rateproof.proof.loader import run
+from rateproof.proof.derivations.loader import run
 from rateproof.tables.writing import replacing
 
 FOLDER = Path(__file__).parents[1] / "generated"

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from rateproof.api.catalogue import Target, find
 from rateproof.common.errors import require_number
-from rateproof.proof.decide import DEFAULT_TIME_LIMIT
-from rateproof.proof.derivation import Recipe
-from rateproof.proof.loader import run
+from rateproof.proof.derivations.derivation import Recipe
+from rateproof.proof.derivations.loader import run
+from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT
 
 
 def as_tests(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Callable[..., None]:

@@ -11,11 +11,11 @@ from rateproof.api.catalogue import Target, find
 from rateproof.common.errors import InputError, require_number
 from rateproof.common.progress import track
 from rateproof.common.results import Result
-from rateproof.proof.claims import Step
-from rateproof.proof.decide import DEFAULT_TIME_LIMIT
-from rateproof.proof.display import formula_text
-from rateproof.proof.loader import run
-from rateproof.proof.records import Finding, Record
+from rateproof.proof.derivations.loader import run
+from rateproof.proof.derivations.records import Finding, Record
+from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT
+from rateproof.proof.language.claims import Step
+from rateproof.proof.language.printing import formula_text
 
 _COLUMNS = ["id", "source", "kind", "verdict", "expected", "as_declared"]
 

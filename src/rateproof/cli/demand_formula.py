@@ -4,8 +4,7 @@ import sympy as sp
 
 from rateproof.codegen.numpy import to_function
 from rateproof.common.errors import InputError
-from rateproof.proof.derivation import inputs_of
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm, inputs_of
 from rateproof.proof.text import parse_formula
 from rateproof.selection.demand import BUILT_IN, Demand, from_logarithm
 

@@ -20,7 +20,7 @@ from rateproof.codegen.printing import (
     span_text,
 )
 from rateproof.codegen.program import Affine, Node, Output, Span, condition_text
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 _SAME = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SAME += " erf erfc floor ceil lgamma"

@@ -12,8 +12,8 @@ from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, linear
 from rateproof.codegen.program import Affine, Span
 from rateproof.common.errors import InputError
-from rateproof.proof.display import formula_text
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
+from rateproof.proof.language.printing import formula_text
 
 _SAME_NAME = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc sign"
 _FUNCTIONS = {

@@ -13,9 +13,9 @@ import sympy as sp
 from rateproof.codegen.numpy import compile_program
 from rateproof.codegen.program import Program
 from rateproof.common.errors import InputError
-from rateproof.proof import sampling
-from rateproof.proof.arithmetic import Undefined
-from rateproof.proof.evaluator import Instance, Unsupported
+from rateproof.proof.evaluator import sampling
+from rateproof.proof.evaluator.arithmetic import Undefined
+from rateproof.proof.evaluator.instance import Instance, Unsupported
 
 _USUAL_SIZE = 5
 _ATTEMPTS = 400

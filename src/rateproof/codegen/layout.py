@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from rateproof.common.errors import InputError
-from rateproof.proof.display import formula_text
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
+from rateproof.proof.language.printing import formula_text
 
 #: The first and last value of each index.
 Ranges = Mapping[sp.Basic, tuple[sp.Expr, sp.Expr]]

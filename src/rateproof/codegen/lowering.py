@@ -8,7 +8,7 @@ from rateproof.codegen.conversion import Converter, Scope
 from rateproof.codegen.graph import Axis
 from rateproof.codegen.program import Operand, Output, Parameter, Program, Size, Span
 from rateproof.common.errors import InputError
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 
 def lower(form: ClosedForm, *, multiply_powers: bool = False) -> Program:

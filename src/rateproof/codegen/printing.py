@@ -10,9 +10,8 @@ import sympy as sp
 
 from rateproof.codegen.program import Affine, Node, Operand, Parameter, Program, Span
 from rateproof.common.errors import InputError
-from rateproof.proof.claims import declared_kinds
-from rateproof.proof.display import formula_text
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
+from rateproof.proof.language.printing import declared_kinds, formula_text
 
 LOGIC, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(7)
 _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "and": LOGIC, "or": LOGIC}

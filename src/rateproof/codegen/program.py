@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 # A longer expression is cut into steps, which keeps lines readable and nesting shallow.
 _OPERATIONS_PER_STEP = 8

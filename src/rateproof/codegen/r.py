@@ -19,7 +19,7 @@ from rateproof.codegen.printing import (
     require_distinct,
 )
 from rateproof.codegen.program import Affine, Node, Operand, Output, Span, below, condition_text
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 _SAME = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SAME += " abs sign floor gamma lgamma"

@@ -1,12 +1,12 @@
 """Write derivations, and prove or refute their claims. Nothing here knows of insurance."""
 
-from rateproof.proof.derivation import Derivation, derivation
-from rateproof.proof.moments.nodes import Cov, E, Random, Var, binary
-from rateproof.proof.sums.calculus import differentiate
-from rateproof.proof.sums.lagrange import Minimum, minimise
-from rateproof.proof.sums.substitution import substitute
-from rateproof.proof.sums.writing import canonical
-from rateproof.proof.ztransform import z_transform
+from rateproof.proof.algebras.series.ztransform import z_transform
+from rateproof.proof.algebras.sums.calculus import differentiate
+from rateproof.proof.algebras.sums.substitution import substitute
+from rateproof.proof.algebras.sums.writing import canonical
+from rateproof.proof.derivations.derivation import Derivation, derivation
+from rateproof.proof.derivations.lagrange import Minimum, minimise
+from rateproof.proof.language.moments import Cov, E, Random, Var, binary
 
 __all__ = [
     "Cov",

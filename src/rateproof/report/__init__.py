@@ -5,7 +5,7 @@ import os
 from rateproof.api.catalogue import TOPICS, Target
 from rateproof.api.verification import Verification, verify
 from rateproof.common.progress import track
-from rateproof.proof.decide import DEFAULT_TIME_LIMIT
+from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT
 from rateproof.report.page import write_page
 from rateproof.report.studies import run_studies
 

@@ -10,8 +10,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rateproof.common.results import Result, readable, readable_column
-from rateproof.proof.records import Record
-from rateproof.proof.webpage import derivation_html, style
+from rateproof.proof.derivations.records import Record
+from rateproof.proof.rendering.webpage import derivation_html, style
 from rateproof.report.studies import Study
 from rateproof.tables.writing import replacing
 

@@ -5,9 +5,9 @@ import sympy as sp
 from sympy import Abs, Derivative, Eq, Max, Min, Piecewise, Rational, Sum, exp, log, sqrt
 
 from rateproof.proof import Cov, E, Random, Var, binary, derivation
-from rateproof.proof.claims import Claim
-from rateproof.proof.decide import decide
-from rateproof.proof.moments import proving
+from rateproof.proof.algebras.moments import proving
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.claims import Claim
 
 X, Y, Z, g, h, r = map(Random, "XYZghr")
 W, V = Random("W", positive=True), Random("V", positive=True)

@@ -45,7 +45,7 @@ def test_printing():
         (lambda: E(X | a), "not random"),
         (lambda: E(X, g), "Put | before"),
         (lambda: Cov(X | g, Y), "one |"),
-        (lambda: E(X, given=g > 0), "takes quantities"),
+        (lambda: E(g > 0), "takes quantities"),
     ],
 )
 def test_misuse_is_explained(build, message):

@@ -10,13 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rateproof.proof import Cov, E, Random, Var, binary
-from rateproof.proof.claims import Claim
-from rateproof.proof.decide import decide, try_instances
-from rateproof.proof.moments import assumed, bounds, distributions, proving
-from rateproof.proof.moments.atoms import Atoms
-from rateproof.proof.moments.finite import FiniteInstance
-from rateproof.proof.moments.opening import by_linearity
-from rateproof.proof.moments.relations import Relations
+from rateproof.proof.algebras.moments import assumed, bounds, distributions, proving
+from rateproof.proof.algebras.moments.atoms import Atoms
+from rateproof.proof.algebras.moments.finite import FiniteInstance
+from rateproof.proof.algebras.moments.opening import by_linearity
+from rateproof.proof.algebras.moments.relations import Relations
+from rateproof.proof.judge.decide import decide, try_instances
+from rateproof.proof.language.claims import Claim
 
 X, Y, g, h = map(Random, "XYgh")
 W = Random("W", positive=True)

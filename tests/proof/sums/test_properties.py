@@ -8,10 +8,10 @@ import pytest
 import sympy as sp
 
 from rateproof.proof import canonical, differentiate
-from rateproof.proof.arithmetic import Undefined
-from rateproof.proof.claims import Claim
-from rateproof.proof.evaluator import Instance
-from rateproof.proof.sums.proving import reduce_harder
+from rateproof.proof.algebras.sums.proving import reduce_harder
+from rateproof.proof.evaluator.arithmetic import Undefined
+from rateproof.proof.evaluator.instance import Instance
+from rateproof.proof.language.claims import Claim
 
 a, b, v = map(sp.IndexedBase, "abv")
 i, j, k, n, m, s = sp.symbols("i j k n m s")

@@ -2,9 +2,9 @@ import pytest
 import sympy as sp
 from sympy import Abs, Derivative, Eq, KroneckerDelta, Max, Min, Piecewise, Rational, exp, log, sqrt
 
-from rateproof.proof.claims import Claim
-from rateproof.proof.decide import decide
-from rateproof.proof.sums.proving import reduce_harder
+from rateproof.proof.algebras.sums.proving import reduce_harder
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.claims import Claim
 
 a, b, c, v = map(sp.IndexedBase, "abcv")
 w, u = (sp.IndexedBase(name, positive=True) for name in "wu")

@@ -18,7 +18,7 @@ from rateproof.codegen.lowering import lower
 from rateproof.codegen.printing import describe, one_line, require_distinct, span_text
 from rateproof.codegen.program import Affine, Program, Span, condition_text
 from rateproof.common.errors import InputError
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 MAX_CELLS = 1_000_000
 _MAX_COLUMNS = 16_000

@@ -7,9 +7,10 @@ import sympy as sp
 from rateproof.codegen.latex.escaping import escaped
 from rateproof.codegen.latex.mathematics import latex, name_latex, pieces
 from rateproof.codegen.printing import verdict_text
-from rateproof.proof.claims import Step, declared_kinds
-from rateproof.proof.display import formula_text
-from rateproof.proof.records import ClosedForm, Figure, Finding, Record
+from rateproof.proof.derivations.closed_forms import ClosedForm
+from rateproof.proof.derivations.records import Figure, Finding, Record
+from rateproof.proof.language.claims import Step
+from rateproof.proof.language.printing import declared_kinds, formula_text
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=25mm]{geometry}

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.conventions import split_super_sub
 
 from rateproof.codegen.latex.escaping import GREEK, escaped
-from rateproof.proof.typesetting import MendedLatexPrinter
+from rateproof.proof.rendering.typesetting import MendedLatexPrinter
 
 _LETTERS = {command[1:] for command in GREEK.values() if command[1:].isalpha()}
 _LETTERS |= {"ell", "varepsilon", "vartheta", "varphi", "varrho"}

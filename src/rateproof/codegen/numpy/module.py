@@ -12,7 +12,7 @@ from rateproof.codegen.lowering import lower
 from rateproof.codegen.numpy.function import Function, escaped, is_reserved, spell
 from rateproof.codegen.printing import Names, one_line, require_distinct
 from rateproof.codegen.program import Program
-from rateproof.proof.records import ClosedForm
+from rateproof.proof.derivations.closed_forms import ClosedForm
 
 _IMPORTS = (
     {

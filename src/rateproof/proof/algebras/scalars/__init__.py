@@ -1,0 +1,1 @@
+"""Claims about real numbers: normal forms, cases and real arithmetic."""

@@ -1,0 +1,1 @@
+"""The `Derivation` API, its records and the loader."""

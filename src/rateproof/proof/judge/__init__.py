@@ -1,0 +1,1 @@
+"""The only code that makes a verdict: search, prove, search again."""

@@ -1,0 +1,1 @@
+"""Claims, their own immutable tree, and the readers of text and SymPy objects."""

@@ -1,0 +1,1 @@
+"""Verdicts and steps for the terminal, notebooks and the report."""
