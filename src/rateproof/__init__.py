@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rateproof.common.aliases import Aliases
 
 if TYPE_CHECKING:
-    from rateproof import credibility, experience, feedback, proof, selection, tariffs
+    from rateproof import credibility, experience, feedback, proof, schemes, selection, tariffs
     from rateproof.api.checking import check
     from rateproof.api.exporting import export
     from rateproof.api.testing import as_tests
@@ -53,6 +53,7 @@ __all__ = [
     "feedback",
     "load_sample",
     "proof",
+    "schemes",
     "selection",
     "show",
     "tariffs",

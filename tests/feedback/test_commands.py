@@ -93,3 +93,37 @@ def test_bad_options(cli, line, message):
     outcome = cli("feedback", *line.split())
     assert outcome.status == 2
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["2018/19", "2019/20", "2020/21"],
+        ["2019Q3", "2019Q4", "2020Q1"],
+        ["Nov 2019", "Dec 2019", "Jan 2020"],
+        ["201911", "201912", "202001"],
+        ["2019-09-30", "2019-12-31", "2020-03-31"],
+        ["FY2018", "FY2019", "FY2020"],
+    ],
+)
+def test_periods_of_any_kind_run_in_their_order(cli, tmp_path, labels):
+    def run(*rows):
+        lines = "".join(f"{label},{claims},4%\n" for label, claims in rows)
+        (tmp_path / "claims.csv").write_text(f"period,claims,interest\n{lines}")
+        options = "--fund-gains 0.1 --expected 100 --json"
+        return cli("feedback", "simulate", tmp_path / "claims.csv", *options.split())
+
+    outcome = run((labels[2], 100), (labels[0], 90), (labels[1], 130))
+    assert [row["period"] for row in outcome.rows] == labels
+    assert [row["fund"] for row in outcome.rows] == pytest.approx([10, -20.6, -19.364])
+    assert outcome.summary["first_deficit"] == labels[1]
+    assert "appears twice" in run((labels[0], 1), (labels[1], 1), (labels[1], 1)).err
+
+
+@pytest.mark.parametrize(
+    "labels", ["2018/19 2020/21", "2019Q3 2020Q1", "2019-01 2019-02 2019-04", "2019-01 2019-03"]
+)
+def test_a_missing_period_is_named(cli, tmp_path, labels):
+    (tmp_path / "claims.csv").write_text("period,claims\n" + ",1\n".join([*labels.split(), ""]))
+    outcome = cli("feedback", "simulate", tmp_path / "claims.csv", "--expected", "1")
+    assert (outcome.status, "there is a gap" in outcome.err) == (2, True)

@@ -5,6 +5,7 @@ from typing import Any
 
 from cyclopts import App
 
+from rateproof.cli.feedback_model import model
 from rateproof.cli.feedback_options import (
     LearningOptions,
     NoiseOptions,
@@ -21,6 +22,7 @@ from rateproof.cli.options import File, Output, Reading, number_list, say
 from rateproof.common.errors import InputError
 
 command = App(name="feedback", help="Analyse, simulate and design premium feedback rules.")
+command.command(model)
 
 
 @command.command
@@ -88,7 +90,8 @@ def simulate(
     Parameters
     ----------
     file
-        A table with period and claims, and optionally expected, target and interest.
+        A table with period, as years, months, quarters or dates, and claims,
+        and optionally expected, target and interest.
     max_rise
         A cap on the premium's rise from one period to the next, 0.15 for 15%.
     max_fall
@@ -226,7 +229,8 @@ def gain_map(
         points=points,
     )
     output = output or Output()
-    output.emit(result if output.json or output.output else result.fastest(10))
+    is_whole = output.json or (output.output and output.output.suffix.lower() != ".html")
+    output.emit(result if is_whole else result.fastest(10))
 
 
 @command.command

@@ -24,12 +24,13 @@ class Presentation:
         By the name of a column or of an entry in the summary. Other numbers get six digits.
     formulas
         The ids of the built-in derivations behind the result. The page verifies them afresh.
+        A result that has a derivation of its own gives that record.
     """
 
     title: str = "Result"
     answer: Sequence[str] = ()
     formats: Mapping[str, Format] = field(default_factory=dict)
-    formulas: Sequence[str] = ()
+    formulas: Sequence[Any] = ()
 
 
 def formats(*, change: str = "", percent: str = "", money: str = "") -> dict[str, Format]:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
-from rateproof.feedback import robustness
+from rateproof.feedback import answers, robustness
 from rateproof.feedback.responses import responses
 from rateproof.feedback.roots import all_roots
 from rateproof.feedback.rules import Rule, RuleLike, Scheme, as_rule, as_scheme, growth_factor
@@ -27,6 +28,9 @@ class Analysis(Result):
 
     rule: Rule
     scheme: Scheme
+
+    def presentation(self) -> Presentation:
+        return answers.of_analysis(self.summary, self.scheme)
 
     def plot(self) -> Any:
         """Draw the root locus, and the responses to a shock and to a step in claims."""

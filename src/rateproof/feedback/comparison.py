@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from rateproof.common.errors import InputError
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.feedback import answers
 from rateproof.feedback.analysis import analyse
 from rateproof.feedback.rules import TAYLOR_RULES, Rule, RuleLike, Scheme, as_rule, as_scheme
 
@@ -18,6 +20,9 @@ class Comparison(Result):
 
     rules: Mapping[str, Rule]
     scheme: Scheme
+
+    def presentation(self) -> Presentation:
+        return answers.of_comparison(self.table, self.scheme)
 
     def plot(self) -> Any:
         """Draw each rule's response to a shock."""

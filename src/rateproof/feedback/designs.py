@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rateproof.common.errors import InputError, require_number, require_whole, warn
+from rateproof.common.presentation import Presentation
+from rateproof.feedback import answers
 from rateproof.feedback.analysis import Analysis, analyse
 from rateproof.feedback.optimum import Frontier
 from rateproof.feedback.placement import repeated_root_rule, rule_with_roots
@@ -31,6 +33,9 @@ class Design(Analysis):
     rounded: Rule
     _frontier: Frontier
     _current: Rule | None
+
+    def presentation(self) -> Presentation:
+        return answers.of_design(self.summary, self.scheme)
 
     def plot(self) -> Any:
         """Draw the analysis, and the efficient frontier with this rule and Taylor's on it."""

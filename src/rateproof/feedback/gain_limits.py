@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import require_whole, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.feedback import answers
 from rateproof.feedback.crossings import Floats, linear_crossings
 from rateproof.feedback.dominance import dominant_moduli
 from rateproof.feedback.exact import exact
@@ -53,6 +55,9 @@ class Limits(Result):
     """One row for each open range of stable gains."""
 
     _family: _Family
+
+    def presentation(self) -> Presentation:
+        return answers.of_limits(self.summary, self._family.delay)
 
     def plot(self) -> Any:
         """Draw the dominant root against the gain."""

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, require_whole
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.feedback import answers
 from rateproof.feedback.dominance import dominant_on_grid
 from rateproof.feedback.responses import characteristic
 from rateproof.feedback.rules import (
@@ -39,6 +41,9 @@ class GainMap(Result):
     def fastest(self, count: int) -> "GainMap":
         """The same map, with only the `count` pairs that settle fastest in its table."""
         return replace(self, table=self._grid.nsmallest(count, "dominant"))
+
+    def presentation(self) -> Presentation:
+        return answers.of_map(self.summary)
 
     def plot(self) -> Any:
         """Draw the map, with the edge of stability and the rule itself."""

@@ -1,6 +1,6 @@
 """Plots of a rule itself: its roots, its responses, and its place among other rules."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rateproof.common.plotting import COLOURS, new_axes, plain
 from rateproof.common.results import Result
+from rateproof.feedback.answers import stability_words
 from rateproof.feedback.optimum import Frontier
 from rateproof.feedback.path_plots import drawable
 from rateproof.feedback.responses import loop_parts
@@ -65,27 +66,29 @@ def plot_limits(limits: Result, gains: NDArray[Any], moduli: NDArray[Any], radiu
 
 def plot_map(grid: pd.DataFrame, radius: float, own: tuple[float, float]) -> Axes:
     axes = new_axes(size=(7, 5.4))
+    names = [name.capitalize().replace("_", " gain at lag ") for name in grid.columns[:2]]
+    draw_map(axes, grid, radius, own, names)
+    return axes
+
+
+def draw_map(
+    axes: Axes, grid: pd.DataFrame, radius: float, own: Sequence[Any], names: Sequence[str]
+) -> None:
     side = round(len(grid) ** 0.5)
     x, y, dominant = (grid.iloc[:, at].to_numpy().reshape(side, side) for at in range(3))
-    lowest = min(dominant.min(), 0.9 * radius)
+    lowest = min(np.nanmin(dominant), 0.9 * radius)
     levels = np.array(MaxNLocator(12).tick_values(lowest, radius))
     filled = axes.contourf(
         x, y, dominant, [*levels[levels < radius - 1e-9], radius], cmap="viridis"
     )
-    if dominant.min() < radius < dominant.max():
+    if np.nanmin(dominant) < radius < np.nanmax(dominant):
         axes.contour(x, y, dominant, [radius], colors="black")
     axes.figure.colorbar(filled, label="Dominant root")
-    axes.plot(*own, "o", color=COLOURS[1], markeredgecolor="white", label="The rule")
-    names = [name.capitalize().replace("_", " gain at lag ") for name in grid.columns[:2]]
-    axes.set(xlabel=names[0], ylabel=names[1], title="Stable gains; white is unstable")
-    axes.legend()
-    return axes
-
-
-def stability_words(stable: bool, relatively_stable: bool) -> str:
-    if stable == relatively_stable:
-        return "stable" if stable else "unstable"
-    return "stable, but not relative to growth" if stable else "stable relative to growth only"
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    if None not in own:
+        axes.plot(*own, "o", color=COLOURS[1], markeredgecolor="white", label="As set")
+        axes.legend()
+    axes.set(xlabel=plain(names[0]), ylabel=plain(names[1]), title="White is unstable")
 
 
 def claims_response(rule: Rule, scheme: Scheme, claims: NDArray[Any]) -> NDArray[Any]:

@@ -23,8 +23,10 @@ class Percentiles:
         self.ranks = np.column_stack([np.floor(self._places), np.ceil(self._places)]).astype(int)
 
     def ranked(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.of_sorted(np.sort(values))
+
+    def of_sorted(self, ordered: NDArray[np.float64]) -> NDArray[np.float64]:
         """The values at the `ranks`; none if some path has no value."""
-        ordered = np.sort(values)
         return np.full(self.ranks.shape, np.nan) if np.isnan(ordered[-1]) else ordered[self.ranks]
 
     def between(self, ranked: NDArray[np.float64]) -> NDArray[np.float64]:

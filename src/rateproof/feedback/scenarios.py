@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, require_whole, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.progress import track
 from rateproof.common.results import Result
+from rateproof.feedback import answers
 from rateproof.feedback.learning import Adaptive, Floats
 from rateproof.feedback.outlooks import (
     MAX_PERIODS,
@@ -33,6 +35,9 @@ _MAX_STEPS = 2e9  # paths times periods: a few minutes
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenarios(Result):
     """Percentiles over the paths, for each period."""
+
+    def presentation(self) -> Presentation:
+        return answers.of_paths(self.summary, len(self.table))
 
     def plot(self) -> Any:
         """Draw fan charts of the premium and the fund."""
@@ -76,10 +81,8 @@ def simulate_paths(
     rule, scheme, outlook = as_rule(rule), as_scheme(scheme), or_taylors(as_outlook(outlook))
     paths = require_whole("The number of paths", paths, at_least=1, at_most=MAX_PATHS)
     periods = require_whole("The number of periods", periods, at_least=1, at_most=MAX_PERIODS)
-    held = 10 + sum(map(len, (rule.fund_gains, rule.premium_gains, rule.claims_gains)))
-    most = int(min(_MAX_HELD / (held + rule.delay * bool(adaptive)), _MAX_STEPS / periods))
-    if paths > most:
-        raise InputError(f"For this rule and {periods} periods the limit is {most:,} paths.")
+    held = sum(map(len, (rule.fund_gains, rule.premium_gains, rule.claims_gains)))
+    require_affordable(paths, periods, held + rule.delay * bool(adaptive))
     plan = make_plan(pd.DataFrame(), periods, outlook, adaptive, max_rise, max_fall, min_premium)
     growth = outlook.escalation if claims_growth is None else claims_growth
     means = growth_path("Claims", outlook.expected, growth, periods)[1:]
@@ -129,6 +132,13 @@ def simulate_paths(
         **assumed(rule, scheme, plan, period.fund),
     }
     return Scenarios(table, summary)
+
+
+def require_affordable(paths: int, periods: int, held: int) -> None:
+    """`held` counts the past values that each path keeps."""
+    most = int(min(_MAX_HELD / (10 + held), _MAX_STEPS / periods))
+    if paths > most:
+        raise InputError(f"For these lags and {periods} periods the limit is {most:,} paths.")
 
 
 def _claims(

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.feedback import answers
 from rateproof.feedback.learning import Adaptive, Floats
 from rateproof.feedback.outlooks import (
     MAX_PERIODS,
@@ -21,10 +23,11 @@ from rateproof.feedback.outlooks import (
 from rateproof.feedback.recursion import LEAST_MEASURE, Plan, run
 from rateproof.feedback.rules import RuleLike, Scheme, as_rule, as_scheme
 from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables.periods import Periods, read_periods
 from rateproof.tables.samples import load_sample
 
 _COLUMNS = (
-    Column("period", "integer"),
+    Column("period", "label"),
     Column("claims"),
     Column("expected", optional=True),
     Column("target", optional=True),
@@ -35,6 +38,9 @@ _COLUMNS = (
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
     """One row for each period of a history."""
+
+    def presentation(self) -> Presentation:
+        return answers.of_history(self.summary, len(self.table))
 
     def plot(self) -> Any:
         """Draw premiums against claims, and the fund against its target."""
@@ -99,7 +105,7 @@ def simulate(
         )
     rows = pd.DataFrame(
         {
-            "period": history["period"].to_numpy(),
+            "period": history["period"].array,
             "claims": claims,
             "expected": expected,
             "base_premium": base,
@@ -116,7 +122,7 @@ def simulate(
         "final_fund": float(fund[-1]),
         "final_target": float(plan.target[-1]),
         "least_fund": float(fund.min()),
-        "first_deficit": int(in_debt.iloc[0]) if len(in_debt) else None,
+        "first_deficit": next(iter(in_debt.tolist()), None),
         "capped_periods": int(np.count_nonzero((premium < wanted) | (premium > wanted))),
         **assumed(rule, scheme, plan, fund),
     }
@@ -162,14 +168,29 @@ def _in_order(table: Table) -> pd.DataFrame:
         raise InputError(
             f"{table.source} has {len(table):,} periods; the limit is {MAX_PERIODS:,}."
         )
-    periods = table.frame["period"].to_numpy()
-    order = np.argsort(periods, kind="stable")
-    for before in np.flatnonzero(np.diff(periods[order]) != 1)[:1]:
-        earlier, later = periods[order[before]], periods[order[before + 1]]
+    labels = table.frame["period"]
+    periods = read_periods(labels)
+    if periods.doubt:
+        warn(periods.doubt)
+    order, times, frame = periods.order, periods.times, table.frame
+    is_whole = (pd.to_numeric(labels.astype(str), errors="coerce") == times.round()).all()
+    steps = np.diff(times[order]) / _step(periods)
+    for before in np.flatnonzero(~np.isclose(steps, 1, rtol=0.1))[:1]:
+        earlier, later = labels.iloc[order[before]], labels.iloc[order[before + 1]]
+        missing = f"period {times[order[before]] + 1:.0f}" if is_whole else "those between"
         problem = (
-            f"period {later} appears twice. Give each period one row."
-            if earlier == later
-            else f"there is a gap: period {later} follows {earlier}. Add period {earlier + 1}."
+            f"there is a gap: period {later} follows {earlier}. Add {missing}."
+            if steps[before]
+            else f"period {later} appears twice. Give each period one row."
         )
         raise table.error(order[before + 1], "period", problem)
-    return table.frame.iloc[order]
+    if is_whole:
+        frame = frame.assign(period=times.astype(np.int64))
+    return frame.iloc[order]
+
+
+def _step(periods: Periods) -> float:
+    """Dates may stand for weeks, quarters or years, and decimals for parts of a year."""
+    shortest = np.diff(np.unique(periods.times)).min(initial=np.inf)
+    is_stride = {"month": shortest in (3, 6, 12), "day": True, "number": shortest < 1}
+    return shortest if is_stride.get(periods.unit) and np.isfinite(shortest) else 1

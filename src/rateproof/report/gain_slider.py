@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from rateproof.common.plotting import COLOURS
+from rateproof.feedback.answers import stability_words
 from rateproof.feedback.comparison import Comparison
 from rateproof.feedback.exact import exact
 from rateproof.feedback.responses import characteristic
 from rateproof.feedback.roots import all_roots
-from rateproof.feedback.rule_plots import claims_response, stability_words
+from rateproof.feedback.rule_plots import claims_response
 from rateproof.feedback.rules import Rule, Scheme, growth_factor
 from rateproof.feedback.stability import is_stable
 from rateproof.report.page import render

@@ -1,7 +1,7 @@
 """One offline page about a user's own result, to be read and signed."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Sequence
 from importlib.metadata import version
 
 from rateproof.api.verification import show
@@ -9,7 +9,7 @@ from rateproof.common.errors import InputError
 from rateproof.common.progress import track
 from rateproof.common.results import Result
 from rateproof.common.runs import Run
-from rateproof.proof.records import Record
+from rateproof.proof.derivations.records import Record
 from rateproof.report.page import picture, render
 
 #: A page shows this many rows. More make a browser slow, and belong in a workbook.
@@ -40,5 +40,7 @@ def _chart(result: Result) -> str:
         return ""
 
 
-def _verified(ids: Iterable[str]) -> list[Record]:
-    return [show(id) for id in track(list(dict.fromkeys(ids)), "Verifying the formulas")]
+def _verified(ids: Sequence[str | Record]) -> list[Record]:
+    own = [each for each in ids if isinstance(each, Record)]
+    named = dict.fromkeys(each for each in ids if isinstance(each, str))
+    return own + [show(id) for id in track(list(named), "Verifying the formulas")]
