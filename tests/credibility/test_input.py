@@ -96,10 +96,10 @@ def test_any_type_of_label_will_do(portfolio, kind):
 
 
 def test_a_guessed_order_of_periods_is_reported(portfolio):
-    table = portfolio(periods=3).replace({"period": {0: "Jan", 1: "Feb", 2: "Apr"}})
-    with pytest.warns(RateproofWarning, match="Jan is taken as the latest"):
+    table = portfolio(periods=3).replace({"period": {0: "spring", 1: "summer", 2: "autumn"}})
+    with pytest.warns(RateproofWarning, match="summer is taken as the latest"):
         estimate(table, trend=True)
-    assert estimate(table, trend=True, base_period="Apr").trend.loc["Apr"].tolist() == [1]
+    assert estimate(table, trend=True, base_period="autumn").trend.loc["autumn"].tolist() == [1]
 
 
 def test_a_period_without_any_claims_has_trend_0_and_cannot_be_the_base(portfolio):

@@ -127,7 +127,7 @@ FAULTS = {
     ),
     "--year needs a year column": (market(), {"year": 2020}),
     "no year 2020. Its years are 2019": (market().assign(year=2019), {"year": 2020}),
-    "Choose one with --year": (market().assign(year=["19/20"] * 2 + ["20/21"] * 3), {}),
+    "Choose one with --year": (market().assign(year=["then"] * 2 + ["now"] * 3), {}),
     "needs a table of treatments": (market(), {"scheme": "mixed"}),
     "insurer A has benefits but no episodes of hip": (
         market(),

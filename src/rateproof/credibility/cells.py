@@ -1,7 +1,9 @@
 """Read a table and sum it by risk, period and class. The model sees nothing but these sums."""
 
+import re
+import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,9 @@ from numpy.typing import NDArray
 from rateproof.common.errors import InputError, warn
 from rateproof.credibility.labels import Codes, number
 from rateproof.tables import Column, Summing, Table, TableLike, read_sums
-from rateproof.tables.texts import listed
+from rateproof.tables.headers import fold
+from rateproof.tables.subtotals import says_total
+from rateproof.tables.texts import listed, spell
 
 Array = NDArray[np.float64]
 
@@ -23,11 +27,14 @@ _SMALLEST, _LARGEST = 1e-50, 1e50
 _COLUMNS = (
     Column("risk", "label"),
     Column("period", "label"),
-    Column("exposure", blanks=True),
+    Column("exposure", optional=True, blanks=True),
     Column("claims", optional=True, blanks=True),
     Column("rate", optional=True, blanks=True),
     Column("class", "label", optional=True),
 )
+
+
+_SUMMING = Summing("exposure", means=("rate",), needs=("risk", "exposure"))
 
 
 @dataclass(frozen=True)
@@ -56,8 +63,28 @@ class Cells:
 
 
 def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
-    table = read_sums(data, _wanted(columns or {}), columns, Summing("exposure", means=("rate",)))
+    table = read_sums(data, _wanted(columns or {}), columns, _SUMMING)
+    if "exposure" not in table and ("claims" in table or "rate" in table):
+        table = _with_equal_weights(table)
     return _sum_rows(table, *_amounts(table))
+
+
+def _with_equal_weights(table: Table) -> Table:
+    """Bühlmann's model: each period of a risk has the exposure 1, however many rows it has."""
+    for header, cells in table.others.items():
+        is_figure = re.fullmatch(r"[\d.,' ]+", spell(cells[0])) and not header.startswith("#")
+        if is_figure and not says_total(header) and fold(header) not in ("id", "unnamed: 0"):
+            warn(
+                f"{table.source} has no column 'exposure', so all periods weigh the same. If "
+                f"'{header}' is the exposure, add --column {shlex.quote(f'exposure={header}')}."
+            )
+            break
+    name = "claims" if "claims" in table else "rate"
+    is_given = pd.Series(~np.isnan(table.numbers(name)))
+    labels = [table.frame[key] for key in ("risk", "period", "class") if key in table]
+    rows = is_given.groupby(labels, observed=True).transform("sum").to_numpy()
+    frame = table.frame.assign(exposure=is_given / np.maximum(rows, 1))
+    return replace(table, frame=frame, headers={**table.headers, "exposure": "exposure"})
 
 
 def _wanted(columns: Mapping[str, str]) -> list[Column]:

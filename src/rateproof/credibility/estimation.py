@@ -13,8 +13,9 @@ from rateproof.credibility.cells import Array, Cells, read_cells
 from rateproof.credibility.example import simulated_market
 from rateproof.credibility.fitting import fit
 from rateproof.credibility.histories import WITHIN, summarise
-from rateproof.credibility.trends import find_base, fit_trend, in_order
+from rateproof.credibility.trends import find_base, fit_trend
 from rateproof.tables import TableLike
+from rateproof.tables.periods import read_periods
 from rateproof.tables.texts import listed
 
 
@@ -142,5 +143,5 @@ def _trend_table(cells: Cells, classes: pd.Index, trends: list[Array | None]) ->
     flat = np.ones(len(cells.periods))
     values = np.column_stack([flat if factors is None else factors for factors in trends])
     return pd.DataFrame(values, cells.periods.rename("period"), classes).iloc[
-        in_order(cells.periods)
+        read_periods(cells.periods).order
     ]

@@ -1,30 +1,14 @@
 """The trend (A.12): each period's market rate, against that of a base period."""
 
-import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from rateproof.common.errors import InputError, warn
 from rateproof.credibility.cells import Array, Cells, ClassCells
-from rateproof.credibility.labels import Codes
 from rateproof.generated import credibility as formulas
+from rateproof.tables.periods import read_periods
 from rateproof.tables.texts import listed
-
-
-def in_order(periods: pd.Index) -> Codes:
-    """The periods' positions, earliest first. Text is sorted with its digits read as numbers."""
-    if (times := _times(periods)) is not None:
-        return np.argsort(times, kind="stable")
-    keys = [
-        [
-            int(part) if at % 2 else part
-            for at, part in enumerate(re.split(r"(\d{1,18})", str(label)))
-        ]
-        for label in periods
-    ]
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def find_base(cells: Cells, wanted: Any) -> int:
@@ -35,13 +19,13 @@ def find_base(cells: Cells, wanted: Any) -> int:
             if label == wanted or str(label) == str(wanted):
                 return at
         raise InputError(f"{cells.source} has no period {wanted}. It has {listed(periods)}.")
-    order = in_order(periods)
+    times = read_periods(periods)
     is_used = np.any([each.exposure.any(axis=0) for each in cells.classes], axis=0)
-    latest = int(order[is_used[order]][-1])
-    if _times(periods) is None and not all(re.match(r"\d{4}(\D|$)", str(p)) for p in periods):
+    latest = int(times.order[is_used[times.order]][-1])
+    if times.doubt:
         warn(
-            f"The periods are no numbers, so {periods[latest]} is taken as the latest and premiums "
-            "are at its level. --base-period picks another."
+            f"{times.doubt} So {periods[latest]} is taken as the latest and premiums are at its "
+            "level. --base-period picks another."
         )
     return latest
 
@@ -63,7 +47,7 @@ def fit_trend(cells: Cells, one: ClassCells, base: int) -> Array:
             "there, so it says nothing about the risks. Without a trend it counts as experience."
         )
     if rates[base] == 0:
-        order = in_order(periods)
+        order = read_periods(periods).order
         other = order[rates[order] > 0][-1]
         warn(
             f"Period {periods[base]} has no claims{one.place}, so these premiums are at the level "
@@ -71,13 +55,3 @@ def fit_trend(cells: Cells, one: ClassCells, base: int) -> Array:
         )
         base = other
     return np.where(is_held, formulas.trend(rates, rates[base]), np.nan)
-
-
-def _times(periods: pd.Index) -> Any:
-    """Numbers that order the periods, or None where they are mere text."""
-    if isinstance(periods, pd.CategoricalIndex) and periods.ordered:
-        return periods.codes
-    if isinstance(periods, pd.DatetimeIndex | pd.PeriodIndex):
-        return periods.asi8
-    numbers = pd.to_numeric(periods.astype(str), errors="coerce").to_numpy(dtype=float)
-    return numbers if np.isfinite(numbers).all() else None

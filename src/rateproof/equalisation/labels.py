@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rateproof.common.errors import InputError, warn
 from rateproof.tables import Table
+from rateproof.tables.periods import read_periods
 from rateproof.tables.texts import listed, spell
 
 Codes = NDArray[np.intp]
@@ -56,11 +57,12 @@ def rows_of_year(table: Table, year: Any) -> tuple[NDArray[np.bool_], Any]:
     codes, years = pd.factorize(table.frame["year"])
     numbers = [_as_number(label) for label in years]
     if year is None:
-        if len(years) > 1 and not all(map(math.isfinite, numbers)):
+        periods = read_periods(years)
+        if periods.doubt:
             raise InputError(
                 f"{table.source} has the years {listed(years)}. Choose one with --year."
             )
-        year = years[int(np.argmax(numbers))]
+        year = years[periods.order[-1]]
         if len(years) > 1:
             warn(
                 f"{table.source} has {len(years)} years; using {spell(year)}. --year picks another."

@@ -105,6 +105,7 @@ def read_market(data: TableLike, year: Any, columns: Mapping[str, str] | None) -
         rows, year = rows_of_year(table, year)
     elif year is not None:
         raise InputError(f"--year needs a year column, which {table.source} does not have.")
+    table.note_used(rows)
     frame = table.frame[rows]
     fund_codes, funds = number_rows(frame[_fund_columns(table)])
     class_codes, classes = number_rows(frame[["class"]])

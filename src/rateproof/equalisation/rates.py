@@ -45,6 +45,7 @@ def _credibility_rates(market: Market) -> Array:
             f"--rates credibility needs a year column with at least two years, which "
             f"{table.source} does not have."
         )
+    table.note_used()
     persons, benefits = table.numbers("persons"), table.numbers("benefits")
     funds = list(market.funds.columns)
     places = number_rows(table.frame[[*funds, "class", "year"]])[0]

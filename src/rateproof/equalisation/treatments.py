@@ -16,7 +16,8 @@ def usage_criterion(source: TableLike, market: Market, weight: float) -> Product
     names = list(market.funds.columns)
     labels = (Column(name, "label") for name in (*names, "class", "treatment"))
     year = Column("year", "label", optional=True)
-    table = read_table(source, [*labels, Column("episodes"), Column("benefits"), year])
+    amounts = ("episodes", "benefits")
+    table = read_table(source, [*labels, *map(Column, amounts), year], adding=amounts)
     episodes, benefits = table.numbers("episodes"), table.numbers("benefits")
     table.require("episodes", episodes >= 0, "episodes cannot be negative")
 
@@ -27,6 +28,7 @@ def usage_criterion(source: TableLike, market: Market, weight: float) -> Product
                 f"{table.source} has several years, but the market has no year column."
             )
         rows = rows_of_year(table, market.year)[0]
+    table.note_used(rows)
     funds = market.find(table, names, market.funds)
     is_unused = ~rows | ((episodes == 0) & (benefits == 0))
     table.require("insurer", is_unused | (funds >= 0), "it has treatments and no persons")

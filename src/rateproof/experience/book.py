@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables.overlaps import told_apart
 
 # Wide enough for any currency and unit, and narrow enough that no ratio or total overflows.
 _SMALLEST_PREMIUM = 1e-30
@@ -14,7 +15,7 @@ _COLUMNS = (Column("group", "label"), Column("premium"), Column("claims"))
 
 
 def read_book(data: TableLike, columns: Mapping[str, str] | None, *more: Column) -> Table:
-    book = read_table(data, (*_COLUMNS, *more), columns)
+    book = read_table(data, (*_COLUMNS, *more), columns, adding=("premium", "claims"))
     premium, claims = book.numbers("premium"), book.numbers("claims")
     if premium.min() < _SMALLEST_PREMIUM or claims.min() < 0:
         book.require("premium", premium > 0, "a premium must be above 0. Mend or remove the row")
@@ -30,7 +31,7 @@ def require_each_group_once(book: Table, mend: str) -> None:
     if not _all_differ(groups):
         first, repeat = first_repeat(groups)
         problem = f"group '{groups.iloc[repeat]}' is already on row {book.row_numbers[first]}."
-        raise book.error(repeat, "group", f"{problem} {mend}")
+        raise book.error(repeat, "group", f"{problem} {mend}{told_apart(book, first, repeat)}")
 
 
 def first_repeat(keys: pd.Series) -> tuple[int, int]:

@@ -19,6 +19,7 @@ from rateproof.common.errors import InputError, require_number
 from rateproof.experience.curves import Blend, Curve, Logistic, Steps
 from rateproof.experience.terms import Band, Terms
 from rateproof.generated import experience as forms
+from rateproof.tables.encodings import decode
 
 FORMAT = 1
 _MAX_BYTES = 1_000_000
@@ -87,14 +88,12 @@ def read(path: str | os.PathLike[str]) -> Terms:
             content = file.read(_MAX_BYTES + 1)
         if len(content) > _MAX_BYTES:
             raise InputError(f"{name} is too large for a plan; the limit is {_MAX_BYTES:,} bytes.")
-        # Windows editors add a byte-order mark, and PowerShell's `>` writes UTF-16.
-        wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        document = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        document = tomllib.loads(decode(content, None, name, mend="Save it as UTF-8"))
     except OSError as error:
         raise InputError(f"The plan {name} cannot be read: {error.strerror}.") from None
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f"{name} is not TOML text in UTF-8: {error}. `rateproof experience plan` prints a plan "
+            f"{name} is not TOML text: {error}. `rateproof experience plan` prints a plan "
             "to start from."
         ) from None
     return parse(document, name)

@@ -24,7 +24,7 @@ _EXAMPLE = {
     "claims": [5_000, 30_000, 85_000],
     "credibility": [0.07, 0.38, 1.0],
 }
-_OPTIONAL = (Column("year", "integer", optional=True), Column("credibility", optional=True))
+_OPTIONAL = (Column("year", "year", optional=True), Column("credibility", optional=True))
 # A stated retrospective ratio may be the implied one rounded to three decimals, as Kormes's are.
 _ROUNDING = 0.0005 + 1e-12
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rateproof.experience.book import first_repeat
 from rateproof.tables import Table
+from rateproof.tables.overlaps import told_apart
 
 Rows = NDArray[np.intp]
 
@@ -43,7 +44,8 @@ def chain_years(book: Table) -> Chains:
             repeat,
             "year",
             f"group '{book.frame['group'].iloc[repeat]}' already has the year {years[repeat]} on "
-            f"row {book.row_numbers[first]}. Add the two rows together, or remove one.",
+            f"row {book.row_numbers[first]}. Add the two rows together, or remove one."
+            + told_apart(book, first, repeat),
         )
     continues = steps <= _LAST_YEAR
     return Chains(order, continues, continues & (steps > 1))

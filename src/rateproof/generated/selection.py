@@ -17,6 +17,24 @@ from rateproof.runtime import (
 Numbers = ArrayLike | Any
 
 
+def chance_of_dying(central_rate: Numbers) -> NDArray[Any]:
+    """The chance q(x) from m(x).
+
+    chance_of_dying = 2*m/(m + 2)
+
+    Arguments: central_rate is m.
+    Assumptions: nonnegative: m; m <= 2.
+    Source: The life table, with deaths spread evenly.
+    Verdict: proved.
+    """
+
+    def formula(central_rate: Any, number: Any) -> list[Any]:
+        return [2 * central_rate / (2 + central_rate)]
+
+    _results = _elementwise(formula, _exact_or_floats((central_rate,)))
+    return _results[0]
+
+
 def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> NDArray[Any]:
     """The uniform loading λ at which a pool breaks even.
 

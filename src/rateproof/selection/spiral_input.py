@@ -47,7 +47,8 @@ class RiskGroups:
 
 
 def read_groups(data: TableLike, columns: Mapping[str, str] | None, demand: Demand) -> RiskGroups:
-    table = read_table(pd.DataFrame(_EXAMPLE) if data is None else data, _COLUMNS, columns)
+    source = pd.DataFrame(_EXAMPLE) if data is None else data
+    table = read_table(source, _COLUMNS, columns, adding=("share",))
     if len(table) > MAX_GROUPS:
         raise InputError(
             f"{table.source} has {len(table):,} rows, and the limit is {MAX_GROUPS:,}. "

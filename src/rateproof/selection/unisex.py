@@ -13,6 +13,7 @@ from rateproof.common.results import Result
 from rateproof.selection.annuity_markets import Pricing, price
 from rateproof.selection.demand import Floats
 from rateproof.selection.frailty import MAX_GAMMA, Lives, calibrate, normal_rule
+from rateproof.selection.life_tables import Units
 from rateproof.selection.mortality import Mortality, read_mortality
 from rateproof.tables import TableLike
 
@@ -65,6 +66,10 @@ def annuity(
     start_age: int | None = None,
     end_age: int | None = None,
     female: object = None,
+    population: TableLike | Sequence[TableLike] = None,
+    annuitants: TableLike | Sequence[TableLike] = None,
+    per: float | None = None,
+    central: bool = False,
     columns: Mapping[str, str] | None = None,
 ) -> Annuity:
     """Price a life annuity by sex, and find where its premium settles under unisex pricing.
@@ -88,6 +93,12 @@ def annuity(
         The ages at the first and the last payment. By default, the table's first and last.
     female
         The females' label, if it is not a word such as ``F`` or ``female``.
+    population, annuitants
+        In place of `data`: a life table each, as it is published, or a list of one for each sex.
+    per
+        The number of lives that the rates refer to: 1000 for rates per mille.
+    central
+        Whether the population's rates are central rates m(x), to be turned into chances.
     columns
         Your headers, by the column names above.
 
@@ -110,7 +121,17 @@ def annuity(
     interest = require_number("The interest rate", interest, at_least=-0.2, at_most=1)
     loading = require_number("The expense loading", loading, above=-1, at_most=1)
     variance = require_number("The frailty variance", frailty_variance, above=0, at_most=10)
-    mortality = read_mortality(data, columns, start_age, end_age, female)
+    units = Units(None if per is None else require_number("--per", per, above=0), bool(central))
+    mortality = read_mortality(
+        data,
+        columns,
+        start_age,
+        end_age,
+        female,
+        population=population,
+        annuitants=annuitants,
+        units=units,
+    )
     weights = _by_sex(mortality, female_weight, 1 - female_weight)
     given = None if gamma is None else _by_sex(mortality, *_gamma_pair(gamma))
     return price_annuities(mortality, weights, interest, loading, variance, given)

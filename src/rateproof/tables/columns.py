@@ -22,11 +22,12 @@ class Column:
     """A column that a command reads.
 
     A label from a file is text, as typed; one from a data frame keeps its type. A number is a
-    finite float. `blanks` lets cells be empty, which a number reads as NaN.
+    finite float. `blanks` lets cells be empty, which a number reads as NaN. A year is an integer,
+    or a fiscal year such as 2019/20, which counts as the one in which it starts.
     """
 
     name: str
-    kind: Literal["label", "number", "integer"] = "number"
+    kind: Literal["label", "number", "integer", "year"] = "number"
     optional: bool = False
     blanks: bool = False
 

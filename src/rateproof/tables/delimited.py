@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from rateproof.common.errors import InputError
+from rateproof.tables.aligned import ANY_GAPS, WIDE_GAPS, cells_of, cells_under
 from rateproof.tables.encodings import decode
 from rateproof.tables.files import OpenFile
 from rateproof.tables.grids import Grid
@@ -35,16 +36,32 @@ def read_delimited(file: OpenFile, request: Request) -> Grid:
     tops = {delimiter: _top(lines, delimiter) for delimiter in _delimiters(file, text)}
     found = {d: request.header_row(cells for *_, cells in top) for d, top in tops.items()}
     delimiter = max(found, key=found.__getitem__)
-    _, start, headers = tops[delimiter][found[delimiter].position]
+    if not found[delimiter].is_complete and file.options.delimiter is None:
+        for gaps in (WIDE_GAPS, ANY_GAPS):
+            tops[gaps] = [(at, at + 1, cells_of(line, gaps)) for at, line in enumerate(lines)]
+            found[gaps] = request.header_row(cells for *_, cells in tops[gaps])
+            is_likelier = found[gaps].is_complete or (
+                found[delimiter].width < 3 and found[gaps][:3] > found[delimiter][:3]
+            )
+            if is_likelier and not found[delimiter].is_complete:
+                delimiter = gaps
+    position = found[delimiter].position
+    _, start, headers = tops[delimiter][position]
     headers = [header.strip() for header in headers]
+    above = [cells for *_, cells in tops[delimiter][:position]]
     if not found[delimiter].is_complete:
         request.parts(headers, file.name)
 
     body = text[sum(len(line) + 1 for line in lines[:start]) :].rstrip("\n")
-    if columns := _regular_columns(body, delimiter, len(headers)):
+    if delimiter in (WIDE_GAPS, ANY_GAPS):
+        aligned = cells_under(lines[start - 1], body.split("\n"), delimiter)
+        records = [(at, at + 1, cells) for at, cells in enumerate(aligned)]
+        delimiter = " "
+    elif columns := _regular_columns(body, delimiter, len(headers)):
         rows = np.arange(len(columns[0])) + start + 1
-        return Grid(file.name, headers, columns, rows, delimiter=delimiter)
-    records = list(_records(body.split("\n"), delimiter, file.name, start))
+        return Grid(file.name, headers, columns, rows, delimiter=delimiter, above=above)
+    else:
+        records = list(_records(body.split("\n"), delimiter, file.name, start))
     padded = zip_longest(headers, *(cells for *_, cells in records), fillvalue="")
     return Grid(
         file.name,
@@ -53,6 +70,7 @@ def read_delimited(file: OpenFile, request: Request) -> Grid:
         np.array([first for first, *_ in records]) + start + 1,
         delimiter=delimiter,
         widths=np.array([len(cells) for *_, cells in records]),
+        above=above,
     )
 
 

@@ -22,8 +22,11 @@ _ACCENT_IN_UTF8 = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf]|\xc3[\x80-\xbf][a-z]|\xe
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0€£]{3}|[a-z][¡-¬®-³µ-¿×÷\ufffd]+[a-z]|\ufffd")
 
 
-def decode(content: bytes, encoding: str | None, name: str) -> str:
-    """Return the text, with every line ending in a line feed."""
+def decode(content: bytes, encoding: str | None, name: str, mend: str = "") -> str:
+    """Return the text, with every line ending in a line feed.
+
+    `mend` is the advice for a file that is no table, and so has no --encoding.
+    """
     encoding = encoding or _marked(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -32,15 +35,19 @@ def decode(content: bytes, encoding: str | None, name: str) -> str:
             f"--encoding takes a name such as utf-8 or cp1252, not '{encoding}'."
         ) from None
     except UnicodeDecodeError as error:
-        _require_text(content[:_SAMPLE].decode(encoding or "latin-1", "replace"), name)
+        _require_text(content[:_SAMPLE].decode(encoding or "latin-1", "replace"), name, mend)
         if encoding or _is_partly_utf8(content):
             row = content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
             raise InputError(
                 f"{name}, row {row}: a character is not in the encoding {encoding or 'utf-8'}. "
-                "Type it again, or name the file's encoding with --encoding."
+                + (
+                    f"{mend}."
+                    if mend
+                    else "Type it again, or name the file's encoding with --encoding."
+                )
             ) from None
-        text = _from_code_page(content, name)
-    _require_text(text[:_SAMPLE], name)
+        text = _from_code_page(content, name, mend)
+    _require_text(text[:_SAMPLE], name, mend)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Files that were joined end to end have marks inside; old exports end in Ctrl-Z.
@@ -58,8 +65,10 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _require_text(sample: str, name: str) -> None:
+def _require_text(sample: str, name: str, mend: str) -> None:
     if sample.startswith("%PDF") or len(re.findall("[\x01-\x08]", sample)) > 2 + len(sample) / 100:
+        if mend:
+            raise InputError(f"{name} is not text. {mend}.")
         raise InputError(f"{name} is not a CSV, TSV, Excel or Parquet table. Save it as one.")
 
 
@@ -70,7 +79,7 @@ def _is_partly_utf8(content: bytes) -> bool:
     return 4 * text.count("\ufffd") < foreign or bool(_ACCENT_IN_UTF8.search(content))
 
 
-def _from_code_page(content: bytes, name: str) -> str:
+def _from_code_page(content: bytes, name: str, mend: str) -> str:
     encoding = "cp1252"
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
     if _NOT_WESTERN.search(sample.decode(encoding, "replace")):
@@ -83,11 +92,12 @@ def _from_code_page(content: bytes, name: str) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         raise InputError(
-            f"{name} is not in UTF-8, and its code page is unclear. Name it with --encoding."
+            f"{name} is not in UTF-8, and its code page is unclear. "
+            f"{mend or 'Name it with --encoding'}."
         ) from None
     word = re.findall(_WORD, sample.partition(b"\n")[0].decode(encoding, "replace"))[0]
     warn(
         f"{name} is not in UTF-8. It was read as {encoding}, which gives {quoted(word)}; "
-        "--encoding names another code page."
+        + ("save it as UTF-8 if that is wrong." if mend else "--encoding names another code page.")
     )
     return text

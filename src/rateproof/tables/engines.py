@@ -1,13 +1,17 @@
 """Sum a Polars, DuckDB or Dask frame on its own engine, or a Parquet file a batch at a time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
 from itertools import chain, pairwise
+from operator import and_
 from typing import Any
 
 import narwhals as nw
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rateproof.common.errors import InputError
 from rateproof.common.progress import track
@@ -15,9 +19,17 @@ from rateproof.tables.aggregation import ROW, Aggregation
 from rateproof.tables.columns import Table, quoted
 from rateproof.tables.conditions import Condition, conditions_of, no_rows_left, place_of
 from rateproof.tables.files import OpenFile, TableFile
-from rateproof.tables.frames import FRAME, collect_frame, collect_parquet, foreign_frame, headers_of
+from rateproof.tables.frames import (
+    FRAME,
+    collect_frame,
+    collect_parquet,
+    collected,
+    foreign_frame,
+    headers_of,
+)
 from rateproof.tables.frames import parquet as open_parquet
 from rateproof.tables.headers import Request
+from rateproof.tables.overlaps import SAMPLE, review_sample
 from rateproof.tables.reading import checked, recorded
 from rateproof.tables.summing import Summing
 from rateproof.tables.totals import is_sum_of_the_rest, is_total
@@ -31,11 +43,20 @@ def sum_frame(source: Any, request: Request, how: Summing) -> Table:
     schema = frame.collect_schema()
     if not (plan := _plan(schema, request, how, FRAME)):
         return checked(collect_frame(frame, request), request)
-    frame = plan.renamed(frame)
+    whole, frame = frame, plan.renamed(frame)
     if frame.implementation.is_polars():
         frame = nw.from_native(frame.to_native().lazy().with_row_index(ROW, offset=1))
-    summed = _table(plan.cells(_parts(frame, plan, request, FRAME)), plan, request, FRAME)
-    _refuse_totals(summed, plan)
+    cells = plan.cells(_parts(frame, plan, request, FRAME))
+    _refuse_totals(_raw(cells, plan, FRAME), plan)
+    summed = _table(cells, plan, request, FRAME)
+    if others := _other_labels(schema, plan):
+        tests = [
+            nw.col(header) == nw.lit(label) for header, label in _one_cell(cells, plan).items()
+        ]
+        sample = (whole.filter(*tests) if tests else whole).select(
+            *{*plan.headers.values()}, *others
+        )
+        review_sample(_sample(collected(sample.head(SAMPLE)), plan, others, FRAME), request, None)
     return summed
 
 
@@ -55,7 +76,51 @@ def sum_parquet(file: OpenFile, request: Request, how: Summing) -> Table:
     if not parts:
         raise no_rows_left(conditions, file.name)
     cells = plan.cells(pd.concat(parts, ignore_index=True))
-    return recorded(_table(cells, plan, request, file.name, file.options), file)
+    summed = recorded(_table(cells, plan, request, file.name, file.options), file)
+    if others := _other_labels(schema, plan):
+        tested = (header for header, _ in tests)
+        sample = _rows_of(file, _one_cell(cells, plan), {*plan.headers.values(), *others, *tested})
+        for header, condition in tests:
+            sample = sample[condition.holds(sample[header])]
+        if len(sample):
+            review_sample(_sample(sample, plan, others, file.name), request, file.options)
+    return summed
+
+
+def _other_labels(schema: Any, plan: Aggregation) -> list[str]:
+    """The unused columns that could tell rows apart. Only they cost a second look at the data."""
+    return [
+        header
+        for header, kind in schema.items()
+        if header not in plan.headers.values() and not (kind.is_float() or kind.is_nested())
+    ]
+
+
+def _one_cell(cells: pd.DataFrame, plan: Aggregation) -> dict[str, Any]:
+    """The labels, by header, of the cell whose rows stand for all; none if all are few."""
+    if cells["rows"].sum() <= SAMPLE:
+        return {}
+    fitting = cells["rows"].where(cells["rows"] <= SAMPLE, 0).to_numpy()
+    cell = cells.iloc[[int(fitting.argmax())]]
+    return {plan.headers[name]: cell[name].tolist()[0] for name in plan.labels}
+
+
+def _rows_of(file: OpenFile, cell: dict[str, Any], headers: set[str]) -> pd.DataFrame:
+    tests = [pc.field(header) == label for header, label in cell.items()]
+    with open_parquet(file) as dataset:
+        wanted = {"columns": sorted(headers), "filter": reduce(and_, tests) if tests else None}
+        pieces, size = [], 0
+        for part in _stretches(dataset):
+            pieces.append(part.to_table(dataset.schema, **wanted))
+            if (size := size + len(pieces[-1])) >= SAMPLE:
+                break
+    return pa.concat_tables(pieces).to_pandas(ignore_metadata=True)
+
+
+def _sample(rows: pd.DataFrame, plan: Aggregation, others: list[str], source: str) -> Table:
+    frame = pd.DataFrame({name: rows[header].array for name, header in plan.headers.items()})
+    table = _raw(frame.astype(dict.fromkeys(plan.numbers, float)), plan, source)
+    return replace(table, others={header: rows[header].array for header in others})
 
 
 def _plan(schema: Any, request: Request, how: Summing, source: str) -> Aggregation | None:
@@ -130,10 +195,13 @@ def _table(
     options: TableFile | None = None,
 ) -> Table:
     """Give the cells the checks that rows get."""
+    return checked(_raw(cells, plan, source), request, options)
+
+
+def _raw(cells: pd.DataFrame, plan: Aggregation, source: str) -> Table:
     rows = np.asarray(cells.get(ROW, np.zeros(len(cells))), dtype=np.int64)
     frame = cells.drop(columns=ROW, errors="ignore")
-    raw = Table(frame, source, plan.headers, rows, keys=tuple(plan.labels))
-    return checked(raw, request, options)
+    return Table(frame, source, plan.headers, rows, keys=tuple(plan.labels))
 
 
 def _refuse_totals(table: Table, plan: Aggregation) -> None:

@@ -34,11 +34,11 @@ def collect_frame(frame: Any, request: Request) -> Table:
     """The wanted columns, and those others that could be labels."""
     schema = frame.collect_schema()
     layout = Layout(schema.names(), request.parts(schema.names(), FRAME))
-    places = layout.places()
+    places, has_exposure = layout.places(), _has_exposure(layout, request)
     names = [
         name
         for at, (name, kind) in enumerate(schema.items())
-        if at in places or not (kind.is_float() or kind.is_nested())
+        if at in places or not (kind.is_nested() or (kind.is_float() and has_exposure))
     ]
     return _laid_out(layout, collected(frame.select(*names)), FRAME)
 
@@ -52,10 +52,14 @@ def collect_parquet(dataset: Any, request: Request, file: OpenFile) -> Table:
     headers, conditions = dataset.schema.names, conditions_of(file.options.where)
     layout = Layout(headers, request.parts(headers, file.name))
     places = [*layout.places(), *(place_of(each, headers, file.name) for each in conditions)]
+    has_exposure = _has_exposure(layout, request)
     names = [
         field.name
         for at, field in enumerate(dataset.schema)
-        if at in places or not (pa.types.is_floating(field.type) or pa.types.is_nested(field.type))
+        if at in places
+        or not (
+            pa.types.is_nested(field.type) or (pa.types.is_floating(field.type) and has_exposure)
+        )
     ]
     cells = dataset.to_table(columns=names).to_pandas(ignore_metadata=True)
     file.record.rows_read = len(cells)
@@ -103,6 +107,11 @@ def collected(frame: Any) -> pd.DataFrame:
 
 def headers_of(names: list[str], request: Request, source: str) -> dict[str, str]:
     return {name: names[at] for name, at in request.match(names, source).items()}
+
+
+def _has_exposure(layout: Layout, request: Request) -> bool:
+    """Without it, a model looks among the other figures for one that was meant to be it."""
+    return not request.adding or request.adding[0] in layout.parts[0]
 
 
 def _laid_out(layout: Layout, cells: pd.DataFrame, source: str) -> Table:

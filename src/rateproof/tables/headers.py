@@ -37,7 +37,8 @@ class HeaderRow(NamedTuple):
 class Request:
     """The columns that a command wants, and the headers that its user named for them.
 
-    `adding` names the amounts that the command adds up over rows, the exposure first.
+    `adding` names the amounts that the command adds up over rows, the exposure first, and
+    `means` those that it averages by exposure.
     """
 
     #: Whether a row that is named a total stops the command.
@@ -48,8 +49,9 @@ class Request:
         wanted: Sequence[Column],
         columns: Mapping[str, str] | None,
         adding: Sequence[str] = (),
+        means: Sequence[str] = (),
     ) -> None:
-        self.adding = tuple(adding)
+        self.adding, self.means = tuple(adding), tuple(means)
         self.wanted = {column.name: column for column in wanted}
         names = {fold(name): name for name in self.wanted}
         self.named: dict[str, str] = {}

@@ -15,7 +15,7 @@ from rateproof.tables.columns import Floats, Mask, Table, quoted
 from rateproof.tables.texts import Texts, as_texts, has_byte, is_empty, joined, matches
 
 #: What programs write for a missing number. A dash is not among them: it often means 0.
-MISSING = r"(?i)^(|na|n/a|n\.a\.|nan|null|none|<na>)$"
+MISSING = r"(?i)^(|na|n/a|n\.a\.|nan|null|none|<na>|\.{1,3})$"
 
 _GAPS = " '’\u00a0\u202f\u2009"
 _PARTS = (

@@ -1,5 +1,6 @@
 """The one reader: from a file or a data frame to checked columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -21,6 +22,8 @@ from rateproof.tables.grids import Grid, data_rows, rows_named, short_rows, show
 from rateproof.tables.headers import Request
 from rateproof.tables.layouts import Layout
 from rateproof.tables.numbers import MISSING, parse_numbers
+from rateproof.tables.overlaps import without_overlaps
+from rateproof.tables.periods import read_periods
 from rateproof.tables.sheet_xml import UNCALCULATED
 from rateproof.tables.texts import (
     Texts,
@@ -43,7 +46,7 @@ class _Origin:
 
     options: TableFile
     delimiter: str | None = None
-    margin: Texts | None = None
+    margin: Mapping[str, Texts] = field(default_factory=dict)
     stored: Mapping[str, Floats] = field(default_factory=dict)
 
 
@@ -120,7 +123,7 @@ def _from_grid(grid: Grid, request: Request, file: OpenFile) -> Table:
     origin = _Origin(
         options,
         grid.delimiter,
-        None if first in keys or len(layout.parts) > 1 else as_texts(column(first)),
+        {} if first in keys or len(layout.parts) > 1 else {headers[first]: as_texts(column(first))},
         layout.stored(lambda at: stored[at][kept]) if stored else {},
     )
     rows = grid.row_numbers if is_whole else grid.row_numbers[kept]
@@ -138,14 +141,21 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
         raise InputError(f"{table.source} has no rows.")
     wanted = [column for name, column in request.wanted.items() if name in table]
     values, blanks = _numbers(table, [c.name for c in wanted if c.kind != "label"], origin)
+    for name in (column.name for column in wanted if column.kind == "year"):
+        if np.isnan(values[name]).any():
+            values[name] = _written_years(table.frame[name], values[name])
     names = [column.name for column in wanted if column.kind == "label"]
     for name in names:
         values[name], blanks[name] = _labels(table, name, origin)
     amounts = [values[column.name] for column in wanted if column.kind == "number"]
     if origin is None:
         _refuse_last_total(table, [values[name] for name in names], amounts)
-    else:
-        keys = [labels.spelled(table.frame[c.name]) for c in wanted if c.kind != "number"]
+    elif request.minds_totals:
+        keys = {
+            table.headers[column.name]: labels.spelled(table.frame[column.name])
+            for column in wanted
+            if column.kind != "number"
+        }
         kept = without_totals(table, keys, origin.margin, amounts, origin.options.totals)
         if not kept.any():
             raise InputError(f"{table.source} has no rows but totals.")
@@ -155,7 +165,8 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
     for column in wanted:
         values[column.name] = _valid(table, column, values[column.name], blanks[column.name])
     columns = {name: values[name] if name in values else table.frame[name] for name in table.frame}
-    return replace(table, frame=pd.DataFrame(columns, copy=False))
+    table = replace(table, frame=pd.DataFrame(columns, copy=False))
+    return without_overlaps(table, request, origin.options if origin else None)
 
 
 def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]:
@@ -208,6 +219,18 @@ def _numbers(
         if blanks[name].any():
             blanks[name] &= matches(cells, MISSING)
     return values, blanks
+
+
+def _written_years(cells: "pd.Series[Any]", numbers: Floats) -> Floats:
+    """Fiscal years, or dates that are whole years apart. Anything else stays the `numbers`."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    is_dated = np.array([bool(re.search(r"\d", spell(label))) for label in distinct])
+    periods, years = read_periods(distinct[is_dated]), np.full(len(distinct), np.nan)
+    if periods.unit == "year":
+        years[is_dated] = periods.times
+    elif periods.unit == "month" and not np.ptp(periods.times % 12):
+        years[is_dated] = (periods.times - 1) // 12
+    return numbers if np.isnan(years).all() else years[codes]
 
 
 def _floats(cells: "pd.Series[Any]") -> Floats:

@@ -22,7 +22,10 @@ def read_sums(
 
     The columns of a pandas frame are not copied: sum them, but neither change nor keep them.
     """
-    request = Request(wanted, columns)
+    added = [
+        c.name for c in wanted if c.kind == "number" and c.name not in (how.weight, *how.means)
+    ]
+    request = Request(wanted, columns, [how.weight, *added], how.means)
     if isinstance(source, pd.DataFrame | Mapping):
         return checked(from_frame(source, request), request)
     file = open_file(source) if is_file(source) else None

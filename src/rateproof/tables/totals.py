@@ -1,7 +1,7 @@
 """Find rows of totals, which would count everything twice."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,15 @@ from rateproof.tables.grids import rows_named
 from rateproof.tables.labels import spelled
 from rateproof.tables.texts import Texts, is_empty, matches
 
-_WORDS = (
+TOTAL_WORDS = (
     "(grand |sub-? ?)?totals?|totaa?le?|totalt|totaux|total général|sum|summe|summa|suma|somme|"
     "gesamt(summe|ergebnis)?|insgesamt|zwischensumme|eindtotaal|i alt|razem|celkem|yhteensä|"
     "итого|всего|合计|合計|总计|합계"
 )
-_IS_TOTAL = rf"(?i)^[^\pL\pN]*({_WORDS})[^\pL\pN]*$"
+_IS_TOTAL = rf"(?i)^[^\pL\pN]*({TOTAL_WORDS})[^\pL\pN]*$"
 #: "Total Health" may be an insurer, so a label like this needs the amounts to add up as well.
-_MAY_BE_TOTAL = rf"(?i)(^|\PL)({_WORDS}|all|alle|overall|combined)(\PL|$)"
-_HINT = re.compile(rf"(?i)\b({_WORDS}|all)\b")
+_MAY_BE_TOTAL = rf"(?i)(^|\PL)({TOTAL_WORDS}|all|alle|overall|combined)(\PL|$)"
+_HINT = re.compile(rf"(?i)\b({TOTAL_WORDS}|all)\b")
 
 
 def may_be_total(label: object) -> bool:
@@ -34,23 +34,28 @@ def is_total(labels: "pd.Series[Any]") -> Mask:
 
 def without_totals(
     table: Table,
-    labels: Sequence[Texts],
-    margin: Texts | None,
+    labels: Mapping[str, Texts],
+    margin: Mapping[str, Texts],
     amounts: Sequence[Floats],
     choice: str | None,
 ) -> Mask:
-    """Mark the rows to keep. `margin` is the first column, where a total's name often stands."""
+    """Mark the rows to keep. The columns come by header.
+
+    `margin` holds the first column, if it is no label: a total's name often stands there.
+    """
     found = np.zeros(len(table), dtype=bool)
     if choice == "keep" or len(table) < 2:
         return ~found
     is_suspect = found.copy()
-    for texts in labels if margin is None else [*labels, margin]:
+    for texts in (columns := {**labels, **margin}).values():
         coded = texts.dictionary_encode()
         codes = coded.indices.to_numpy()
         if len(coded.dictionary) > 1 and (hints := matches(coded.dictionary, _MAY_BE_TOTAL)).any():
             is_suspect |= hints[codes]
             found |= matches(coded.dictionary, _IS_TOTAL)[codes]
-    is_unlabelled = np.logical_or.reduce([is_empty(texts) for texts in labels], initial=False)
+    is_unlabelled = np.logical_or.reduce(
+        [is_empty(texts) for texts in labels.values()], initial=False
+    )
     found |= _add_up((is_suspect | is_unlabelled) & ~found, found, amounts)
     if not found.any() and len(table) > 3 and _last_is_the_sum(amounts):
         if choice is None:
@@ -61,10 +66,12 @@ def without_totals(
         found[-1] = choice == "drop"
     if found.any() and choice is None:
         at = int(found.argmax())
-        names = [texts[at].as_py() for texts in [*labels, margin] if texts is not None]
-        name = next((f" ({quoted(name)})" for name in names if may_be_total(name)), "")
+        names = {header: texts[at].as_py() for header, texts in columns.items()}
+        header = next((header for header, name in names.items() if may_be_total(name)), None)
+        name = "" if header is None else f" ({quoted(names[header])})"
+        column = f" of '{header}'" if header else ""
         raise InputError(
-            f"{table.place(at)} looks like a row of totals{name}. Leave such rows out with "
+            f"{table.place(at)} looks like a row of totals{name}. Leave such rows{column} out with "
             "--totals drop, or read them as data with --totals keep."
         )
     if found.any():

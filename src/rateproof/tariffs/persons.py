@@ -17,7 +17,7 @@ from rateproof.tariffs.simulation import simulate_persons
 
 _COLUMNS = (
     Column("person", "label"),
-    Column("year", "integer"),
+    Column("year", "year"),
     Column("claims"),
     Column("tariff", "label", optional=True),
     Column("insured", optional=True),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from rateproof.common.errors import InputError, warn
 from rateproof.generated.tariffs import normalised_claim
 from rateproof.tables import Column, Table, TableLike, read_table
+from rateproof.tables.overlaps import told_apart
 from rateproof.tables.samples import load_sample
 from rateproof.tariffs.ages import AGE_COLUMNS, age_factors
 
@@ -23,7 +24,7 @@ _MAX_CELLS = 50_000_000
 
 _COLUMNS = (
     Column("tariff", "label"),
-    Column("year", "integer"),
+    Column("year", "year"),
     Column("insured", blanks=True),
     Column("claim", optional=True, blanks=True),
     Column("claims", optional=True, blanks=True),
@@ -89,7 +90,10 @@ def read_portfolio(
     if data is None and profile is not None:
         raise InputError("An age profile needs a table of claims and insured by age. Give one.")
     table = read_table(
-        load_sample("tariffs_simulated") if data is None else data, _COLUMNS, columns
+        load_sample("tariffs_simulated") if data is None else data,
+        _COLUMNS,
+        columns,
+        adding=("insured",),
     )
     factors = age_factors(table, profile)
     name = _claims_column(table, by_age=factors is not None)
@@ -107,7 +111,10 @@ def read_portfolio(
     )
     if factors is None:
         once = first[cell] == np.arange(len(cell))
-        table.require("year", once, "this tariff has that year already. Keep one row for each")
+        if not once.all():
+            at = int(once.argmin())
+            problem = f"this tariff has the year {year[at]} already. Keep one row for each."
+            raise table.error(at, "year", problem + told_apart(table, first[cell[at]], at))
         if (lost := idle & (np.abs(amount) > 0)).any():
             warn(f"A claim with no insured carries no weight. {lost.sum():,} such were left out.")
         exposure, claim = insured[first], amount[first]
