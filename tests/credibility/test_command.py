@@ -114,7 +114,7 @@ def test_labels_stay_as_typed(cli, tmp_path):
 def test_the_plot_has_a_panel_for_each_of_the_largest_classes(portfolio, risks, classes, panels):
     axes = estimate(portfolio(risks=risks, classes=classes)).plot()
     assert len(axes) == len(axes[0].figure.axes) == panels
-    assert len(axes[0].collections[-1].get_offsets()) == min(risks, 2_000)
+    assert len(axes[0].collections[-1].get_offsets()) == min(risks, 24)
 
 
 def test_the_appendix_is_proved_and_its_lambda_differs():

@@ -173,7 +173,7 @@ def test_the_command_maps_headers_and_keeps_labels_as_typed(cli, tmp_path):
 
 
 def test_figure_1_has_a_curve_for_each_excess_and_marks_the_pool():
-    _, figure_1 = loading(CARRIERS).plot()
+    figure_1 = loading(CARRIERS).plot_two_groups()
     *curves, pool = figure_1.lines
     assert len({tuple(curve.get_ydata()) for curve in curves}) == 101
     assert pool.get_xydata()[0] == pytest.approx([0.2, 1 / 3])
@@ -186,7 +186,7 @@ def test_a_plot_of_many_classes_shows_the_largest():
     )
     _, classes = loading(pool).plot()
     assert "16 largest of 40" in classes.get_title()
-    assert classes.get_yticklabels()[-1].get_text() == r"\$40"
+    assert classes.get_yticklabels()[-1].get_text() == r"within \$40"
 
 
 def test_the_studies_show_a_ban_and_a_proxy_that_backfires():

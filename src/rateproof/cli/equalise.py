@@ -3,6 +3,7 @@
 from typing import Literal
 
 from rateproof.cli.options import File, Output, Reading
+from rateproof.common.errors import InputError
 
 _EXAMPLE = "the 1993 market of Neuhaus (1995), reconstructed from his tables"
 
@@ -12,7 +13,15 @@ def command(
     /,
     *,
     scheme: Literal[
-        "market", "pairwise", "australian-1989", "full", "none", "mixed", "usage", "all"
+        "market",
+        "pairwise",
+        "australian-1989",
+        "full",
+        "none",
+        "mixed",
+        "usage",
+        "regression",
+        "all",
     ] = "market",
     rates: Literal["observed", "credibility", "given"] | None = None,
     year: str | None = None,
@@ -22,6 +31,10 @@ def command(
     treatments: str | None = None,
     usage_weight: float | None = None,
     compare: Literal["unit-cost", "transfer"] | None = None,
+    factor: list[str] | None = None,
+    pool_threshold: float | None = None,
+    pool_share: float | None = None,
+    rows: Literal["insurers", "effects"] = "insurers",
     reading: Reading | None = None,
     output: Output | None = None,
 ) -> None:
@@ -52,9 +65,20 @@ def command(
         For mixed: how many persons one episode counts as; 1 unless given.
     compare
         For all: the figure to show for each scheme; unit-cost unless given.
+    factor
+        For regression: your header of a risk factor, as sex. Repeatable; the class unless given.
+    pool_threshold
+        For regression: a pool pays for each member's benefits above this amount.
+    pool_share
+        The share of those benefits that the pool pays, such as 80%; all unless given.
+    rows
+        For regression: list the insurers, or what each level of each factor adds to the cost.
     """
     from rateproof.equalisation import equalise
+    from rateproof.equalisation.results import Regression
 
+    if rows == "effects" and scheme != "regression":
+        raise InputError("--rows effects is for --scheme regression.")
     reading = reading or Reading()
     result = equalise(
         reading.open(file, _EXAMPLE),
@@ -67,6 +91,14 @@ def command(
         treatments=reading.beside(treatments),
         usage_weight=usage_weight,
         compare=compare,
+        factors=factor,
+        pool_threshold=pool_threshold,
+        pool_share=pool_share,
         columns=reading.columns,
     )
-    (output or Output()).emit(result, file, weights, treatments)
+    shown = (
+        result.view(result.effects)
+        if isinstance(result, Regression) and rows == "effects"
+        else result
+    )
+    (output or Output()).emit(shown, file, weights, treatments)

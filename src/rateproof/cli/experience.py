@@ -1,13 +1,13 @@
 """`rateproof experience`."""
 
-import json as jsonlib
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import App, Parameter
 
-from rateproof.cli.options import PLOT_SUFFIXES, File, Output, Reading, check_destination
+from rateproof.cli.destinations import PAGE_SUFFIXES
+from rateproof.cli.options import File, Output, Reading, check_destination, number_list
 from rateproof.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 command = App(name="experience", help="Renew and refund experience-rated groups.")
 
 _EXAMPLE = "the three groups of Kormes (1968)"
+_IncomeScale = Annotated[
+    float | None,
+    Parameter(help="Your money for one unit of the plan's incomes. Kormes's are dollars of 1968."),
+]
 
 
 @command.command(sort_key=1)
@@ -28,6 +32,13 @@ def rate(
     months: float | None = None,
     rate_level: str = "1",
     plan: Path | None = None,
+    income_scale: _IncomeScale = None,
+    year_weights: str | None = None,
+    large_claims: str | None = None,
+    pooling_limit: float | None = None,
+    pooling_charge: float | None = None,
+    max_rise: float | None = None,
+    max_fall: float | None = None,
     worksheet: str | None = None,
     reading: Reading | None = None,
     output: Output | None = None,
@@ -41,7 +52,7 @@ def rate(
     projection
         The factor that carries claims to the period of the new rates, such as 1.092.
     trend
-        In place of --projection: the yearly trend in claims, such as 0.06.
+        In place of --projection: the yearly trend in claims, such as 6%.
     months
         The months over which --trend compounds, midpoint to midpoint; 18 unless given.
     rate_level
@@ -49,6 +60,18 @@ def rate(
         the one that the whole book's experience calls for.
     plan
         A TOML plan file. Without one, the paper's plan.
+    year_weights
+        Rate on several years, from a year column: their weights, oldest first, as 1,2,3.
+    large_claims
+        A table with group and claims, one row for each large claim; optionally year and claimant.
+    pooling_limit
+        The amount above which each of the large claims is pooled.
+    pooling_charge
+        The share of premium that stands for pooled claims; the book's own unless given.
+    max_rise
+        A cap on the rise in a group's premium, such as 15%.
+    max_fall
+        A cap on its fall.
     worksheet
         Show this group's line-by-line worksheet in place of the book.
     """
@@ -63,9 +86,16 @@ def rate(
         months=months,
         rate_level=level,
         plan=plan,
+        income_scale=income_scale,
+        year_weights=number_list("--year-weights", year_weights),
+        large_claims=reading.beside(large_claims),
+        pooling_limit=pooling_limit,
+        pooling_charge=pooling_charge,
+        max_rise=max_rise,
+        max_fall=max_fall,
         columns=reading.columns,
     )
-    _emit(result, worksheet, output or Output(), file, plan)
+    _emit(result, worksheet, output or Output(), file, plan, large_claims)
 
 
 @command.command(sort_key=2)
@@ -74,6 +104,7 @@ def refund(
     /,
     *,
     plan: Path | None = None,
+    income_scale: _IncomeScale = None,
     worksheet: str | None = None,
     reading: Reading | None = None,
     output: Output | None = None,
@@ -93,7 +124,9 @@ def refund(
     from rateproof import experience
 
     reading = reading or Reading()
-    result = experience.refund(reading.open(file, _EXAMPLE), plan=plan, columns=reading.columns)
+    result = experience.refund(
+        reading.open(file, _EXAMPLE), plan=plan, income_scale=income_scale, columns=reading.columns
+    )
     _emit(result, worksheet, output or Output(), file, plan)
 
 
@@ -115,28 +148,24 @@ def dump_plan(
     json
         Print one JSON object: the loss ratios as rows, and the other keys as the summary.
     output
-        Write the plan to a .toml file.
+        Write the plan to a .toml file, or a page about it to an .html file.
     plot
         Draw the credibility curves to a .png, .svg or .pdf file.
     """
-    from rateproof.cli.output import save_plot
     from rateproof.experience import Plan
+    from rateproof.experience.plan import PlanResult
     from rateproof.tables.writing import replacing
 
-    check_destination(output, (".toml",), [file])
-    check_destination(plot, PLOT_SUFFIXES, [file])
+    check_destination(output, (".toml", *PAGE_SUFFIXES), [file])
     plan = Plan(file)
+    is_toml = output is not None and output.suffix.lower() == ".toml"
     with ExitStack() as files:
-        if plot:
-            save_plot(plan, files.enter_context(replacing(plot)))
-        if output:
+        if output and is_toml:
             scratch = files.enter_context(replacing(output))
             scratch.write_text(plan.to_toml(), encoding="utf-8", newline="\n")
-    if json:
-        summary = plan.to_dict()
-        print(jsonlib.dumps({"summary": summary, "rows": summary.pop("loss_ratios")}))
-    elif not output and not plot:
-        print(plan.to_toml(), end="")
+        text = "" if output or plot else plan.to_toml().removesuffix("\n")
+        shown = Output(json=json, output=None if is_toml else output, plot=plot)
+        shown.emit(PlanResult.of(plan), file, text=text)
 
 
 def _emit(

@@ -54,7 +54,8 @@ def emit(
             text = as_json(result)
         elif text is None:
             text = as_text(result.view(result.table.head(_FIRST_FEW)) if is_cut else result)
-    print(text)
+    if text:
+        print(text)
     if path and path.suffix.lower() in PAGE_SUFFIXES:
         say(f"Wrote {path}." + f" These are the first {_FIRST_FEW} rows." * bool(is_cut))
     elif is_cut:

@@ -1,6 +1,5 @@
 """`rateproof selection loading`."""
 
-from dataclasses import replace
 from typing import Literal
 
 from rateproof.cli.options import File, Output, Reading
@@ -33,4 +32,4 @@ def command(
     table = {"groups": result.groups, "proxies": result.proxies, None: result.table}[rows]
     if table is None:
         raise InputError("--rows proxies needs a proxy column. Name it with --column proxy=HEADER.")
-    (output or Output()).emit(replace(result, table=table), file)
+    (output or Output()).emit(result.view(table), file)

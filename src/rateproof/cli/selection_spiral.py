@@ -1,6 +1,5 @@
 """`rateproof selection spiral`."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 from rateproof.cli.options import File, Output, Reading, number_list
@@ -67,7 +66,7 @@ def command(
         return
     result = selection.spiral(data, gamma=gammas[0] if gammas else None, start=start, **shared)
     tables = {"equilibria": result.table, "path": result.path, "groups": result.groups}
-    output.emit(replace(result, table=tables[rows]), file)
+    output.emit(result.view(tables[rows]), file)
 
 
 def _curve(text: str) -> object:

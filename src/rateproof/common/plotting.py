@@ -34,6 +34,11 @@ def plain(label: object) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def shortened(label: str, most: int) -> str:
+    """Cut the middle out of a long label: its ends are what tells it from others."""
+    return label if len(label) <= most else f"{label[: most // 2 - 1]}…{label[-(most // 2) :]}"
+
+
 def figure_of(axes: Any) -> Figure:
     return np.ravel(axes)[0].figure
 

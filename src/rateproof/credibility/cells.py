@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -54,19 +54,49 @@ class ClassCells:
 
 @dataclass(frozen=True)
 class Cells:
-    """The sums of all classes. Labels stand in the order in which they first appear."""
+    """The sums of all classes. Labels stand in the order in which they first appear.
+
+    In a hierarchy, `nodes` has each risk's labels from the widest level down to its own.
+    """
 
     source: str
     risks: pd.Index
     periods: pd.Index
     classes: list[ClassCells]
+    nodes: pd.DataFrame | None = None
 
 
-def read_cells(data: TableLike, columns: Mapping[str, str] | None) -> Cells:
-    table = read_sums(data, _wanted(columns or {}), columns, _SUMMING)
+def read_cells(
+    data: TableLike, columns: Mapping[str, str] | None, levels: Sequence[str] = ()
+) -> Cells:
+    """`levels` are the user's headers of the levels above the risks."""
+    named = {f"level{n}": header for n, header in enumerate(levels, 1)}
+    wanted = [*_wanted(columns or {}), *(Column(name, "label") for name in named)]
+    table = read_sums(data, wanted, {**(columns or {}), **named}, _SUMMING)
+    nodes = None
+    if levels:
+        table, nodes = _nested(table, list(named))
     if "exposure" not in table and ("claims" in table or "rate" in table):
         table = _with_equal_weights(table)
-    return _sum_rows(table, *_amounts(table))
+    return replace(_sum_rows(table, *_amounts(table)), nodes=nodes)
+
+
+def _nested(table: Table, levels: list[str]) -> tuple[Table, pd.DataFrame]:
+    """Name each risk by its whole path, since sectors may number their risks alike."""
+    paths = table.frame[[*levels, "risk"]]
+    codes = paths.groupby(list(paths), sort=False, observed=True).ngroup().to_numpy()
+    nodes = paths.drop_duplicates(ignore_index=True)
+    names = [
+        " / ".join(spell(x).replace("/", "//") for x in row)
+        for row in nodes.itertuples(index=False)
+    ]
+    headers = [table.headers[name] for name in levels]
+    if len({*headers, table.headers["risk"]}) <= len(headers):
+        raise InputError("Each --level needs a column of its own, apart from the risk's.")
+    taken = ("risk", "class", "exposure", "observed", "credibility", "premium")
+    nodes.columns = pd.Index([*(f"{h}_level" if h in taken else h for h in headers), "risk"])
+    frame = table.frame.assign(risk=np.array(names, dtype=object)[codes])
+    return replace(table, frame=frame), nodes
 
 
 def _with_equal_weights(table: Table) -> Table:

@@ -1,67 +1,72 @@
-"""Draw how credibility pulls each risk's own mean towards the collective."""
+"""Draw how far each risk's own experience is believed, and the premium that follows."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rateproof.common.plotting import COLOURS, new_axes, plain
-
-if TYPE_CHECKING:
-    from rateproof.credibility.estimation import Credibility
+from rateproof.common.plotting import COLOURS, new_axes, plain, shortened
 
 _MAX_PANELS = 6
-_MAX_FEW = 30
-_MAX_LETTERS = 60
-_MAX_DRAWN = 2_000
+_MAX_ROWS = 24
+_BLUE, _RED, *_, _GREY = COLOURS
 
 
-def draw_premiums(result: "Credibility") -> Any:
+def draw_premiums(table: pd.DataFrame, classes: pd.Index, summary: Mapping[str, Any]) -> Any:
     """A panel for each class, or for those with the most exposure."""
-    table, classes = result.table, result.trend.columns
-    codes = (
-        classes.get_indexer(pd.Index(table["class"]))
-        if len(classes) > 1
-        else np.zeros(len(table), int)
-    )
+    is_one = len(classes) == 1
+    codes = np.zeros(len(table), int) if is_one else classes.get_indexer(pd.Index(table["class"]))
     sizes = np.bincount(codes, table["exposure"], len(classes))
     largest = np.argsort(-sizes, kind="stable")[:_MAX_PANELS]
     shown = np.sort(largest[sizes[largest] > 0])
-    rows = 1 if len(shown) <= 3 else 2
-    panels = np.ravel(new_axes(rows, -(-len(shown) // rows)))
+    parts = [table[(codes == at) & (table["exposure"] > 0)] for at in shown]
+    columns = min(len(shown), 2)
+    rows = -(-len(shown) // columns)
+    height = 1.2 + 0.25 * min(max(5, *map(len, parts)), _MAX_ROWS)
+    panels = np.ravel(new_axes(rows, columns, size=(2.4 + 4.4 * columns, 0.7 + rows * height)))
     for spare in panels[len(shown) :]:
         spare.remove()
-    collective = np.ravel(result.summary["collective"])
-    for panel, at in zip(panels, shown, strict=False):
-        _draw_class(panel, table[(codes == at) & (table["exposure"] > 0)], collective[at])
-        panel.set_title("" if classes[at] is None else plain(classes[at]))
+    collective = np.ravel(summary["collective"])
+    for panel, at, risks in zip(panels, shown, parts, strict=False):
+        _draw_class(panel, risks, collective[at], list(summary.get("between_levels", ())))
+        name = "" if classes[at] is None else plain(classes[at])
+        part = f"{_MAX_ROWS} of {len(risks):,} risks, of all sizes" * (len(risks) > _MAX_ROWS)
+        panel.set_title(": ".join(filter(None, (name, part))), size=10)
     figure = panels[0].figure
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
-    )
-    title = "Credibility pulls the smaller risks towards the collective"
+    handles = panels[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=4, frameon=False)
+    title = "How far each risk's own experience is believed"
     if len(shown) < len(classes):
         title += f" (the largest {len(shown)} of {len(classes)} classes)"
     figure.suptitle(title)
     return panels[: len(shown)]
 
 
-def _draw_class(panel: Any, risks: pd.DataFrame, collective: float) -> None:
-    label = "Exposure in all periods"
-    if len(risks) > _MAX_DRAWN:
-        label += f" ({_MAX_DRAWN:,} of {len(risks):,} risks, at random)"
-        risks = risks.sample(_MAX_DRAWN, random_state=0)
-    exposure, observed, premium = risks["exposure"], risks["observed"], risks["premium"]
-    size = 28 if len(risks) <= _MAX_FEW else 7
-    panel.vlines(exposure, observed, premium, color="0.75", linewidth=0.8, zorder=1)
+def _draw_class(panel: Any, risks: pd.DataFrame, collective: float, levels: list[str]) -> None:
+    """A row for each risk, largest first: its own mean, and the premium to which that is pulled."""
+    risks = risks.sort_values("exposure", ascending=False, kind="stable")
+    risks = risks.iloc[np.unique(np.linspace(0, len(risks) - 1, _MAX_ROWS).round().astype(int))]
+    if levels:
+        risks = risks.sort_values(f"{levels[-1]}_premium", kind="stable")
+    rows, observed, premium = np.arange(len(risks)), risks["observed"], risks["premium"]
+    panel.axvline(collective, color=_GREY, linestyle="--", linewidth=1, label="Collective")
+    if levels:
+        above = risks[f"{levels[-1]}_premium"]
+        panel.scatter(
+            above, rows, 150, marker="|", color=COLOURS[2], label=plain(f"Its {levels[-1]}")
+        )
+    panel.hlines(rows, observed, premium, color=_RED, linewidth=1.5, alpha=0.5)
     panel.scatter(
-        exposure, observed, size, facecolor="white", edgecolor=COLOURS[1], label="Own mean"
+        observed, rows, 48, facecolor="white", edgecolor=_RED, zorder=3, label="Own experience"
     )
-    panel.scatter(exposure, premium, size, color=COLOURS[0], label="Premium")
-    panel.axhline(collective, color=COLOURS[-1], linestyle="--", linewidth=1, label="Collective")
-    if len(risks) > _MAX_FEW or risks["risk"].astype(str).str.len().sum() > _MAX_LETTERS:
-        risks = risks.loc[list({observed.idxmin(), observed.idxmax()})]  # all names would collide
-    for name, *point in risks[["risk", "exposure", "observed"]].itertuples(index=False):
-        panel.annotate(plain(name), point, xytext=(5, 2), textcoords="offset points", size=8)
-    panel.set(xscale="log", xlabel=label, ylabel="Claims per unit of exposure")
-    panel.margins(x=0.1)
+    panel.scatter(premium, rows, 26, color=_BLUE, zorder=4, label="Premium")
+    names = (" / ".join(map(str, row)) for row in risks[[*levels, "risk"]].itertuples(index=False))
+    panel.set_yticks(rows, [plain(shortened(name, 24)) for name in names])
+    panel.set(xlabel="Claims per unit of exposure", ylim=(len(risks) - 0.4, -0.6))
+    panel.locator_params(axis="x", nbins=6)
+    believed = panel.secondary_yaxis("right")
+    believed.set_yticks(rows, [f"{share:.0%}" for share in risks["credibility"]])
+    believed.set_ylabel("Credibility")
+    believed.spines["right"].set_visible(False)
+    believed.tick_params(length=0)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import EngFormatter
 
-from rateproof.common.plotting import COLOURS, new_axes, plain
+from rateproof.common.plotting import COLOURS, new_axes, plain, shortened
 from rateproof.equalisation.market import fund_name
 
 _MAX_BARS = 30
@@ -27,15 +27,18 @@ def draw_transfers(table: pd.DataFrame, summary: Mapping[str, Any]) -> Any:
         if side.any():
             who.barh(places[side], shown["transfer"][side], color=colour, label=label)
     labels = shown[[name for name in ("insurer", "cell") if name in shown]].itertuples(index=False)
-    who.set_yticks(places, [plain(_shortened(fund_name(label))) for label in labels])
+    who.set_yticks(places, [plain(shortened(fund_name(label), _MAX_LABEL)) for label in labels])
     who.xaxis.set_major_formatter(
         EngFormatter(sep="") if summary["transferred"] >= 1e4 else "{x:g}"
     )
     who.set(title="Who pays", xlabel="Transfer into the pool", ylabel="Insurer")
 
-    for offset, name, colour in ((0.2, "profile", _PROFILE), (-0.2, "benefit", _BENEFIT)):
-        label = f"{name.capitalize()} component"
-        why.barh(places + offset, shown[f"{name}_component"], 0.4, color=colour, label=label)
+    colours = {"profile": _PROFILE, "benefit": _BENEFIT, "pool": COLOURS[3]}
+    parts = {name: colour for name, colour in colours.items() if f"{name}_component" in shown}
+    height = 0.8 / len(parts)
+    for position, (name, colour) in enumerate(parts.items()):
+        offset, label = 0.4 - height * (position + 0.5), f"{name.capitalize()} component"
+        why.barh(places + offset, shown[f"{name}_component"], height, color=colour, label=label)
     received = shown["own_cost"] - shown["unit_cost"]
     why.plot(received, places, "D", color="black", markersize=4, label="Received from the pool")
     why.set(title="Why", xlabel="Cost per person above the market's average")
@@ -45,7 +48,7 @@ def draw_transfers(table: pd.DataFrame, summary: Mapping[str, Any]) -> Any:
         panel.grid(False, axis="y")
     part = f": the {len(shown)} largest of {len(active):,}" if len(shown) < len(active) else ""
     who.figure.suptitle(f"Transfers under the scheme '{summary['scheme']}'{part}")
-    who.figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    who.figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return axes
 
 
@@ -63,8 +66,3 @@ def draw_comparison(summary: Mapping[str, Any]) -> Any:
     axes[1].set_xlabel("Total paid into the pool")
     axes[1].xaxis.set_major_formatter(EngFormatter(sep=""))
     return axes
-
-
-def _shortened(label: str) -> str:
-    half = _MAX_LABEL // 2
-    return label if len(label) <= _MAX_LABEL else f"{label[: half - 1]}…{label[-half:]}"

@@ -25,6 +25,7 @@ _OPTIONS = {
     "none": (),
     "mixed": ("weights", "closed", "treatments", "usage_weight"),
     "usage": ("closed", "treatments"),
+    "regression": ("factor", "pool_threshold", "pool_share"),
     "all": ("pooled_class",),
 }
 SCHEMES = tuple(_OPTIONS)
@@ -39,6 +40,9 @@ class Options:
     closed: list[Any] | None
     treatments: TableLike | None
     usage_weight: float | None
+    factor: list[str] | None = None
+    pool_threshold: float | None = None
+    pool_share: float | None = None
 
     def require_fit(self, scheme: str) -> None:
         for name in (field.name for field in fields(self)):

@@ -10,6 +10,7 @@ from rateproof.common.errors import InputError, require_choice, require_number, 
 from rateproof.equalisation.labels import as_list, number_rows
 from rateproof.equalisation.market import Array, Market, has_history, read_market
 from rateproof.equalisation.rates import RATES, Rates, drawing_rates
+from rateproof.equalisation.regression import Pool, equalise_by_regression
 from rateproof.equalisation.results import Comparison, Equalisation
 from rateproof.equalisation.schemes import SCHEMES, Options, costliest_class, unit_costs
 from rateproof.generated import equalisation as formulas
@@ -32,6 +33,9 @@ def equalise(
     treatments: TableLike | None = None,
     usage_weight: float | None = None,
     compare: str | None = None,
+    factors: str | Iterable[str] | None = None,
+    pool_threshold: float | None = None,
+    pool_share: float | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Equalisation | Comparison:
     """Set the transfers between community-rated insurers.
@@ -42,8 +46,8 @@ def equalise(
         A table with insurer, class, persons and benefits, and optionally year, cell and rate.
         Repeated rows are summed. Without one, Neuhaus's 1993 market, reconstructed.
     scheme
-        "market", "pairwise", "australian-1989", "full", "none", "mixed" or "usage"; or "all" for
-        the seven schemes of the paper's section 5 side by side.
+        "market", "pairwise", "australian-1989", "full", "none", "mixed", "usage" or "regression";
+        or "all" for the seven schemes of the paper's section 5 side by side.
     rates
         The drawing rates: "observed" (the default), "credibility" or "given". With "all", the
         estimate to set beside the observed rates; by default the rate column, else credibility.
@@ -62,6 +66,10 @@ def equalise(
         For "mixed": how many persons one episode counts as; 1 unless given.
     compare
         For "all": "unit-cost" (the default) or "transfer", the figure to show for each scheme.
+    factors
+        For "regression": your headers of the risk factors; the class unless given.
+    pool_threshold, pool_share
+        For "regression": a pool pays the share, or all, of a member's costs above the threshold.
     columns
         Maps the names of the columns of `data` to your headers.
 
@@ -88,17 +96,31 @@ def equalise(
         if scheme != "all":
             raise InputError(f"--compare is for --scheme all, not {scheme}.")
     options = Options(
-        as_list(pooled_class) or None, weights, as_list(closed) or None, treatments, usage_weight
+        as_list(pooled_class) or None,
+        weights,
+        as_list(closed) or None,
+        treatments,
+        usage_weight,
+        list(map(str, as_list(factors))) or None,
+        pool_threshold,
+        pool_share,
     )
     options.require_fit(scheme)
 
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             source = load_sample("neuhaus_1993_reconstructed") if data is None else data
+            if scheme == "regression":
+                if rates not in (None, "observed"):
+                    raise InputError("--scheme regression fits its own rates. Leave --rates out.")
+                pool = Pool.of(pool_threshold, pool_share)
+                return equalise_by_regression(
+                    source, options.factor or ["class"], pool, year, columns
+                )
             market = read_market(source, year, columns)
             if scheme in ("australian-1989", "all") and options.pooled_class is None:
-                pool = _EXAMPLE_POOL if data is None else costliest_class(market)
-                options = replace(options, pooled_class=[pool])
+                pooled = _EXAMPLE_POOL if data is None else costliest_class(market)
+                options = replace(options, pooled_class=[pooled])
             if scheme == "all":
                 return _side_by_side(
                     market, rates, options, (compare or "unit-cost").replace("-", "_")

@@ -15,7 +15,7 @@ _COLUMNS = (Column("group", "label"), Column("premium"), Column("claims"))
 
 
 def read_book(data: TableLike, columns: Mapping[str, str] | None, *more: Column) -> Table:
-    book = read_table(data, (*_COLUMNS, *more), columns, adding=("premium", "claims"))
+    book = read_table(data, (*_COLUMNS, *more), columns, adding=("premium", "claims"), merges=False)
     premium, claims = book.numbers("premium"), book.numbers("claims")
     if premium.min() < _SMALLEST_PREMIUM or claims.min() < 0:
         book.require("premium", premium > 0, "a premium must be above 0. Mend or remove the row")

@@ -1,34 +1,20 @@
 """A rating plan, and the one that Kormes prints."""
 
 import os
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from rateproof.common.errors import InputError
-from rateproof.experience import plan_file
-from rateproof.experience.curves import Floats, Steps
-from rateproof.experience.terms import Band, Terms
-from rateproof.tables.samples import load_sample
-
-_KORMES_BANDS = (
-    Band(0.00, permissible=0.908, insurance_charge=0.035, retrospective=0.900),
-    Band(0.15, permissible=0.913, insurance_charge=0.030, retrospective=0.910),
-    Band(0.40, permissible=0.918, insurance_charge=0.025, retrospective=0.921),
-    Band(0.65, permissible=0.923, insurance_charge=0.020, retrospective=0.931),
-    Band(0.85, permissible=0.928, insurance_charge=0.015, retrospective=0.941),
-    Band(0.95, permissible=0.933, insurance_charge=0.010, retrospective=0.951),
-    Band(1.00, permissible=0.938, insurance_charge=0.007, retrospective=0.959),
-)
-
-
-@cache
-def kormes_terms() -> Terms:
-    table = load_sample("kormes_credibility").astype(float)
-    steps = Steps(tuple(table["income_from"].tolist()), tuple(table["credibility"].tolist()))
-    return Terms("Kormes (1968)", steps, _KORMES_BANDS, claim_expense_factor=1.03)
+from rateproof.common.errors import InputError, require_number
+from rateproof.common.presentation import Presentation
+from rateproof.common.results import Result
+from rateproof.experience import plan_file, words
+from rateproof.experience.curves import Floats
+from rateproof.experience.kormes import kormes_terms
+from rateproof.experience.terms import Terms
 
 
 class Plan:
@@ -86,8 +72,30 @@ class Plan:
         return f"<Plan {self._terms.name!r}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanResult(Result):
+    """A plan as a result: its loss ratios are the rows, and its other keys the summary."""
+
+    _plan: Plan
+
+    @classmethod
+    def of(cls, plan: Plan) -> "PlanResult":
+        summary = plan.to_dict()
+        return cls(pd.DataFrame(summary.pop("loss_ratios")), summary, plan)
+
+    def plot(self) -> Any:
+        return self._plan.plot()
+
+    def presentation(self) -> Presentation:
+        return words.of_plan(self)
+
+
 PlanLike = Plan | str | os.PathLike[str] | dict[str, Any] | None
 
 
-def terms_of(plan: PlanLike) -> Terms:
-    return (plan if isinstance(plan, Plan) else Plan(plan))._terms
+def terms_of(plan: PlanLike, income_scale: float | None = None) -> Terms:
+    terms = (plan if isinstance(plan, Plan) else Plan(plan))._terms
+    if income_scale is None:
+        return terms
+    scale = require_number("--income-scale", income_scale, at_least=1e-12, at_most=1e12)
+    return replace(terms, income_scale=scale)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rateproof.common.plotting import new_axes, plain
 from rateproof.experience.curves import Blend, Curve, Logistic, Steps, nearest_logistic
-from rateproof.experience.plan import kormes_terms
+from rateproof.experience.kormes import kormes_terms
 from rateproof.experience.terms import Terms
 from rateproof.generated import experience as forms
 
@@ -19,13 +19,15 @@ _WIDEST_CHARGES = 3.0
 
 def credibility_curves(terms: Terms, groups: pd.DataFrame | None = None) -> Any:
     axes = new_axes()
-    right = 1.5 * _levels_off_at(terms.curve)
+    right = 1.5 * _levels_off_at(terms.curve) * terms.income_scale
     incomes = np.linspace(0, right, 3_000)
     axes.plot(incomes, terms.credibility(incomes), label="The plan", linewidth=2)
     for label, curve in _comparisons(terms.curve).items():
-        axes.plot(incomes, curve(incomes), "--", label=label, linewidth=1.2)
+        axes.plot(incomes, curve(incomes / terms.income_scale), "--", label=label, linewidth=1.2)
     if groups is not None:
-        income = groups["rated_premium" if "rated_premium" in groups else "premium"]
+        income = groups[
+            next(name for name in ("income", "rated_premium", "premium") if name in groups)
+        ]
         _mark(axes, groups["group"], income, groups["credibility"], right)
     axes.xaxis.set_major_formatter("{x:,.12g}")
     axes.locator_params(axis="x", nbins=6)

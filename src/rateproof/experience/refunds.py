@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.experience import words
 from rateproof.experience.book import read_book, require_each_group_once
 from rateproof.experience.curves import Floats
+from rateproof.experience.kormes import warn_of_old_dollars
 from rateproof.experience.plan import PlanLike, terms_of
 from rateproof.experience.terms import Terms
 from rateproof.experience.worksheets import refund_worksheet
@@ -35,6 +38,9 @@ class Refunds(Result):
 
     _terms: Terms
 
+    def presentation(self) -> Presentation:
+        return words.of_refunds(self)
+
     def worksheet(self, group: Hashable) -> Result:
         """Kormes's worksheet for one group, from line 9 on, for each of its years in order."""
         return refund_worksheet(self, self._terms, group)
@@ -47,7 +53,11 @@ class Refunds(Result):
 
 
 def refund(
-    data: TableLike = None, *, plan: PlanLike = None, columns: Mapping[str, str] | None = None
+    data: TableLike = None,
+    *,
+    plan: PlanLike = None,
+    income_scale: float | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Refunds:
     """Settle a book's refunds and carry-overs, by Kormes (1968), section 4, with (8.1) mended.
 
@@ -61,6 +71,8 @@ def refund(
         three groups.
     plan
         A `Plan`, or the path of a plan file. Without one, the paper's plan.
+    income_scale
+        Your money for one unit of the plan's incomes. Kormes's are dollars of 1968.
     columns
         Maps the column names above to your own headers.
 
@@ -74,7 +86,7 @@ def refund(
     >>> refund().table["refund"].round().tolist()
     [472.0, 2893.0, 1752.0]
     """
-    terms = terms_of(plan)
+    terms = terms_of(plan, income_scale)
     book = read_book(pd.DataFrame(_EXAMPLE) if data is None else data, columns, *_OPTIONAL)
     premium, claims = book.numbers("premium"), book.numbers("claims")
     if "credibility" in book:
@@ -83,6 +95,8 @@ def refund(
         book.require("credibility", is_share, "a credibility lies between 0 and 1; 38% is 0.38")
     else:
         credibility = terms.credibility(premium)
+        if income_scale is None:
+            warn_of_old_dollars(terms, premium)
     retrospective = terms.retrospective.take(terms.band_of(credibility))
     chains = chain_years(book) if "year" in book else None
     if chains is None:

@@ -1,21 +1,26 @@
 """Prospective rating: each group's modification and new premium."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.errors import InputError, as_number, require_number, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.experience import words
 from rateproof.experience.book import read_book, require_each_group_once
 from rateproof.experience.curves import Floats
+from rateproof.experience.history import history_of, weigh_years
+from rateproof.experience.kormes import warn_of_old_dollars
 from rateproof.experience.plan import PlanLike, terms_of
-from rateproof.experience.terms import Terms
+from rateproof.experience.pooling import pool
+from rateproof.experience.terms import PRODUCT_SLACK, Terms
 from rateproof.experience.worksheets import renewal_worksheet
 from rateproof.generated import experience as forms
-from rateproof.tables import TableLike
+from rateproof.tables import Column, TableLike
 
 _EXAMPLE = {
     "group": ["A", "B", "C"],
@@ -24,8 +29,6 @@ _EXAMPLE = {
 }
 _EXAMPLE_PROJECTION = 1.092
 _USUAL_MONTHS = 18
-# 10,000 × 1.085 is the band edge 10,850, but such a product can fall a last bit short of it.
-_PRODUCT_SLACK = 1 + 4 * np.finfo(float).eps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,10 +36,14 @@ class Renewal(Result):
     """The result of `rate`: one row for each group, and the whole book in `summary`."""
 
     _terms: Terms
+    _by_year: pd.DataFrame | None = None
+
+    def presentation(self) -> Presentation:
+        return words.of_renewal(self)
 
     def worksheet(self, group: Hashable) -> Result:
         """Lines 1 to 9 of Kormes's worksheet for one group."""
-        return renewal_worksheet(self, group)
+        return renewal_worksheet(self, self._by_year, group)
 
     def plot(self) -> Any:
         """Draw the credibility curves, with the groups on them, and return the axes."""
@@ -53,9 +60,16 @@ def rate(
     months: float | None = None,
     rate_level: float | Literal["indicated"] = 1.0,
     plan: PlanLike = None,
+    income_scale: float | None = None,
+    year_weights: Sequence[float] | None = None,
+    large_claims: TableLike = None,
+    pooling_limit: float | None = None,
+    pooling_charge: float | None = None,
+    max_rise: float | None = None,
+    max_fall: float | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Renewal:
-    """Renew a book of groups on one year's experience, by Kormes (1968), section 3.
+    """Renew a book of groups on their experience, by Kormes (1968), section 3.
 
     Parameters
     ----------
@@ -73,6 +87,18 @@ def rate(
         the whole book's experience calls for.
     plan
         A `Plan`, or the path of a plan file. Without one, the paper's plan.
+    income_scale
+        Your money for one unit of the plan's incomes. Kormes's are dollars of 1968.
+    year_weights
+        Rate on several years, from a ``year`` column: a weight for each of the latest, oldest
+        first. Premiums must be at today's rates. Earlier claims are carried forward by `trend`.
+    large_claims, pooling_limit
+        A table with ``group`` and ``claims``, and optionally ``year`` and ``claimant``; and the
+        amount above which each claimant's claims are pooled.
+    pooling_charge
+        The share of premium that stands for pooled claims. By default, the book's own.
+    max_rise, max_fall
+        Caps on the change in a group's premium, such as 0.15 for 15%.
     columns
         Maps the column names above to your own headers.
 
@@ -87,22 +113,30 @@ def rate(
     >>> rate().table["modification"].round(4).tolist()
     [0.9781, 1.0615, 0.7761]
     """
-    terms = terms_of(plan)
+    terms = terms_of(plan, income_scale)
     if data is None:
         data = pd.DataFrame(_EXAMPLE)
         if projection is None and trend is None:
             projection = _EXAMPLE_PROJECTION
     factor = _projection(projection, trend, months)
     level = _stated_level(rate_level)
-    book = read_book(data, columns)
-    require_each_group_once(book, "A renewal takes one row for each group, from one year.")
-    premium, claims = book.numbers("premium"), book.numbers("claims")
+    book = read_book(data, columns, *[Column("year", "label")] * (year_weights is not None))
+    years = None if year_weights is None else weigh_years(book, year_weights)
+    if years is None:
+        mend = "A renewal takes one row for each group, or one a year with --year-weights."
+        require_each_group_once(book, mend)
+    used = np.ones(len(book), dtype=bool) if years is None else years.used
+    pooling = pool(book, used, large_claims, pooling_limit, pooling_charge)
+    history = history_of(book, years, pooling, 0.0 if trend is None else as_number(trend))
+    premium, claims = history.premium, history.claims
+    if income_scale is None:
+        warn_of_old_dollars(terms, premium)
     if projection is None and trend is None:
         warn(
             "Claims are not projected. Give a projection or a trend; a projection of 1 means none."
         )
 
-    credibility, permissible = _look_up(terms, premium)
+    credibility, permissible = _look_up(terms, history.income)
     whole = _whole_book(terms, premium, claims, factor, permissible)
     if level is None:
         level = 1 + whole["indicated_change"]
@@ -111,34 +145,56 @@ def rate(
     rated = premium
     if level != 1:
         rated = premium * level
-        credibility, permissible = _look_up(terms, rated * _PRODUCT_SLACK)
+        credibility, permissible = _look_up(terms, history.income * level * PRODUCT_SLACK)
     projected, loss_ratio, modification, new_premium = forms.renewal(
         rated, claims, factor, permissible, credibility
     )
 
-    rows = {
-        "group": book.frame["group"],
-        "premium": book.frame["premium"],
+    rows: dict[str, Any] = {
+        "group": history.groups,
+        "premium": premium if years else book.frame["premium"],
         **({"rated_premium": rated} if level != 1 else {}),
-        "claims": book.frame["claims"],
+        **history.columns,
+        **({} if years else {"claims": book.frame["claims"]}),
         "projected_claims": projected,
         "loss_ratio": loss_ratio,
         "permissible": permissible,
         "credibility": credibility,
-        "modification": modification,
-        "new_premium": new_premium,
     }
+    if "income" in rows:
+        rows["income"] = history.income * level
+    summary: dict[str, Any] = {"plan": terms.name, "groups": len(premium), "projection": factor}
+    if income_scale is not None:
+        summary["income_scale"] = terms.income_scale
+    if year_weights is not None:
+        summary["year_weights"] = list(map(as_number, year_weights))
+    if pooling:
+        summary |= {"pooling_limit": pooling.limit, "pooling_rate": pooling.charge}
+    summary |= {**whole, "rate_level": level}
+    if max_rise is not None or max_fall is not None:
+        capped = _capped(premium, new_premium, max_rise, max_fall)
+        summary["capped_groups"] = int(np.count_nonzero(capped != new_premium))
+        summary["uncapped_change"] = float(new_premium.sum()) / whole["premium"] - 1
+        rows["uncapped_modification"] = modification
+        modification = np.where(capped == new_premium, modification, capped / rated)
+        new_premium = capped
+    change = new_premium / premium
+    change -= 1
+    rows |= {"modification": modification, "new_premium": new_premium, "change": change}
     new_total = float(new_premium.sum())
-    summary = {
-        "plan": terms.name,
-        "groups": len(book),
-        "projection": factor,
-        **whole,
-        "rate_level": level,
-        "new_premium": new_total,
-        "overall_change": new_total / whole["premium"] - 1,
-    }
-    return Renewal(pd.DataFrame(rows, copy=False), summary, terms)
+    summary |= {"new_premium": new_total, "overall_change": new_total / whole["premium"] - 1}
+    return Renewal(pd.DataFrame(rows, copy=False), summary, terms, history.by_year)
+
+
+def _capped(premium: Floats, new: Floats, max_rise: float | None, max_fall: float | None) -> Floats:
+    fall = 1 if max_fall is None else require_number("--max-fall", max_fall, at_least=0, at_most=1)
+    highest = np.maximum(premium, new)
+    if max_rise is not None:
+        rise = require_number("--max-rise", max_rise, at_least=0, at_most=1e6)
+        if rise > 1:
+            warn(f"--max-rise {rise:g} allows a rise of {rise:.0%}. For 15%, give 15% or 0.15.")
+        highest = premium * (1 + rise)
+    return forms.capped(new, premium * (1 - fall), highest)
 
 
 def _look_up(terms: Terms, income: Floats) -> tuple[Floats, Floats]:

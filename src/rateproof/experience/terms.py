@@ -10,6 +10,8 @@ from rateproof.experience.curves import Curve, Floats, Steps
 from rateproof.generated import experience as forms
 
 _ROUNDING_ERROR = 1e-12
+#: 10,000 × 1.085 is the band edge 10,850, but such a product can fall a last bit short of it.
+PRODUCT_SLACK = 1 + 4 * np.finfo(float).eps
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,12 @@ class Terms:
     curve: Curve
     bands: tuple[Band, ...]
     claim_expense_factor: float
+    #: The user's money for one unit of the curve's incomes.
+    income_scale: float = 1.0
 
     def credibility(self, income: ArrayLike) -> Floats:
+        if self.income_scale != 1:
+            income = np.asarray(income) * (PRODUCT_SLACK / self.income_scale)
         found = self.curve(income)
         if isinstance(self.curve, Steps):
             return found

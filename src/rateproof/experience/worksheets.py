@@ -5,12 +5,15 @@ The paper's line numbers are kept. A step that its example lacks takes a letter,
 
 import math
 from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from rateproof.common.errors import InputError
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.experience import words
 from rateproof.experience.terms import Terms
 from rateproof.generated import experience as forms
 
@@ -23,7 +26,15 @@ class _Line(NamedTuple):
     ratio: float = math.nan
 
 
-def renewal_worksheet(renewal: Result, group: Hashable) -> Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Worksheet(Result):
+    _whole: Result
+
+    def presentation(self) -> Presentation:
+        return words.of_worksheet(self, self._whole)
+
+
+def renewal_worksheet(renewal: Result, by_year: pd.DataFrame | None, group: Hashable) -> Result:
     row = _rows_of(renewal.table, group).iloc[0]
     moved = "rated_premium" in row
     base = "(1b)" if moved else "(1)"
@@ -33,17 +44,50 @@ def renewal_worksheet(renewal: Result, group: Hashable) -> Result:
             _Line("1a", "Rate level", "for all groups", ratio=renewal.summary["rate_level"]),
             _Line("1b", "Premium at the new level", "(1) x (1a)", row.rated_premium),
         ]
+    if by_year is not None:
+        lines += _year_lines(_rows_of(by_year, group), row, moved)
+    else:
+        lines.append(_Line("2", "Incurred claims", "given", row.claims))
+        if "excess" in row:
+            lines += [
+                _Line("2a", "Excess over the pooling limit", "from the large claims", row.excess),
+                _Line("2b", "Pooling charge", "(1) x the pooling rate", row.pooling_charge),
+                _Line("2c", "Claims to rate on", "(2) - (2a) + (2b)", row.rated_claims),
+            ]
+    claims = "(2c)" if "rated_claims" in row else "(2)"
+    income = base if by_year is None else "(2d)"
+    uncapped = row.get("uncapped_modification", row.modification)
     lines += [
-        _Line("2", "Incurred claims", "given", row.claims),
         _Line("3", "Loss projection factor", "for all groups", ratio=renewal.summary["projection"]),
-        _Line("4", "Projected claims", "(2) x (3)", row.projected_claims),
+        _Line("4", "Projected claims", f"{claims} x (3)", row.projected_claims),
         _Line("5", "Projected loss ratio", f"(4) / {base}", ratio=row.loss_ratio),
         _Line("6", "Permissible loss ratio", "plan, at (7)", ratio=row.permissible),
-        _Line("7", "Credibility", f"plan, at {base}", ratio=row.credibility),
-        _Line("8", "Modification", "1 + ((5) - (6)) x (7) / (6)", ratio=row.modification),
-        _Line("9", "New premium", f"{base} x (8)", row.new_premium),
+        _Line("7", "Credibility", f"plan, at {income}", ratio=row.credibility),
+        _Line("8", "Modification", "1 + ((5) - (6)) x (7) / (6)", ratio=uncapped),
     ]
-    return Result(pd.DataFrame(lines), {"group": row.group, "plan": renewal.summary["plan"]})
+    if "uncapped_modification" in row:
+        lines.append(
+            _Line("8a", "Capped modification", "(8), within the caps", ratio=row.modification)
+        )
+    lines.append(_Line("9", "New premium", f"{base} x ({lines[-1].line})", row.new_premium))
+    summary = {"group": row.group, "plan": renewal.summary["plan"]}
+    return Worksheet(pd.DataFrame(lines), summary, renewal)
+
+
+def _year_lines(years: pd.DataFrame, row: Any, is_moved: bool) -> list[_Line]:
+    """The ratio beside each year's amounts is its weight."""
+    lines = []
+    working = "less excess, plus charge, trended" if "excess" in row else "given, trended"
+    for year in years.to_dict("records"):
+        lines += [
+            _Line("2a", f"Premium of {year['year']}", "given", year["premium"], year["weight"]),
+            _Line("2b", f"Claims of {year['year']}", working, year["trended"], year["weight"]),
+        ]
+    return [
+        *lines,
+        _Line("2c", "Claims to rate on", "(1) x weighted (2b) / weighted (2a)", row.rated_claims),
+        _Line("2d", "Income of all years", "weighted (2a)" + " x (1a)" * is_moved, row.income),
+    ]
 
 
 def refund_worksheet(refunds: Result, terms: Terms, group: Hashable) -> Result:
@@ -55,7 +99,7 @@ def refund_worksheet(refunds: Result, terms: Terms, group: Hashable) -> Result:
     table = pd.DataFrame(sheets, columns=["year", *_Line._fields])
     if rows["year"].isna().all():
         table = table.drop(columns="year")
-    return Result(table, {"group": rows["group"].iloc[0], "plan": terms.name})
+    return Worksheet(table, {"group": rows["group"].iloc[0], "plan": terms.name}, refunds)
 
 
 def _refund_lines(row: Any, terms: Terms, credibility_source: str) -> list[_Line]:

@@ -528,3 +528,78 @@ def between_step(
         _exact_or_floats((between, precision, residuals, risks)),
     )
     return _results[0]
+
+
+def between_terms(
+    squares: Numbers,
+    count: Numbers,
+    within: Numbers,
+    exposure: Numbers,
+    squared_exposure: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The numerator and the denominator of one sector's estimate of the variance between risks.
+
+    result 1 = S - phi*(m - 1)
+    result 2 = N - Q/N
+
+    Arguments: squares is S; count is m; within is phi; exposure is N; squared_exposure is Q.
+    Assumptions: positive: N, Q, S, m, phi.
+    Source: Jewell's hierarchical model.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    """
+
+    def formula(
+        squares: Any,
+        count: Any,
+        within: Any,
+        exposure: Any,
+        squared_exposure: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [squares - within * (count - 1), exposure - squared_exposure / exposure]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((squares, count, within, exposure, squared_exposure)),
+    )
+    return _results[0], _results[1]
+
+
+def own_line(
+    exposure: Numbers,
+    exposure_time: Numbers,
+    exposure_time_squared: Numbers,
+    claims: Numbers,
+    claims_time: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A line's level at time 0 and its slope, from sums of exposure and claims times time.
+
+    result 1 = (-S_1*T_1 + S_2*T_0)/(S_0*S_2 - S_1**2)
+    result 2 = (S_0*T_1 - S_1*T_0)/(S_0*S_2 - S_1**2)
+
+    Arguments: exposure is S_0; exposure_time is S_1; exposure_time_squared is S_2; claims is T_0;
+    claims_time is T_1.
+    Assumptions: positive: S_0, S_2; S_0*S_2 > S_1**2.
+    Source: Hachemeister's regression model.
+    Verdict: proved.
+    """
+
+    def formula(
+        exposure: Any,
+        exposure_time: Any,
+        exposure_time_squared: Any,
+        claims: Any,
+        claims_time: Any,
+        number: Any,
+    ) -> list[Any]:
+        t1 = exposure * exposure_time_squared - exposure_time**2
+        return [
+            (exposure_time_squared * claims - exposure_time * claims_time) / t1,
+            (exposure * claims_time - exposure_time * claims) / t1,
+        ]
+
+    _results = _elementwise(
+        formula,
+        _exact_or_floats((exposure, exposure_time, exposure_time_squared, claims, claims_time)),
+    )
+    return _results[0], _results[1]

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
     _divisor,
+    _elementwise,
     _exact_or_floats,
     _fit,
     _floats,
@@ -623,5 +624,105 @@ def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Number
         formula,
         {"weights": 5, "rates": 3, "average": 0},
         _exact_or_floats((weights, rates, average)),
+    )
+    return _results[0]
+
+
+def fitted_transfer(
+    persons: Numbers,
+    average: Numbers,
+    fitted: Numbers,
+    pooled: Numbers,
+) -> NDArray[Any]:
+    """The transfer into the pool.
+
+    fitted_transfer = D*N - F - H
+
+    Arguments: persons is N; average is D; fitted is F; pooled is H.
+    Assumptions: none beyond real values.
+    Source: Risk adjustment in practice.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    """
+
+    def formula(persons: Any, average: Any, fitted: Any, pooled: Any, number: Any) -> list[Any]:
+        return [persons * average - fitted - pooled]
+
+    _results = _elementwise(formula, _exact_or_floats((persons, average, fitted, pooled)))
+    return _results[0]
+
+
+def pooled_cost(cost: Numbers, threshold: Numbers, share: Numbers) -> NDArray[Any]:
+    """What the pool pays for a member.
+
+    pooled_cost = s*Max(0, -T + x)
+
+    Arguments: cost is x; threshold is T; share is s.
+    Assumptions: nonnegative: T, s, x; s <= 1.
+    Source: Risk adjustment in practice.
+    Verdict: proved.
+    """
+
+    def formula(cost: Any, threshold: Any, share: Any, number: Any) -> list[Any]:
+        return [share * np.maximum(number(0), cost - threshold)]
+
+    _results = _elementwise(formula, _exact_or_floats((cost, threshold, share)))
+    return _results[0]
+
+
+def r_squared(persons: Numbers, cost: Numbers, fitted: Numbers, average: Numbers) -> NDArray[Any]:
+    """R².
+
+    r_squared = 1 - Sum((-f[m] + y[m])**2*w[m], (m, 1, R))/Sum((-D + y[m])**2*w[m], (m, 1, R))
+
+    Arguments: persons is w[1..R]; cost is y[1..R]; fitted is f[1..R]; average is D.
+    Assumptions: positive: w; positive integer: R.
+    Source: Risk adjustment in practice.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    """
+
+    def formula(persons: Any, cost: Any, fitted: Any, average: Any, number: Any) -> list[Any]:
+        R = persons.shape[0]
+        _fit("cost", cost, "R", R)
+        _fit("fitted", fitted, "R", R)
+        t1 = (cost - average)**2 @ persons
+        t2 = persons @ (cost - fitted)**2
+        return [1 - t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 1, "cost": 1, "fitted": 1, "average": 0},
+        _exact_or_floats((persons, cost, fitted, average)),
+    )
+    return _results[0]
+
+
+def cumming_measure(
+    persons: Numbers,
+    cost: Numbers,
+    fitted: Numbers,
+    average: Numbers,
+) -> NDArray[Any]:
+    """Cumming's prediction measure.
+
+    cumming_measure = 1 - Sum(Abs(f[m] - y[m])*w[m], (m, 1, R))/Sum(Abs(D - y[m])*w[m], (m, 1, R))
+
+    Arguments: persons is w[1..R]; cost is y[1..R]; fitted is f[1..R]; average is D.
+    Assumptions: positive: w; positive integer: R.
+    Source: Risk adjustment in practice.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    """
+
+    def formula(persons: Any, cost: Any, fitted: Any, average: Any, number: Any) -> list[Any]:
+        R = persons.shape[0]
+        _fit("cost", cost, "R", R)
+        _fit("fitted", fitted, "R", R)
+        t1 = np.abs(average - cost) @ persons
+        t2 = persons @ np.abs(fitted - cost)
+        return [1 - t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"persons": 1, "cost": 1, "fitted": 1, "average": 0},
+        _exact_or_floats((persons, cost, fitted, average)),
     )
     return _results[0]

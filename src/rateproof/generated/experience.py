@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from rateproof.runtime import (
     _elementwise,
     _exact_or_floats,
+    _fit,
     _floats,
     _replayed,
+    _with_arrays,
 )
 
 # Exact number objects, such as fractions, are welcome too.
@@ -86,6 +88,95 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
         return [(income + curve * constant) / (income + constant)]
 
     _results = _elementwise(formula, _exact_or_floats((income, curve, constant)))
+    return _results[0]
+
+
+def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
+    """The part of a claim above the limit.
+
+    excess = Max(0, -L + x)
+
+    Arguments: claim is x; limit is L.
+    Assumptions: nonnegative: L, x.
+    Source: Rating practice.
+    Verdict: proved.
+    """
+
+    def formula(claim: Any, limit: Any, number: Any) -> list[Any]:
+        return [np.maximum(number(0), claim - limit)]
+
+    _results = _elementwise(formula, _exact_or_floats((claim, limit)))
+    return _results[0]
+
+
+def pooling_charge(excess: Numbers, premium: Numbers) -> NDArray[Any]:
+    """The balancing charge.
+
+    pooling_charge = Sum(U[g], (g, 1, n))/Sum(I[g], (g, 1, n))
+
+    Arguments: excess is U[1..n]; premium is I[1..n].
+    Assumptions: positive: I; positive integer: n.
+    Source: Rating practice.
+    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    """
+
+    def formula(excess: Any, premium: Any, number: Any) -> list[Any]:
+        n = excess.shape[0]
+        _fit("premium", premium, "n", n)
+        t1 = premium.sum()
+        t2 = excess.sum()
+        return [t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"excess": 1, "premium": 1},
+        _exact_or_floats((excess, premium)),
+    )
+    return _results[0]
+
+
+def restated_claims(
+    weighted_claims: Numbers,
+    weighted_premium: Numbers,
+    premium: Numbers,
+) -> NDArray[Any]:
+    """The claims that several years' loss ratio gives on the latest premium.
+
+    restated_claims = C*I_0/P
+
+    Arguments: weighted_claims is C; weighted_premium is P; premium is I_0.
+    Assumptions: positive: C, I_0, P.
+    Source: Rating practice.
+    Verdict: proved.
+    """
+
+    def formula(
+        weighted_claims: Any,
+        weighted_premium: Any,
+        premium: Any,
+        number: Any,
+    ) -> list[Any]:
+        return [weighted_claims * premium / weighted_premium]
+
+    _results = _elementwise(formula, _exact_or_floats((weighted_claims, weighted_premium, premium)))
+    return _results[0]
+
+
+def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
+    """A premium within its caps.
+
+    capped = Min(b, Max(N, a))
+
+    Arguments: premium is N; lowest is a; highest is b.
+    Assumptions: nonnegative: N, a, b; a <= y; y <= b.
+    Source: Rating practice.
+    Verdict: proved.
+    """
+
+    def formula(premium: Any, lowest: Any, highest: Any, number: Any) -> list[Any]:
+        return [np.minimum(highest, np.maximum(premium, lowest))]
+
+    _results = _elementwise(formula, _exact_or_floats((premium, lowest, highest)))
     return _results[0]
 
 

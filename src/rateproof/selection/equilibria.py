@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.generated import selection as formulas
+from rateproof.selection import words
 from rateproof.selection.demand import Demand, DemandLike, Floats, as_demand
 from rateproof.selection.market import Equilibrium, Market
 from rateproof.selection.spiral_input import (
@@ -42,6 +44,9 @@ class Spiral(Result):
     path: pd.DataFrame
     groups: pd.DataFrame
     _market: Market = field(kw_only=True)
+
+    def presentation(self) -> Presentation:
+        return words.of_spiral(self.summary)
 
     def plot(self) -> Any:
         """Draw the cost curve, its equilibria and the spiral, as in the paper's Figure 2."""

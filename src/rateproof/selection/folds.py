@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError
+from rateproof.common.presentation import Presentation
 from rateproof.common.progress import track
 from rateproof.common.results import Result
+from rateproof.selection import words
 from rateproof.selection.demand import DemandLike, as_demand
 from rateproof.selection.equilibria import equilibrium_columns, pooled_premium
 from rateproof.selection.market import Equilibrium, Market
@@ -45,6 +47,9 @@ class Sweep(Result):
     _markets: dict[float, Market] = field(kw_only=True)
     _traced: pd.DataFrame = field(kw_only=True)
     _start: float = field(kw_only=True)
+
+    def presentation(self) -> Presentation:
+        return words.of_sweep(self.table, self.summary)
 
     def plot(self) -> Any:
         """Draw the paper's Figure 3; or, for at most six values, a panel of Figure 2 for each."""

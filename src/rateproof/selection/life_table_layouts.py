@@ -38,8 +38,8 @@ _WHOSE = {POPULATION: re.compile(r"\bpop"), ANNUITANTS: re.compile(r"\bann")}
 
 def sex_of(text: object) -> str | None:
     """F, M or both, if the text names just one. A letter alone counts only in a short text."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)).casefold())
-    letters = [word for word in words if len(word) > 1 or len(words) <= 3]
+    words = [word.casefold() for word in _words(str(text))]
+    letters = [w for w in words if len(w) > 1 or len(words) <= (3 if w in "fm" else 1)]
     named = {sex for sex, names in _SEXES.items() for w in letters if re.fullmatch(names, w)}
     if named == {"F", "M"}:
         return "both"
@@ -224,8 +224,12 @@ class LifeTableRequest(Request):
 
 
 def _sex_word(header: str, sex: str) -> str:
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    return next(word for word in words if sex_of(word) == sex)
+    return next(word for word in _words(header) if sex_of(word) == sex)
+
+
+def _words(text: str) -> list[str]:
+    """The m of m(x) is no sex."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|\w ?\(x\)", " ", text))
 
 
 def _goes_on(row: Sequence[str]) -> bool:

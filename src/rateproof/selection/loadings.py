@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.generated import selection as formulas
+from rateproof.selection import words
 from rateproof.selection.loading_cells import Cells, Floats, Moments, read_cells
 from rateproof.tables import TableLike
 
@@ -32,11 +34,20 @@ class Loading(Result):
     groups: pd.DataFrame
     proxies: pd.DataFrame | None
 
+    def presentation(self) -> Presentation:
+        return words.of_loading(self.summary)
+
     def plot(self) -> Any:
-        """Draw the parts of the premium, and beside them the proxy's premiums or Figure 1."""
+        """Draw what selection adds to the premium, beside who buys or what the proxy does."""
         from rateproof.selection.loading_plots import plot_loading
 
         return plot_loading(self.groups, self.proxies, self.summary)
+
+    def plot_two_groups(self) -> Any:
+        """Draw the paper's Figure 1, with this pool on it if it has two groups."""
+        from rateproof.selection.loading_plots import plot_two_groups
+
+        return plot_two_groups(self.groups, self.summary)
 
 
 def loading(data: TableLike = None, *, columns: Mapping[str, str] | None = None) -> Loading:

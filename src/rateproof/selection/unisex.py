@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
+from rateproof.selection import words
 from rateproof.selection.annuity_markets import Pricing, price
 from rateproof.selection.demand import Floats
 from rateproof.selection.frailty import MAX_GAMMA, Lives, calibrate, normal_rule
@@ -45,6 +47,9 @@ class Annuity(Result):
             {"sex": [label for label in mortality.labels for _ in ages], "age": np.tile(ages, 2)}
             | {name: (alive[:, :-1] - alive[:, 1:]).ravel() for name, alive in curves.items()}
         )
+
+    def presentation(self) -> Presentation:
+        return words.of_annuity(self.table, self.summary)
 
     def plot(self) -> Any:
         """Draw actual and fitted mortality, as in the paper's Figure 4."""

@@ -38,7 +38,8 @@ class Request:
     """The columns that a command wants, and the headers that its user named for them.
 
     `adding` names the amounts that the command adds up over rows, the exposure first, and
-    `means` those that it averages by exposure.
+    `means` those that it averages by exposure. Unless it `merges` rows with the same labels, it
+    refuses them itself.
     """
 
     #: Whether a row that is named a total stops the command.
@@ -50,8 +51,9 @@ class Request:
         columns: Mapping[str, str] | None,
         adding: Sequence[str] = (),
         means: Sequence[str] = (),
+        merges: bool = True,
     ) -> None:
-        self.adding, self.means = tuple(adding), tuple(means)
+        self.adding, self.means, self.merges = tuple(adding), tuple(means), merges
         self.wanted = {column.name: column for column in wanted}
         names = {fold(name): name for name in self.wanted}
         self.named: dict[str, str] = {}

@@ -42,7 +42,8 @@ def without_overlaps(table: Table, request: Request, options: TableFile | None) 
         rows = rows_named(np.unique(table.row_numbers[is_total]))
         warn(f"{table.source}: left out {rows} as totals.")
         table = table.only(~is_total)
-    _warn_of_versions(table, request, options)
+    if request.merges:
+        _warn_of_versions(table, request, options)
     return table
 
 
@@ -131,8 +132,8 @@ def _report(
 
 def _warn_of_versions(table: Table, request: Request, options: TableFile | None) -> None:
     rows, groups, others = _telling(table, request)
-    meant = (options and options.sum_over) or ()
-    meant = {fold(header) for header in ([meant] if isinstance(meant, str) else meant)}
+    given = (options and options.sum_over) or ()
+    meant = {fold(header) for header in ([given] if isinstance(given, str) else given)}
     others = {header: column for header, column in others.items() if fold(header) not in meant}
     amounts = _amounts(table, request, rows) if others else []
     if not others or not (found := find_versions(others, groups, amounts[0] if amounts else None)):

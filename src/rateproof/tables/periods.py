@@ -79,6 +79,13 @@ class Periods:
         return (self.times - self.times.min()) / (gaps.min() if gaps.size else 1)
 
     @property
+    def per_year(self) -> float:
+        """How many of the unit make a year. Mere numbers are taken for years."""
+        return {"half": 2, "quarter": 4, "month": 12, "week": 365.25 / 7, "day": 365.25}.get(
+            self.unit, 1
+        )
+
+    @property
     def is_calendar(self) -> bool:
         return self.unit not in ("number", "text")
 

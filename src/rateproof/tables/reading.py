@@ -56,13 +56,15 @@ def read_table(
     columns: Mapping[str, str] | None = None,
     *,
     adding: Sequence[str] = (),
+    merges: bool = True,
 ) -> Table:
     """Read the `wanted` columns; `columns` maps their names to the user's headers.
 
     `adding` names the amounts that the caller adds up over rows, the exposure first. The rows are
-    then searched for anything that would count twice.
+    then searched for anything that would count twice. A caller that refuses rows with the same
+    labels says so by `merges`.
     """
-    return read_request(source, Request(wanted, columns, adding))
+    return read_request(source, Request(wanted, columns, adding, merges=merges))
 
 
 def read_request(source: TableLike, request: Request) -> Table:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,10 +88,12 @@ class _Beside:
         self.shared = shared = (own_rows > 0) & (part_rows > 0)
         self.own_rows, self.part_rows = own_rows[shared], part_rows[shared]
         shape = (len(amounts), int(shared.sum()))
-        self.own = np.reshape([np.bincount(groups, a * own)[shared] for a in amounts], shape)
-        self.parts = np.reshape([np.bincount(groups, a * parts)[shared] for a in amounts], shape)
+        self.own: Any = np.reshape([np.bincount(groups, a * own)[shared] for a in amounts], shape)
+        self.parts: Any = np.reshape(
+            [np.bincount(groups, a * parts)[shared] for a in amounts], shape
+        )
         each = pd.DataFrame(
-            {at: values[parts] for at, values in enumerate(amounts)} or {0: 1.0 * parts[parts]}
+            {at: values[parts] for at, values in enumerate(amounts)} or {0: np.ones(parts.sum())}
         )
         by_group = each.groupby([groups[parts], codes[parts]]).sum().groupby(level=0)
         self.largest = by_group.max().reindex(np.flatnonzero(shared)).to_numpy().T

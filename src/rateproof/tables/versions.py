@@ -93,7 +93,11 @@ def _is_time(header: str, column: Coded) -> bool:
         return True
     periods = read_periods(labels)
     # Codes and amounts can look like years, but do not follow each other as years do.
-    return periods.is_calendar and (periods.unit != "year" or np.ptp(periods.times) <= len(labels))
+    return (
+        bool(np.ptp(periods.times) <= len(labels))
+        if periods.unit == "year"
+        else periods.is_calendar
+    )
 
 
 def _names_members(header: str, column: Coded, groups: Codes) -> bool:

@@ -15,8 +15,10 @@ from rateproof.common.errors import (
     require_whole,
     warn,
 )
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.tables import TableLike
+from rateproof.tariffs import words
 from rateproof.tariffs.forecasting import forecast_portfolio
 from rateproof.tariffs.portfolio import Portfolio, read_portfolio
 from rateproof.tariffs.settings import Settings, choose_settings
@@ -29,6 +31,9 @@ _MODELS = (("lognormal", "pooled"), ("uniform", "pooled"), ("uniform", "hierarch
 class Sensitivity(Result):
     """One row for each `variant`, tariff and year. `change` is relative to the base forecast."""
 
+    def presentation(self) -> Presentation:
+        return words.of_sensitivity(self)
+
     def plot(self) -> Any:
         """Draw each variant's changes, and return the axes."""
         from rateproof.tariffs import plots
@@ -39,6 +44,9 @@ class Sensitivity(Result):
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Result):
     """One row for each claim held out, beside its forecast and that of a separate regression."""
+
+    def presentation(self) -> Presentation:
+        return words.of_backtest(self)
 
     def plot(self) -> Any:
         """Draw the claims held out against their intervals, and return the axes."""

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.tables import TableLike
+from rateproof.tariffs import words
 from rateproof.tariffs.bayes import BayesFit
 from rateproof.tariffs.fits import Fit
 from rateproof.tariffs.portfolio import Portfolio, read_portfolio
@@ -43,6 +45,9 @@ class Forecast(Result):
         `tariff` is None for a parameter that all tariffs share.
         """
         return self._fit.parameters(self.summary["coverage"])
+
+    def presentation(self) -> Presentation:
+        return words.of_forecast(self)
 
     def plot(self, tariffs: Sequence[object] | None = None) -> Any:
         """Draw the line, band, observations and forecasts of `tariffs`, or of the first twelve."""

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rateproof.common.errors import InputError, require_number, require_whole, warn
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.tables import Column, TableLike, read_table
+from rateproof.tariffs import words
 from rateproof.tariffs.ages import AGE_COLUMNS, age_factors
 from rateproof.tariffs.bootstrap import bootstrap_tariff, fit_correlation, fit_volatility
 from rateproof.tariffs.portfolio import read_years
@@ -47,6 +49,9 @@ class Calibration(Result):
 
     correlations: pd.DataFrame
     outliers: pd.DataFrame
+
+    def presentation(self) -> Presentation:
+        return words.of_calibration(self)
 
     def plot(self) -> Any:
         """Draw the standard deviations and correlations with their fits, and return the axes."""

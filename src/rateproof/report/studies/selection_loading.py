@@ -16,8 +16,8 @@ def studies() -> Iterator[Study]:
         "not ask, and carriers buy twice as much cover as the others. The others then pay their "
         "own cost, a solidarity part that spreads the carriers' extra cost over everyone, and a "
         "selection part for the extra cover.\n\n"
-        "The right panel is Figure 1 of de Jong and Ferris (2006). Selection weighs most when high "
-        "risks are few and buy many times as much.",
+        "The right panel shows the cause: the carriers are a fifth of the people, but hold a "
+        "third of the cover.",
         loading(pd.DataFrame(pool).assign(demand=[100, 200])),
     )
     yield Study(
