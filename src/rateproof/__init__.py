@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rateproof.api.verification import show, verify
     from rateproof.common.errors import InputError, RateproofWarning
     from rateproof.common.results import Result
+    from rateproof.common.runs import recording
     from rateproof.equalisation import equalise
     from rateproof.report import write_report
     from rateproof.tables import TableFile
@@ -34,6 +35,7 @@ _HOMES = {
     "equalise": "equalisation",
     "export": "api.exporting",
     "load_sample": "tables.samples",
+    "recording": "common.runs",
     "show": "api.verification",
     "verify": "api.verification",
     "write_report": "report",
@@ -53,6 +55,7 @@ __all__ = [
     "feedback",
     "load_sample",
     "proof",
+    "recording",
     "schemes",
     "selection",
     "show",

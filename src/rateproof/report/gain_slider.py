@@ -15,7 +15,7 @@ from rateproof.feedback.roots import all_roots
 from rateproof.feedback.rule_plots import claims_response
 from rateproof.feedback.rules import Rule, Scheme, growth_factor
 from rateproof.feedback.stability import is_stable
-from rateproof.report.page import render
+from rateproof.report.templating import render
 
 _FACTORS = [step / 20 for step in range(81)]
 _PULSE = np.eye(30)[0]

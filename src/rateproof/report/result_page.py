@@ -10,7 +10,7 @@ from rateproof.common.progress import track
 from rateproof.common.results import Result
 from rateproof.common.runs import Run
 from rateproof.proof.derivations.records import Record
-from rateproof.report.page import picture, render
+from rateproof.report.templating import picture, render
 
 #: A page shows this many rows. More make a browser slow, and belong in a workbook.
 MAX_ROWS = 2_000

@@ -93,7 +93,8 @@ def read_portfolio(
         load_sample("tariffs_simulated") if data is None else data,
         _COLUMNS,
         columns,
-        adding=("insured",), merges=False,
+        adding=("insured",),
+        merges=False,
     )
     factors = age_factors(table, profile)
     name = _claims_column(table, by_age=factors is not None)
