@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parent / "cases"
-CASES = json.loads((FOLDER / "cases.json").read_text())[:-1]
+CASES = json.loads((FOLDER / "cases.json").read_text())
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
