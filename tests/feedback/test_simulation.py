@@ -213,3 +213,18 @@ def test_a_list_is_fund_gains_and_other_types_get_a_message():
     ):
         with pytest.raises(InputError):
             call()
+
+
+@pytest.mark.parametrize("years", [["2,021", "2,022"], ["2.021", "2.022"], ["2021,00", "2022,00"]])
+def test_years_that_a_spreadsheet_has_formatted(years):
+    rows = simulate(history([1, 1], period=years), outlook=Outlook(expected=1)).table
+    assert rows["period"].tolist() == [2021, 2022]
+
+
+def test_a_column_of_interest_that_holds_no_rates():
+    plain = simulate(history([90, 120]), outlook=TAYLOR).table
+    assert simulate(history([90, 120], interest=np.nan), outlook=TAYLOR).table.equals(plain)
+    with pytest.warns(RateproofWarning, match="no rates"):
+        assert simulate(history([90, 120], interest=[25, 31]), outlook=TAYLOR).table.equals(plain)
+    with pytest.raises(InputError, match="a rate such as"):
+        simulate(history([90, 120], interest=[0.05, np.nan]), outlook=TAYLOR)

@@ -172,6 +172,8 @@ def _source(equations: str | None, example: str | None) -> str:
         text = schemes.example(example or "dufresne")
         say(f"No equations given; running the built-in example:\n\n{text}")
         return text
+    if equations.startswith("--"):
+        raise InputError(f"There is no option {equations}; --help lists the options.")
     if example:
         raise InputError("Give --example or your own equations, not both.")
     if equations != "-":

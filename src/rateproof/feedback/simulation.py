@@ -11,6 +11,7 @@ from rateproof.common.errors import InputError, warn
 from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.feedback import answers
+from rateproof.feedback.histories import COLUMNS, has_rates, in_order
 from rateproof.feedback.learning import Adaptive, Floats
 from rateproof.feedback.outlooks import (
     MAX_PERIODS,
@@ -25,15 +26,6 @@ from rateproof.feedback.rules import RuleLike, Scheme, as_rule, as_scheme
 from rateproof.tables import Column, Table, TableLike, read_table
 from rateproof.tables.periods import Periods, read_periods
 from rateproof.tables.samples import load_sample
-
-_COLUMNS = (
-    Column("period", "label"),
-    Column("claims"),
-    Column("expected", optional=True),
-    Column("target", optional=True),
-    Column("interest", optional=True),
-)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
@@ -85,13 +77,17 @@ def simulate(
     rule, scheme, outlook = as_rule(rule), as_scheme(scheme), as_outlook(outlook)
     if data is None:
         data, outlook = load_sample("taylor_tables").query("table == 1"), or_taylors(outlook)
-    table = read_table(data, _COLUMNS, columns)
-    history = _in_order(table)
+    table = read_table(data, COLUMNS, columns)
+    history = in_order(table)
     if scheme.autocorrelation or scheme.interest_sd:
         warn("A history has its own claims and interest; only --paths draws them at random.")
         scheme = replace(scheme, autocorrelation=0, interest_sd=0)
-    if "interest" in table:
-        scheme = replace(scheme, interest=_mean_interest(table))
+    if has_rates(table):
+        if scheme.interest != Scheme().interest:
+            warn("The table's 'interest' column is used, not --interest.")
+        scheme = replace(scheme, interest=float(f"{table.numbers('interest').mean():.15g}"))
+    else:
+        history = history.drop(columns="interest", errors="ignore")
     plan = make_plan(history, len(history), outlook, adaptive, max_rise, max_fall, min_premium)
     claims = history["claims"].to_numpy()
     if adaptive and "expected" in table:
@@ -129,15 +125,6 @@ def simulate(
     return Simulation(rows, summary)
 
 
-def _mean_interest(table: Table) -> float:
-    rates = table.numbers("interest")
-    mend = "it must be a rate: write 5% as 0.05"
-    table.require("interest", (rates > -1) & (rates <= 10), mend)
-    if np.median(rates) > 0.5:
-        warn(f"The column of interest is read as rates near {np.median(rates):.0%}; 5% is 0.05.")
-    return float(f"{rates.mean():.15g}")
-
-
 def _warn_of_premiums(rows: pd.DataFrame, wanted: Floats, plan: Plan) -> None:
     def when(happens: "pd.Series[bool]") -> str:
         return (
@@ -163,34 +150,3 @@ def _warn_of_premiums(rows: pd.DataFrame, wanted: Floats, plan: Plan) -> None:
         )
 
 
-def _in_order(table: Table) -> pd.DataFrame:
-    if len(table) > MAX_PERIODS:
-        raise InputError(
-            f"{table.source} has {len(table):,} periods; the limit is {MAX_PERIODS:,}."
-        )
-    labels = table.frame["period"]
-    periods = read_periods(labels)
-    if periods.doubt:
-        warn(periods.doubt)
-    order, times, frame = periods.order, periods.times, table.frame
-    is_whole = (pd.to_numeric(labels.astype(str), errors="coerce") == times.round()).all()
-    steps = np.diff(times[order]) / _step(periods)
-    for before in np.flatnonzero(~np.isclose(steps, 1, rtol=0.1))[:1]:
-        earlier, later = labels.iloc[order[before]], labels.iloc[order[before + 1]]
-        missing = f"period {times[order[before]] + 1:.0f}" if is_whole else "those between"
-        problem = (
-            f"there is a gap: period {later} follows {earlier}. Add {missing}."
-            if steps[before]
-            else f"period {later} appears twice. Give each period one row."
-        )
-        raise table.error(order[before + 1], "period", problem)
-    if is_whole:
-        frame = frame.assign(period=times.astype(np.int64))
-    return frame.iloc[order]
-
-
-def _step(periods: Periods) -> float:
-    """Dates may stand for weeks, quarters or years, and decimals for parts of a year."""
-    shortest = np.diff(np.unique(periods.times)).min(initial=np.inf)
-    is_stride = {"month": shortest in (3, 6, 12), "day": True, "number": shortest < 1}
-    return shortest if is_stride.get(periods.unit) and np.isfinite(shortest) else 1

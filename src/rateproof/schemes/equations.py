@@ -79,6 +79,13 @@ class Typed:
             warn(f"{option} is not used by the equations.")
         return typed
 
+    def __str__(self) -> str:
+        lines = (each.tree.place.text for each in statements_of(self.text, self.file))
+        typed = "; ".join(" ".join(line.split()).rstrip(";") for line in dict.fromkeys(lines))
+        given = [f"{name} = {value}" for name, value in self.values]
+        given += [f"a standard deviation of {value} for {name}" for name, value in self.noise]
+        return typed + f"; then set to {', '.join(given)}" * bool(given)
+
     def read(self, *free: str) -> Equations:
         return _read(self, (*self.unset, *free))
 

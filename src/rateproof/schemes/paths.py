@@ -51,6 +51,7 @@ class _Step(NamedTuple):
 class Paths(Result):
     """One row for each variable and period."""
 
+    _typed: Typed
     _levels: tuple[_Level, ...]
 
     def presentation(self) -> Presentation:
@@ -68,7 +69,7 @@ class Paths(Result):
         ]
         shares = formats(percent="crossing_probability crossing_standard_error")
         shares |= dict.fromkeys(map(str, self._levels), "percent")
-        return Presentation("Random paths of a scheme", [*chances, *ends], shares)
+        return Presentation("Random paths of a scheme", [*chances, *ends, f"The scheme is {self._typed}."], shares)
 
     def plot(self) -> Any:
         """Draw a fan chart of each variable."""
@@ -116,7 +117,8 @@ def simulate(
     >>> round(run.summary["crossing_probability"]["F < 0"], 1)
     0.7
     """
-    scheme = Typed.of(equations, values, noise).read()
+    typed = Typed.of(equations, values, noise)
+    scheme = typed.read()
     scheme.require_values("paths")
     paths = require_whole("The number of paths", paths, at_least=1, at_most=MAX_PATHS)
     periods = require_whole("The number of periods", periods, at_least=1, at_most=MAX_PERIODS)
@@ -161,7 +163,7 @@ def simulate(
             level: (chance * (1 - chance) / paths) ** 0.5 for level, chance in chances.items()
         }
         summary |= {"crossing_probability": chances, "crossing_standard_error": errors}
-    return Paths(table, summary, levels)
+    return Paths(table, summary, typed, levels)
 
 
 def _run(

@@ -24,13 +24,14 @@ def draw_roots(
         values, moving = locus
         shades = np.repeat(values, moving.shape[1])
         dots = axes.scatter(moving.real.ravel(), moving.imag.ravel(), 4, shades, linewidths=0)
-        axes.figure.colorbar(dots, ax=axes, label=plain(name), shrink=0.85)
+        axes.figure.colorbar(dots, ax=axes, label=plain(name))
     reach = 1.3
     if roots is not None:
         axes.plot(roots.real, roots.imag, "x", color=COLOURS[1], mew=2, label="As set")
         reach = max(reach, 1.15 * np.abs(roots).max(initial=0))
         axes.legend(fontsize="small", loc="lower left")
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    axes.set_aspect("equal", anchor="E")
     axes.set(xlabel="Real", ylabel="Imaginary", title="Roots" if locus is None else "Root locus")
 
 
