@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rateproof.common.errors import InputError, warn
+from rateproof.common.errors import warn
 from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result
 from rateproof.feedback import answers
 from rateproof.feedback.histories import COLUMNS, has_rates, in_order
 from rateproof.feedback.learning import Adaptive, Floats
 from rateproof.feedback.outlooks import (
-    MAX_PERIODS,
     Outlook,
     as_outlook,
     assumed,
@@ -23,9 +22,9 @@ from rateproof.feedback.outlooks import (
 )
 from rateproof.feedback.recursion import LEAST_MEASURE, Plan, run
 from rateproof.feedback.rules import RuleLike, Scheme, as_rule, as_scheme
-from rateproof.tables import Column, Table, TableLike, read_table
-from rateproof.tables.periods import Periods, read_periods
+from rateproof.tables import TableLike, read_table
 from rateproof.tables.samples import load_sample
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
@@ -148,5 +147,3 @@ def _warn_of_premiums(rows: pd.DataFrame, wanted: Floats, plan: Plan) -> None:
         warn(
             f"The fund is in debt while --max-rise holds the premium down, as it does {when(held)}."
         )
-
-

@@ -57,7 +57,11 @@ class Study(Result):
 
     def presentation(self) -> Presentation:
         answer = wording.answer(self.summary, self.table.to_dict("records"))
-        return Presentation("Study of a scheme", [*answer, f"The scheme is {self._typed}."], formulas=[self.derivation])
+        return Presentation(
+            "Study of a scheme",
+            [*answer, f"The scheme is {self._typed}."],
+            formulas=[self.derivation],
+        )
 
     def plot(self) -> Any:
         """Draw the roots or their locus, step responses, and any variances, frontier and map."""

@@ -69,7 +69,9 @@ class Paths(Result):
         ]
         shares = formats(percent="crossing_probability crossing_standard_error")
         shares |= dict.fromkeys(map(str, self._levels), "percent")
-        return Presentation("Random paths of a scheme", [*chances, *ends, f"The scheme is {self._typed}."], shares)
+        return Presentation(
+            "Random paths of a scheme", [*chances, *ends, f"The scheme is {self._typed}."], shares
+        )
 
     def plot(self) -> Any:
         """Draw a fan chart of each variable."""

@@ -78,8 +78,8 @@ class _Writer:
         for place, (name, equation) in enumerate(equations.by_variable.items()):
             typed = sp.Eq(Entry(name, 0).symbol, equation.formula, evaluate=False)
             d.note("" if place else "The equations are", typed)
-        for name, value in equations.values.items():
-            d.note("With", sp.Eq(name, value, evaluate=False))
+        for place, (name, value) in enumerate(equations.values.items()):
+            d.note("" if place else "The parameters are", sp.Eq(name, value, evaluate=False))
         kind = "normal" if assumes_normality(self.whole) else "of any distribution"
         for name, spread in equations.noise.items():
             d.note(f"The noise {name} is independent and {kind}, with mean 0 and deviation", spread)
@@ -120,7 +120,9 @@ class _Writer:
     def _sum(self, weights: Mapping[Any, Ratio], values: Mapping[Any, Any]) -> sp.Expr:
         """Left as written, so that the arithmetic is the prover's."""
         pairs = ((self.formula(weight), values[key]) for key, weight in weights.items())
-        terms = (sp.Mul(*(x for x in pair if x != 1), evaluate=False) for pair in pairs)
+        terms = (
+            sp.Mul(*(x for x in pair if x != 1), evaluate=False) for pair in pairs if 0 not in pair
+        )
         return sp.Add(*terms, evaluate=False)
 
     def _formulas(self, ratios: Mapping[Any, Ratio] | None) -> dict[Any, sp.Expr]:

@@ -9,9 +9,10 @@ import pandas as pd
 
 from rateproof.common.errors import InputError, warn
 from rateproof.schemes import proofs, wording
+from rateproof.schemes.ranges import Range
 from rateproof.schemes.ratios import Ratio
 from rateproof.schemes.solutions import Solution, as_float
-from rateproof.schemes.tuning import Range, Tuning
+from rateproof.schemes.tuning import Tuning
 
 
 def rows(solution: Solution) -> pd.DataFrame:

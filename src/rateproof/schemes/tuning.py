@@ -12,7 +12,6 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 import flint
 import numpy as np
@@ -22,23 +21,13 @@ from rateproof.common.errors import InputError, warn
 from rateproof.schemes.linear import Linear
 from rateproof.schemes.parameters import symbol
 from rateproof.schemes.parts import seen_by
+from rateproof.schemes.ranges import Edge, Range, between, just_inside, real_roots, scan
 from rateproof.schemes.ratios import Point, Polynomial, Ratio
 from rateproof.schemes.settling import is_mean_square_stable, is_stable
 from rateproof.schemes.solutions import Solution
 
 _Test = Callable[[Point], bool | None]
 _SCANNED = 300
-_SHORT = 10**12  # beyond this, the square root of an exact edge is slow to simplify
-
-
-class Edge(NamedTuple):
-    """An end of a range. It is `exact` where it is rational or a quadratic's root."""
-
-    value: float
-    exact: sp.Expr | None = None
-
-
-Range = tuple[Edge, Edge]
 
 
 class Tuning:
@@ -125,7 +114,7 @@ class Tuning:
         candidates: list[tuple[float, float | None]] = []
         for low, high in ((low.value, high.value) for low, high in ranges):
             candidates += [(x, None) for x in self._stationary(target, low, high)]
-            for end, inside in zip((low, high), _just_inside(low, high), strict=True):
+            for end, inside in zip((low, high), just_inside(low, high), strict=True):
                 is_open = any(math.isclose(end, x, rel_tol=1e-10, abs_tol=1e-14) for x in open_ends)
                 candidates.append((inside, end if is_open else None))
         sizes = [abs(self.at(target, value)) for value, _ in candidates]
@@ -168,7 +157,7 @@ class Tuning:
             return [edge.value for edge in self._roots([slope]) if low < edge.value < high]
         from scipy.optimize import minimize_scalar
 
-        ends = _just_inside(low, high)
+        ends = just_inside(low, high)
         grid = np.unique([*np.linspace(*ends, 50), *np.clip(self.scanned, *ends)])
         least = int(np.nanargmin([abs(self.at(target, value)) for value in grid]))
         if least in (0, len(grid) - 1):
@@ -214,7 +203,7 @@ class Tuning:
                 terms = [flint.fmpq(0)] * (factor.degrees()[place] + 1)
                 for powers, weight in factor.terms():
                     terms[powers[place]] = weight
-                for edge in _real_roots(flint.fmpq_poly(terms).numer(), is_rational):
+                for edge in real_roots(flint.fmpq_poly(terms).numer(), is_rational):
                     found[edge.value] = edge
         edges = [found[value] for value in sorted(found) if math.isfinite(value)]
         # Constants cut at 40 digits can part one root into two that floats hardly tell apart.
@@ -234,12 +223,12 @@ class Tuning:
                 return False
 
         if not self.is_exact:
-            return _scan(holds, self.scanned)
+            return scan(holds, self.scanned)
         is_free = self._symbol in self._field.generators
         edges = [Edge(-math.inf), *(self._roots(polynomials()) if is_free else []), Edge(math.inf)]
         ranges: list[Range] = []
         for low, high in pairwise(edges):
-            if holds(_between(low.value, high.value)):
+            if holds(between(low.value, high.value)):
                 # Not every root of those polynomials is an edge.
                 at = low.exact if isinstance(low.exact, sp.Rational) else low.value
                 is_joined = ranges and ranges[-1][1] == low and holds(at)
@@ -252,50 +241,3 @@ class Tuning:
     def _require(self, purpose: str, *ratios: Ratio) -> None:
         others = self._field.names_in(*ratios) - {self.name}
         self.solution.equations.require_values(purpose, others)
-
-
-def _real_roots(polynomial: flint.fmpz_poly, is_rational: bool) -> list[Edge]:
-    """Of an irreducible polynomial; with their exact forms where those are short."""
-    terms = [int(term) for term in polynomial.coeffs()]
-    if len(terms) == 2:
-        root = sp.Rational(-terms[0], terms[1])
-        return [Edge(float(root), root if is_rational else None)]
-    with flint.ctx.workprec(100):
-        roots: list[Any] = polynomial.complex_roots()
-        values = sorted(float(root.real) for root, _ in roots if root.imag.is_zero())
-    if len(terms) == 3 and values and is_rational and max(map(abs, terms)) < _SHORT:
-        middle = sp.Rational(-terms[1], 2 * terms[2])
-        half = sp.sqrt(middle**2 - sp.Rational(terms[0], terms[2]))
-        return [Edge(values[0], middle - half), Edge(values[1], middle + half)]
-    return list(map(Edge, values))
-
-
-def _between(low: float, high: float) -> float:
-    """A value with few digits, well inside a stretch."""
-    if math.isinf(low) or math.isinf(high):
-        end, step = (high, -1) if math.isinf(low) else (low, 1)
-        return 0.0 if math.isinf(end) else float(round(end + 2 * step * max(1, abs(end))))
-    return round((low + high) / 2, 1 - math.floor(math.log10(high - low)))
-
-
-def _just_inside(low: float, high: float) -> tuple[float, float]:
-    low, high = max(low, -1e15), min(high, 1e15)
-    return low + 1e-13 * (abs(low) or 1), high - 1e-13 * (abs(high) or 1)
-
-
-def _scan(holds: Callable[[float], bool], grid: np.ndarray) -> list[Range]:
-    def edge(inside: float, outside: float) -> Edge:
-        for _ in range(55):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-        return Edge(round(inside, 15))
-
-    values = grid.tolist()
-    changes = np.flatnonzero(np.diff([False, *map(holds, values), False]))
-    return [
-        (
-            edge(values[first], values[first - 1]) if first else Edge(values[0]),
-            edge(values[after - 1], values[after]) if after < len(values) else Edge(values[-1]),
-        )
-        for first, after in changes.reshape(-1, 2)
-    ]

@@ -9,9 +9,9 @@ import sympy as sp
 
 from rateproof.common.results import readable
 from rateproof.proof.language.printing import typed_text
+from rateproof.schemes.ranges import Edge, Range
 from rateproof.schemes.ratios import Field, Ratio
 from rateproof.schemes.solutions import Solution
-from rateproof.schemes.tuning import Edge, Range
 
 _LONGEST_EDGE = 30
 
