@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, schemes, selection, tariffs
     from rateproof.api.checking import check
     from rateproof.api.exporting import export
+    from rateproof.api.lambdifying import lambdify
     from rateproof.api.testing import as_tests
     from rateproof.api.verification import show, verify
     from rateproof.common.errors import InputError, RateproofWarning
@@ -34,6 +35,7 @@ _HOMES = {
     "check": "api.checking",
     "equalise": "equalisation",
     "export": "api.exporting",
+    "lambdify": "api.lambdifying",
     "load_sample": "tables.samples",
     "recording": "common.runs",
     "show": "api.verification",
@@ -53,6 +55,7 @@ __all__ = [
     "experience",
     "export",
     "feedback",
+    "lambdify",
     "load_sample",
     "proof",
     "recording",

@@ -11,14 +11,16 @@ import openpyxl
 import pytest
 import sympy as sp
 
-from rateproof.codegen import c, excel, r
-from rateproof.codegen.examples import as_instance, example_arguments, example_sizes
+from rateproof.codegen import c, excel, numba, r
+from rateproof.codegen.examples import as_values, example_arguments, example_sizes
 from rateproof.codegen.excel.blocks import blocks_of
 from rateproof.codegen.excel.formulas import Formulas
 from rateproof.codegen.lowering import lower
 from rateproof.codegen.numpy import module_source, to_function
+from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.program import Program
-from rateproof.proof.evaluator import arithmetic
+from rateproof.codegen.python import function_names
+from rateproof.proof.derivations.closed_forms import free_names
 
 
 @dataclass
@@ -37,19 +39,23 @@ class Case:
         return [(*(span.length.at(self.sizes) for span in o.spans), *o.shape) for o in outputs]
 
     def exact(self):
-        """Every entry of every result, row by row, from the evaluator's 120 digits."""
-        instance = as_instance(self.program, self.sizes, self.arguments)
+        """Every entry of every result, row by row, from the formula as written, in 400 digits."""
+        point = Point(as_values(self.program, self.sizes, self.arguments), self.form.equations)
         whole = self.form.expression
         values = []
         results = whole if isinstance(whole, sp.Tuple) else [whole]
         for result, output in zip(results, self.program.outputs, strict=True):
-            free = {str(symbol): symbol for symbol in result.free_symbols}
+            free = free_names(result)
             ends = [(s.first.at(self.sizes), s.last.at(self.sizes) + 1) for s in output.spans]
             for position in product(*(range(*pair) for pair in ends)):
-                named = zip(output.indices, position, strict=True)
-                instance.bound = {free[name]: arithmetic.Fraction(k) for name, k in named}
-                values += map(instance.value, result if output.shape else [result])
-        return [float(arithmetic.enclose(value).mid) for value in values]
+                bound = tuple(zip(map(free.get, output.indices), position, strict=True))
+                with precision(1400):
+                    values += (
+                        point.value(e, bound) for e in (result if output.shape else [result])
+                    )
+        return [
+            0.0 if value.is_finite() and value.contains(0) else float(value) for value in values
+        ]
 
 
 def cases_of(forms, **given):
@@ -98,8 +104,15 @@ def in_memory(cases, folder):
 def in_numpy(cases, folder):
     namespace = {}
     exec(module_source([case.form for case in cases], "Test", portable=True), namespace)
-    functions = [f for name, f in namespace.items() if getattr(f, "__globals__", 0) is namespace]
-    return [flat(f(*case.arguments.values())) for f, case in zip(functions, cases, strict=False)]
+    names = function_names([case.form for case in cases])
+    return [flat(namespace[names[case.form.name]](*case.arguments.values())) for case in cases]
+
+
+def in_numba(cases, folder):
+    namespace = {}
+    exec(numba.module_source([case.form for case in cases], "Test"), namespace)
+    names = function_names([case.form for case in cases])
+    return [flat(namespace[names[case.form.name]](*case.arguments.values())) for case in cases]
 
 
 def numbers(values):
@@ -175,7 +188,7 @@ def in_excel(cases, folder):
     sizes = {name: size for case in cases for name, size in case.sizes.items()}
     (folder / "forms.xlsx").write_bytes(excel.workbook([c.form for c in cases], "Test", sizes))
     book = openpyxl.load_workbook(folder / "forms.xlsx")
-    blocks = [blocks_of(Formulas(case.program, 120)) for case in cases]
+    blocks = [blocks_of(Formulas(lower(case.form, excel.DIALECT), 120)) for case in cases]
     for case, sheet, own in zip(cases, book, blocks, strict=True):
         for block, values in zip(own, case.arguments.values(), strict=False):
             places = cells(book, sheet, block.name).flat

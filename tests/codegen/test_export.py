@@ -109,7 +109,7 @@ def workbook(definition, *, data_only=False, **sizes):
 
 def test_a_workbook_has_labelled_inputs_and_live_formulas():
     rows = {row[0]: row[1] for row in workbook("f(x, y) = exp(-x^2) + y/2").active.values}
-    assert rows["f"] == "=EXP(-(x^2))+y/2"
+    assert rows["f"] == "=IF(COUNT(x,y)=2,EXP(-(x^2))+y/2,NA())"
     assert isinstance(rows["x"], float)
     assert "Verdict: NOT PROVED. It is a definition, as typed." in rows
 

@@ -164,7 +164,7 @@ def test_a_derivative_of_a_sum_is_taken():
         (sp.besselj(0, x), "besselj is not supported"),
         (sp.I * x, "I is no finite real number"),
         (sp.Sum(x**i, (i, 1, sp.oo)), "limit or subscript oo"),
-        (sp.Sum(a[i**2], (i, 1, n)), r"subscript i\*\*2"),
+        (sp.Sum(a[i], (i, 1, n**2)), r"subscript n\*\*2"),
         (sp.Sum(a[i], (i, 1, n)) + sp.Sum(a[i], (i, 1, j)), "a runs to both"),
         (sp.Sum(a[i], (i, 5, 2)), "runs backwards"),
         (x * 10**400, "beyond the range"),
@@ -175,11 +175,12 @@ def test_what_cannot_be_written_is_refused_by_name(expression, words):
         to_function(ClosedForm("f", expression, {"x": x, "a": a}))
 
 
-def test_an_export_needs_nothing_but_numpy_and_is_clean(tmp_path):
+def test_an_export_needs_nothing_but_numpy_and_is_clean(tmp_path, monkeypatch):
     path = tmp_path / "exported.py"
     source = export("f(x, s) = Sum(erf(x[i]/s), (i, 1, n))", path=path)
     imported = {line.split()[1].split(".")[0] for line in source.splitlines() if "import " in line}
-    assert imported - sys.stdlib_module_names == {"numpy"}
+    assert imported - sys.stdlib_module_names == {"numpy", "scipy"}
+    monkeypatch.setitem(sys.modules, "scipy", None)
     namespace = {}
     exec(source, namespace)
     assert namespace["f"]([1, 2], 2) == pytest.approx(math.erf(0.5) + math.erf(1), rel=1e-15)

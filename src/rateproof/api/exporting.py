@@ -1,27 +1,29 @@
-"""`export`: closed forms and derivations as NumPy, C, R, Excel or LaTeX."""
+"""`export`: closed forms and derivations as NumPy, Numba, C, R, Excel or LaTeX."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
-from rateproof.api.catalogue import TOPICS, Target, find, mathematics
-from rateproof.codegen import c, excel, latex, numpy, r
-from rateproof.common.errors import InputError, require_choice, require_number, require_whole, warn
-from rateproof.common.progress import track
+from rateproof.api.catalogue import Target
+from rateproof.api.forms import (
+    Source,
+    closed_forms,
+    is_given,
+    measured,
+    records_of,
+    warn_of_unproved,
+)
+from rateproof.codegen import c, excel, latex, numba, numpy, r
+from rateproof.common.errors import InputError, require_choice, require_whole
 from rateproof.proof.derivations.closed_forms import ClosedForm
-from rateproof.proof.derivations.derivation import Recipe
-from rateproof.proof.derivations.loader import run
-from rateproof.proof.derivations.records import Record
 from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT
-from rateproof.proof.text import parse_definition
 from rateproof.tables.writing import replacing
 
-TextTarget = Literal["numpy", "c", "r", "latex"]
-Source = Target | Recipe | Record
+TextTarget = Literal["numpy", "numba", "c", "r", "latex"]
 
+_CODE: dict[str, Any] = {"numpy": numpy, "numba": numba, "c": c, "r": r, "excel": excel}
 SUFFIXES = {".py": "numpy", ".c": "c", ".r": "r", ".xlsx": "excel", ".tex": "latex"}
 _HEADER = "Written by rateproof export. Each formula states its source and whether it is proved."
 
@@ -32,6 +34,15 @@ class Exported:
     forms: Sequence[ClosedForm]
 
 
+@dataclass(frozen=True)
+class Book:
+    """The options that only a workbook has."""
+
+    sizes: Mapping[str, int]
+    examples: Mapping[str, Any]
+    policies: int | None
+
+
 @overload
 def export(
     what: Source,
@@ -39,6 +50,7 @@ def export(
     path: Target | None = ...,
     *,
     only: str | Sequence[str] = ...,
+    first: Mapping[Any, int] | None = ...,
     time_limit: float = ...,
 ) -> str: ...
 @overload
@@ -48,7 +60,10 @@ def export(
     path: Target | None = ...,
     *,
     only: str | Sequence[str] = ...,
+    first: Mapping[Any, int] | None = ...,
     sizes: Mapping[str, int] | None = ...,
+    examples: Mapping[str, Any] | None = ...,
+    policies: int | None = ...,
     time_limit: float = ...,
 ) -> bytes: ...
 def export(
@@ -57,7 +72,10 @@ def export(
     path: Target | None = None,
     *,
     only: str | Sequence[str] = (),
+    first: Mapping[Any, int] | None = None,
     sizes: Mapping[str, int] | None = None,
+    examples: Mapping[str, Any] | None = None,
+    policies: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> str | bytes:
     """Write closed forms as code, a workbook or a document.
@@ -66,16 +84,23 @@ def export(
     ----------
     what
         A definition such as ``"f(x, y) = x**(1/3) + y/2"``, an id, a topic, a `.py` file, which is
-        run as code, or a derivation.
+        run as code, or a derivation. Or SymPy objects: a pair ``(arguments, formula)``, a `Lambda`,
+        ``Eq(f(x, y), formula)``, or a formula, whose arguments are then in alphabetical order.
     to
-        ``"numpy"``, ``"c"``, ``"r"``, ``"excel"`` or ``"latex"``. Without it, the target that
-        `path` ends in, or else NumPy.
+        ``"numpy"``, ``"numba"``, ``"c"``, ``"r"``, ``"excel"`` or ``"latex"``. Without it, the
+        target that `path` ends in, or else NumPy.
     path
         A file to write.
     only
         The names of the closed forms wanted. LaTeX then shows these instead of whole derivations.
+    first
+        The first subscripts of tables, such as ``{"q": 20}``.
     sizes
         For Excel, the lengths of the arrays, such as ``{"n": 20}``.
+    examples
+        For Excel, the values that the inputs start with, such as ``{"i": 0.04}``.
+    policies
+        For Excel, a number of rows. Each scalar argument becomes a column, with a policy a row.
     time_limit
         Seconds after which a single claim of a derivation is ``undecided``.
 
@@ -90,20 +115,23 @@ def export(
     /* ...
     double f(double x, double n)
     {
-        return 3.0 / n - pow(x, 2.0);
+        return 3.0 / n - x * x;
     }
     <BLANKLINE>
     """
-    return write(what, to, path, only, sizes or {}, time_limit).content
+    return write(
+        what, to, path, only, first or {}, Book(sizes or {}, examples or {}, policies), time_limit
+    ).content
 
 
 def target_of(to: str | None, path: Target | None) -> str:
     implied = SUFFIXES.get(Path(path).suffix.lower()) if path is not None else None
     if to is None and path is not None and implied is None:
         raise InputError(f"Name a target, or end {path} in one of {', '.join(SUFFIXES)}.")
-    to = require_choice("The target", to or implied or "numpy", SUFFIXES.values())
-    if path is not None and implied != to and (implied or to == "excel"):
-        suffix = next(suffix for suffix, target in SUFFIXES.items() if target == to)
+    to = require_choice("The target", to or implied or "numpy", [*_CODE, "latex"])
+    language = "numpy" if to == "numba" else to
+    if path is not None and implied != language and (implied or to == "excel"):
+        suffix = next(suffix for suffix, target in SUFFIXES.items() if target == language)
         raise InputError(f"{path} is no name for a file of the target {to}. End it in {suffix}.")
     return to
 
@@ -113,43 +141,34 @@ def write(
     to: str | None,
     path: Target | None,
     only: str | Sequence[str],
-    sizes: Mapping[str, int],
+    first: Mapping[Any, int],
+    book: Book,
     time_limit: float,
 ) -> Exported:
     to = target_of(to, path)
-    if sizes and to != "excel":
+    if book.sizes and to != "excel":
         raise InputError(f"Sizes are for Excel only. The target {to} takes any size.")
-    sizes = {name: require_whole(f"The size {name}", n, at_least=1) for name, n in sizes.items()}
-    time_limit = require_number("The time limit", time_limit, above=0)
+    if (book.examples or book.policies is not None) and to != "excel":
+        raise InputError("Examples and rows of policies are for Excel only.")
     only = [only] if isinstance(only, str) else only
     _spare_the_source(what, path)
-    if _is_definition(what):
-        records, forms = [], [parse_definition(str(what))]
-    else:
-        recipes = _recipes(what, whole=to == "latex" and not only)
-        records = [what] if isinstance(what, Record) else [run(x, time_limit) for x in recipes]
+    if to == "latex" and not only and not is_given(what):
+        records = records_of(what, time_limit, whole=True)
         forms = [form for record in records for form in record.forms]
-    if to == "latex" and records and not only:
         content: str | bytes = latex.derivations_source(records, _HEADER)
+        warn_of_unproved(forms)
     else:
-        forms = _chosen(forms, only, what.id if isinstance(what, Recipe | Record) else str(what))
-        content = _content(forms, to, sizes)
-    if unproved := [form.name for form in forms if form.verdict not in ("proved", "defined")]:
-        warn(f"Not proved, as the export's header says: {', '.join(unproved)}.")
+        forms = closed_forms(what, only, first, time_limit)
+        forms = measured(forms, _CODE[to].DIALECT) if to in _CODE else forms
+        content = _content(forms, to, book)
     if path is not None:
         with replacing(path) as scratch:
             scratch.write_bytes(content.encode() if isinstance(content, str) else content)
     return Exported(content, forms)
 
 
-def _is_definition(what: Source) -> bool:
-    if not isinstance(what, str) or what.endswith(".py") or ".py:" in what:
-        return False
-    return not re.fullmatch(r"[\w.-]+", what)
-
-
 def _spare_the_source(what: Source, path: Target | None) -> None:
-    if path is None or isinstance(what, Recipe | Record) or _is_definition(what):
+    if path is None or not isinstance(what, str | os.PathLike) or is_given(what):
         return
     name = os.fspath(what)
     source = Path(name.rpartition(":")[0] if ".py:" in name else name)
@@ -157,29 +176,17 @@ def _spare_the_source(what: Source, path: Target | None) -> None:
         raise InputError(f"{path} is the derivation file. Choose another name for the output.")
 
 
-def _recipes(what: Source, *, whole: bool) -> Iterable[Recipe]:
-    if isinstance(what, Recipe | Record):
-        return [what] if isinstance(what, Recipe) else []
-    # Replaying a topic's printed figures takes time and gives no closed form.
-    recipes = mathematics(str(what)) if what in TOPICS and not whole else find([what])
-    return track(recipes, "Deriving")
-
-
-def _chosen(forms: list[ClosedForm], only: Sequence[str], what: str) -> list[ClosedForm]:
-    names = [form.name for form in forms]
-    if not forms:
-        raise InputError(
-            f"{what} has no closed form. A derivation offers one with d.generate(name, formula); "
-            "the target latex writes a whole derivation without."
-        )
-    if missing := [name for name in only if name not in names]:
-        raise InputError(f"{what} has no closed form {missing[0]}. It has {', '.join(names)}.")
-    return [form for form in forms if not only or form.name in only]
-
-
-def _content(forms: Sequence[ClosedForm], to: str, sizes: Mapping[str, int]) -> str | bytes:
+def _content(forms: Sequence[ClosedForm], to: str, book: Book) -> str | bytes:
     if to == "excel":
-        return excel.workbook(forms, _HEADER, sizes)
-    if to == "numpy":
-        return numpy.module_source(forms, _HEADER, portable=True)
+        sizes = {
+            name: require_whole(f"The size {name}", n, at_least=1) for name, n in book.sizes.items()
+        }
+        rows = (
+            None
+            if book.policies is None
+            else require_whole("The policies", book.policies, at_least=1)
+        )
+        return excel.workbook(forms, _HEADER, sizes, book.examples, rows)
+    if to in ("numpy", "numba"):
+        return _CODE[to].module_source(forms, _HEADER, portable=True)
     return {"c": c.source, "r": r.source, "latex": latex.forms_source}[to](forms, _HEADER)

@@ -1,16 +1,22 @@
 """Convert SymPy expressions to values in a graph, choosing stable and economical forms."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
+from typing import Literal
 
 import sympy as sp
 from sympy.codegen import cfunctions
-from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanAtom
 
+from rateproof.codegen.derivatives import defined_at_zero
 from rateproof.codegen.graph import Axis, Factor, Graph, Value
-from rateproof.codegen.layout import Layout, extremes, linear
-from rateproof.codegen.program import Affine, Span
+from rateproof.codegen.layout import Layout, extremes, is_affine, linear
+from rateproof.codegen.program import Affine, Program, Span, below
+from rateproof.codegen.stability import nodes, stable
+from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
+from rateproof.codegen.trees import cases, substituted
 from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.language.printing import formula_text
@@ -23,33 +29,60 @@ _FUNCTIONS = {
     sp.ceiling: "ceil",
     sp.gamma: "gamma",
     sp.loggamma: "lgamma",
-    sp.Not: "not",
     cfunctions.expm1: "expm1",
     cfunctions.log1p: "log1p",
+    nodes.Expm1: "expm1",
+    nodes.Log1p: "log1p",
+    nodes.Gamma: "gamma",
+    nodes.LogGamma: "lgamma",
 }
-_FOLDS = {sp.Min: "min", sp.Max: "max", sp.And: "and", sp.Or: "or"}
+_FOLDS = {sp.Min: "min", sp.Max: "max", nodes.Larger: "max"}
+_COMPARISONS = {nodes.Below: "<", nodes.Smaller: "<", nodes.AtMost: "<=", nodes.Same: "=="}
+_COMPARISONS |= {nodes.Whole: "=="}
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
+_NEVER_MISSING = ("number", "index", "size")
 _LARGEST_MULTIPLIED_POWER = 16
 
 #: The indices in force, each with its axis and the least and greatest value that it takes.
 Scope = Mapping[sp.Basic, tuple[Axis, tuple[sp.Expr, sp.Expr]]]
-_Part = tuple[sp.Expr, Scope]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a target is good at.
+
+    `powers` says how it computes x^3 and v^k fastest. `undefined` says what a comparison with an
+    undefined value gives: false, as in IEEE arithmetic; unknown, as in R; or an error, as in a
+    spreadsheet. With `calls`, the careful forms are functions of their own.
+    """
+
+    powers: Literal["called", "multiplied", "looped"] = "called"
+    undefined: Literal["false", "unknown", "error"] = "false"
+    calls: bool = True
+    rewrites: bool = True
 
 
 class Converter:
-    """Converts the parts of one closed form."""
+    """Converts the parts of one closed form as they stand, once `stable` has rewritten them."""
 
-    def __init__(self, form: ClosedForm, multiply_powers: bool) -> None:
+    def __init__(self, form: ClosedForm, dialect: Dialect) -> None:
         self.form = form
-        self.multiply_powers = multiply_powers
+        self.dialect = dialect
         self.layout = Layout(form)
         self.graph = Graph()
         self.known: dict[object, Value] = {}
         self.names = {symbol: name for name, symbol in form.arguments.items()}
         for size in sorted(self.layout.wholes - self.names.keys(), key=sp.default_sort_key):
-            name = getattr(size, "name", str(size))
-            while name in self.names.values():
-                name += "_"
-            self.names[size] = name
+            self.name(size)
+        self.letters: dict[tuple[Span, str], None] = {}
+        #: The range of a recurrence's counter, while its equations are converted.
+        self.counters: dict[sp.Basic, tuple[sp.Expr, sp.Expr]] = {}
+
+    def name(self, symbol: sp.Basic) -> str:
+        name = getattr(symbol, "name", str(symbol))
+        while name in self.names.values():
+            name += "_"
+        return self.names.setdefault(symbol, name)
 
     def affine(self, expression: sp.Expr, axes: Mapping[sp.Basic, int] | None = None) -> Affine:
         constant, terms = linear(expression)
@@ -59,12 +92,23 @@ class Converter:
     def span(self, first: sp.Expr, last: sp.Expr) -> Span:
         return Span(self.affine(first), self.affine(last))
 
+    def axis(self, index: sp.Basic, first: sp.Expr, last: sp.Expr) -> Axis:
+        self.letters[self.span(first, last), str(index)] = None
+        return Axis(self.span(first, last))
+
+    def stable(self, node: sp.Expr, *, is_term: bool = False) -> sp.Expr:
+        return stable(node, is_term) if self.dialect.rewrites else node
+
     def number(self, node: sp.Basic, scope: Scope) -> Value:
-        """A value in which true and false are 1 and 0."""
-        value = self.value(node, scope)
-        if value.node.is_condition:
-            return self.graph.apply("where", value, self.graph.number(1), self.graph.number(0))
-        return value
+        """A formula as written, in which true and false are 1 and 0."""
+        if isinstance(node, Boolean) and not isinstance(node, sp.Expr):
+            node = cases((1, node), (0, True))
+        return self.value(self.stable(node), scope)
+
+    def is_certain(self, margin: sp.Expr, scope: Scope) -> bool:
+        """Whether a whole number is never negative."""
+        ranges = {**self.counters, **{index: ends for index, (_, ends) in scope.items()}}
+        return is_affine(margin) and self.layout.is_certain(extremes(margin, ranges)[0])
 
     def value(self, node: sp.Basic, scope: Scope) -> Value:
         key = (node, *scope.items())
@@ -94,28 +138,138 @@ class Converter:
             case sp.Sum() | sp.Product():
                 return self.reduction(node, scope)
             case sp.Piecewise():
-                chosen = graph.leaf("constant", "nan")
-                for branch, condition in reversed(node.args):
-                    taken = self.number(branch, scope)
-                    if condition != sp.true:
-                        taken = graph.apply("where", value(condition), taken, chosen)
-                    chosen = taken
-                return chosen
-            case Relational():
-                return graph.apply(node.rel_op, value(node.lhs), value(node.rhs))
-            case sp.log(args=[sp.Add(args=[sp.S.One, small] | [small, sp.S.One])]):
-                return graph.apply("log1p", value(small))
+                return self.branches(node, scope)
+            case nodes.Mend(args=[test, fast, careful]) if self.dialect.calls:
+                return self.mended(self.test(test, scope), value(fast), careful, scope)
+            case nodes.Mend(args=[_, fast, careful]) if _falls_back_on(careful, fast):
+                return value(careful)
+            case nodes.Prefer(args=[test, first, second]):
+                holds = self.test(test, scope)
+                first = self.stable(first, is_term=True) if type(node) is nodes.Masked else first
+                if holds == graph.apply("==", graph.number(1), graph.number(1)):
+                    return value(first)
+                return graph.apply("where", holds, value(first), value(second))
             case sp.UnevaluatedExpr():
-                return value(node.args[0])
+                return self.number(node.args[0], scope)
+        # What is below a kink or a step has not been rewritten yet.
+        is_rewritten = smooth_kind(node) or isinstance(node, nodes.Special)
+        part = value if is_rewritten else partial(self.number, scope=scope)
         if type(node) in _FUNCTIONS and len(node.args) == 1:
-            return graph.apply(_FUNCTIONS[type(node)], value(node.args[0]))
+            return graph.apply(_FUNCTIONS[type(node)], part(node.args[0]))
         if type(node) in _FOLDS:
-            return reduce(partial(graph.apply, _FOLDS[type(node)]), map(value, node.args))
+            return reduce(partial(graph.apply, _FOLDS[type(node)]), map(part, node.args))
         if node in (sp.pi, sp.nan):
             return graph.leaf("constant", str(node))
         return value(_in_plainer_terms(node))
 
+    def reduction(self, node: sp.Sum | sp.Product, scope: Scope) -> Value:
+        raise NotImplementedError
+
+    def running_power(self, node: sp.Pow, scope: Scope) -> Value | None:
+        raise NotImplementedError
+
+    def careful_program(self, formula: sp.Expr, inputs: Mapping[str, sp.Basic]) -> Program:
+        raise NotImplementedError
+
+    def mended(self, fine: Value, fast: Value, careful: sp.Expr, scope: Scope) -> Value:
+        parts = list(dict.fromkeys(_inputs_of(careful)))
+        names = [str(part) if part.is_Symbol else f"part{k}" for k, part in enumerate(parts, 1)]
+        names = [name + "_" * names[:k].count(name) for k, name in enumerate(names)]
+        inputs = {name: sp.Symbol(name) for name in names}
+        formula = substituted(careful, dict(zip(parts, inputs.values(), strict=True)))
+        if not parts:
+            return self.graph.apply("where", fine, fast, self.value(careful, scope))
+        values = (self.value(part, scope) for part in parts)
+        return self.graph.apply(
+            "mend", fine, fast, *values, of=self.careful_program(formula, inputs)
+        )
+
+    def branches(self, node: sp.Piecewise, scope: Scope) -> Value:
+        """Where a missing value leaves a condition open, the result is missing."""
+        graph = self.graph
+        chosen = nan = graph.leaf("constant", "nan")
+        for branch, condition in reversed(node.args):
+            taken = self.number(branch, scope)
+            if condition != sp.true:
+                is_native = self.dialect.undefined == "unknown" or (
+                    self.dialect.undefined == "error" and isinstance(condition, sp.Rel)
+                )
+                holds = self.condition(condition, scope, True, is_native)
+                if not is_native and chosen != nan and _may_be_missing(holds):
+                    fails = self.condition(condition, scope, False, is_native)
+                    chosen = graph.apply("where", fails, chosen, nan)
+                taken = graph.apply("where", holds, taken, chosen)
+            chosen = taken
+        return chosen
+
+    def condition(self, node: sp.Basic, scope: Scope, truth: bool, is_native: bool) -> Value:
+        """Whether a condition is known to have this `truth`. False and unknown is false."""
+        graph = self.graph
+        match node:
+            case sp.Rel():
+                sides = [self.number(side, scope) for side in node.args]
+                sign = node.rel_op if truth else _OPPOSITES.get(node.rel_op, "!=")
+                if sign == "!=" and self.dialect.undefined == "false":  # NaN differs from anything
+                    return graph.apply("or", graph.apply("<", *sides), graph.apply(">", *sides))
+                comparison = graph.apply(sign, *sides)
+                return comparison if is_native else self.decided(comparison)
+            case sp.And() | sp.Or():
+                parts = (self.condition(part, scope, truth, is_native) for part in node.args)
+                return reduce(
+                    partial(graph.apply, "and" if isinstance(node, sp.And) == truth else "or"),
+                    parts,
+                )
+            case sp.Not():
+                return self.condition(node.args[0], scope, not truth, is_native)
+            case BooleanAtom():
+                return graph.apply("==", graph.number(int(bool(node) == truth)), graph.number(1))
+            case sp.ITE() | sp.Implies() | sp.Equivalent() | sp.Xor():
+                return self.condition(node.to_nnf(simplify=False), scope, truth, is_native)
+        raise InputError(f"{formula_text(node)} is no condition.")
+
+    def test(self, node: sp.Basic, scope: Scope) -> Value:
+        graph = self.graph
+        match node:
+            case nodes.Every():
+                open_ = [
+                    self.test(part, scope)
+                    for part in node.args
+                    if not (
+                        type(part) is nodes.AtMost
+                        and self.is_certain(part.args[1] - part.args[0], scope)
+                    )
+                ]
+                always = graph.apply("==", graph.number(1), graph.number(1))
+                return reduce(partial(graph.apply, "and"), open_) if open_ else always
+            case nodes.Fails():
+                return graph.apply("not", self.test(node.args[0], scope))
+        parts = [self.value(part, scope) for part in node.args]
+        if isinstance(node, nodes.Smaller):
+            parts = [p if p.node.operation == "number" else graph.apply("abs", p) for p in parts]
+        if isinstance(node, nodes.Whole):
+            parts.append(graph.apply("floor", *parts))
+        if type(node) in _COMPARISONS:
+            return self.decided(graph.apply(_COMPARISONS[type(node)], *parts))
+        return graph.apply(type(node).__name__.lower(), *parts)
+
+    def decided(self, comparison: Value) -> Value:
+        """A comparison that is false where an operand is undefined."""
+        # A spreadsheet's inputs are checked before anything else.
+        safe = (*_NEVER_MISSING, "scalar") if self.dialect.undefined == "error" else _NEVER_MISSING
+        is_safe = all(operand.node.operation in safe for operand in comparison.node.operands)
+        if is_safe or self.dialect.undefined == "false":
+            return comparison
+        return self.graph.apply("holds", comparison)
+
     def entry(self, node: sp.Indexed, scope: Scope) -> Value:
+        for axis, subscript in enumerate(node.indices):
+            first, last = self.layout.subscripts[node.base, axis]
+            if not (
+                self.is_certain(subscript - first, scope)
+                and self.is_certain(last - subscript, scope)
+            ):
+                subscripts = (self.number(each, scope) for each in node.indices)
+                return self.graph.apply("lookup", *subscripts, of=self.names[node.base])
         used = (name for at in node.indices for name in sorted(linear(at)[1], key=str))
         indices = [name for name in dict.fromkeys(used) if name in scope]
         axes = list(dict.fromkeys(scope[index][0] for index in indices))
@@ -125,7 +279,9 @@ class Converter:
         positions = []
         for axis, subscript in enumerate(node.indices):
             constant, terms = linear(subscript)
-            position = Affine(constant - int(self.layout.subscripts[node.base, axis][0]))
+            position = Affine(constant).plus(
+                self.affine(self.layout.subscripts[node.base, axis][0]), -1
+            )
             for name, factor in terms.items():
                 own = {marks[name]: axes.index(scope[name][0])} if name in scope else None
                 position = position.plus(self.affine(starts.get(name, name), own), factor)
@@ -140,23 +296,12 @@ class Converter:
         if scale not in (0, 1) and all(abs(factor) == scale for factor, _ in terms):
             plain = sp.Add(*(sp.sign(factor) * rest for factor, rest in terms), evaluate=False)
             return graph.multiply([*self.factors(scale, scope), Factor(self.value(plain, scope))])
-        match node.args if node.args[0].is_Number else node.args[::-1]:
-            case (sp.S.One | sp.S.NegativeOne as unit, term):
-                sign, function = term.as_coeff_Mul()
-                stable = None
-                if isinstance(function, sp.exp) and sign == -unit:
-                    stable = sign < 0, graph.apply("expm1", self.value(function.exp, scope))
-                elif isinstance(function, sp.erf) and abs(sign) == 1:
-                    tail = self.value(-sign * unit * function.args[0], scope)
-                    stable = unit < 0, graph.apply("erfc", tail)
-                if stable:
-                    return graph.add([(bool(stable[0]), stable[1])])
         # Someone who types x - y + tiny means the large numbers to cancel first.
         signed = (self.signed(term, scope) for term in node.args)
         return graph.add(signed, in_order=self.form.is_typed)
 
     def signed(self, node: sp.Expr, scope: Scope) -> tuple[bool, Value]:
-        negated, factors = _without_sign(self.factors(node, scope), self.graph)
+        negated, factors = without_sign(self.factors(defined_at_zero(node), scope), self.graph)
         return negated, self.graph.multiply(factors)
 
     def factors(self, node: sp.Expr, scope: Scope) -> list[Factor]:
@@ -167,9 +312,15 @@ class Converter:
             return [Factor(graph.number(node.p)), Factor(graph.number(node.q), divides=True)]
         if not node.is_Pow:
             return [Factor(self.value(node, scope))]
+        if self.dialect.powers == "looped" and (running := self.running_power(node, scope)):
+            return [Factor(running)]
         base, exponent = self.value(node.base, scope), self.value(node.exp, scope)
         if exponent.node.operation != "number":
-            return [Factor(graph.apply("power", base, exponent))]
+            is_open = _may_be_missing(exponent) and base.node.operation not in (
+                "number",
+                "constant",
+            )
+            return [Factor(graph.apply("open_power" if is_open else "power", base, exponent))]
         return [Factor(self.power(base, abs(exponent.node.value)), exponent.node.value < 0)]
 
     def power(self, base: Value, exponent: Fraction) -> Value:
@@ -178,86 +329,35 @@ class Converter:
             return base
         if exponent == Fraction(1, 2):
             return graph.apply("sqrt", base)
-        if self.multiply_powers and exponent in range(3, _LARGEST_MULTIPLIED_POWER + 1):
+        if self.dialect.powers == "looped" and exponent == 2:
+            return graph.apply("*", base, base)
+        if self.dialect.powers != "called" and exponent in range(3, _LARGEST_MULTIPLIED_POWER + 1):
             if exponent % 2:
                 return graph.apply("*", self.power(base, exponent - 1), base)
-            return graph.apply("power", self.power(base, exponent / 2), graph.number(2))
+            return self.power(self.power(base, exponent / 2), Fraction(2))
         return graph.apply("power", base, graph.number(exponent))
 
-    def bind(
-        self, node: sp.Sum | sp.Product, scope: Scope
-    ) -> tuple[Scope, list[Axis], list[Value]]:
-        """The scope inside, the new axes, and the conditions for limits that hold an index."""
-        axes: list[Axis] = []
-        inside = []
-        for index, low, high in reversed(node.limits):
-            ranges = {name: ends for name, (_, ends) in scope.items()}
-            ends = extremes(low, ranges)[0], extremes(high, ranges)[1]
-            axes.insert(0, Axis(self.span(*ends)))
-            position = self.graph.leaf("index", axes=axes[:1])
-            for comparison, limit in ((">=", low), ("<=", high)):
-                if linear(limit)[1].keys() & scope.keys():
-                    inside.append(self.graph.apply(comparison, position, self.value(limit, scope)))
-            scope = {**scope, index: (axes[0], ends)}
-        return scope, axes, inside
 
-    def reduction(self, node: sp.Sum | sp.Product, scope: Scope) -> Value:
-        graph, is_sum = self.graph, isinstance(node, sp.Sum)
-        scope, axes, inside = self.bind(node, scope)
-        if is_sum and not inside:
-            return self.total([(node.function, scope)], axes)
-        term = self.value(node.function, scope)
-        if inside:
-            within = reduce(partial(graph.apply, "and"), inside)
-            term = graph.apply("where", within, term, graph.number(0 if is_sum else 1))
-        if is_sum:
-            return graph.contract([Factor(term)], axes)
-        return reduce(lambda value, axis: graph.product_over(axis, value), axes, term)
-
-    def total(self, parts: list[_Part], bound: list[Axis]) -> Value:
-        """Sum the product of `parts`, opening only what would need an outsize array.
-
-        A lone sum of terms may be multiplied out. A square, or a product of two differences,
-        never is: that would subtract large numbers.
-        """
-        parts = [(factor, scope) for part, scope in parts for factor in _factors_of(part)]
-        footprints = [
-            {scope[name][0] for at in entry.indices for name in linear(at)[1] if name in scope}
-            for part, scope in parts
-            for entry in part.atoms(sp.Indexed)
-        ]
-
-        def is_outsize(part: _Part) -> bool:
-            axes = set(self.value(*part).axes)
-            fits = len(axes) < 2 or any(axes <= footprint for footprint in footprints)
-            return not fits and not axes.isdisjoint(bound)
-
-        outsize = [position for position, part in enumerate(parts) if is_outsize(part)]
-        for position in outsize:
-            (part, scope), others = parts[position], parts[:position] + parts[position + 1 :]
-            if isinstance(part, sp.Sum):
-                inner, axes, inside = self.bind(part, scope)
-                if not inside:
-                    return self.total([*others, (part.function, inner)], [*axes, *bound])
-            elif part.is_Add and len(outsize) == 1:
-                terms = (
-                    (True, -term) if term.could_extract_minus_sign() else (False, term)
-                    for term in part.args
-                )
-                return self.graph.add(
-                    (negated, self.total([*others, (term, scope)], bound))
-                    for negated, term in terms
-                )
-        factors = [factor for part in parts for factor in self.factors(*part)]
-        negated, factors = _without_sign(factors, self.graph)
-        return self.graph.add([(negated, self.graph.contract(factors, bound))])
+def _may_be_missing(value: Value) -> bool:
+    leaves = (node for node in below([value.node]) if not node.operands or node.array)
+    return any(node.operation not in _NEVER_MISSING for node in leaves)
 
 
-def _factors_of(node: sp.Expr) -> list[sp.Expr]:
-    return [factor for part in node.args for factor in _factors_of(part)] if node.is_Mul else [node]
+def _falls_back_on(careful: sp.Expr, fast: sp.Expr) -> bool:
+    """Whether a careful form is itself the fast one, wherever that is good."""
+    is_choice = isinstance(careful, nodes.Prefer)
+    return careful == fast or (is_choice and any(_falls_back_on(p, fast) for p in careful.args[1:]))
 
 
-def _without_sign(factors: list[Factor], graph: Graph) -> tuple[bool, list[Factor]]:
+def _inputs_of(node: sp.Basic) -> list[sp.Basic]:
+    """The names, entries, sums and branches that a rewritten formula is made of."""
+    is_own = isinstance(node, nodes.Special | nodes.Test) and type(node) is not nodes.Masked
+    if is_own or smooth_kind(node):
+        return list(dict.fromkeys(part for own in node.args for part in _inputs_of(own)))
+    return [] if node.is_Atom and not node.is_Symbol else [node]
+
+
+def without_sign(factors: list[Factor], graph: Graph) -> tuple[bool, list[Factor]]:
     negated, plain = False, []
     for value, divides in factors:
         if value.node.operation == "number" and value.node.value < 0:
@@ -270,19 +370,16 @@ def _in_plainer_terms(node: sp.Basic) -> sp.Basic:
     match node:
         case sp.S.Exp1:
             return sp.exp(1, evaluate=False)
-        case sp.logic.boolalg.BooleanAtom():
-            return sp.Eq(int(bool(node)), 1, evaluate=False)
+        case nodes.Special():
+            return node.method()
+        case sp.polygamma(args=[sp.S.Zero, argument]):
+            return nodes.Digamma(argument)
         case sp.KroneckerDelta():
-            return sp.Piecewise((1, sp.Eq(*node.args[:2])), (0, True))
+            return cases((1, sp.Eq(*node.args[:2], evaluate=False)), (0, True))
         case sp.Heaviside():
             return node.rewrite(sp.Piecewise)
-        case sp.factorial():
-            return sp.gamma(node.args[0] + 1, evaluate=False)
-        case sp.ITE() | sp.Implies() | sp.Equivalent() | sp.Xor():
-            return node.to_nnf(simplify=False)
-        case sp.Derivative() if _is_safe_to_differentiate(node):
-            if not (derived := node.replace(sp.Derivative, sp.diff)).has(sp.Derivative):
-                return derived
+        case sp.Function() if smooth_kind(node):
+            return in_basic_terms(node)
         case sp.Symbol() | sp.Indexed():
             raise InputError(f"{node} is not among its arguments.")
         case sp.IndexedBase():
@@ -290,14 +387,3 @@ def _in_plainer_terms(node: sp.Basic) -> sp.Basic:
         case sp.Atom():
             raise InputError(f"{node} is no finite real number.")
     raise InputError(f"{type(node).__name__} is not supported, in {formula_text(node)}.")
-
-
-def _is_safe_to_differentiate(node: sp.Derivative) -> bool:
-    """SymPy captures indices in a derivative by an entry, and moves conditions out of sums."""
-    variables = (x for part in node.atoms(sp.Derivative) for x in part.variables)
-    by_symbols = all(isinstance(variable, sp.Symbol) for variable in variables)
-    return (
-        by_symbols
-        and not node.has(sp.Product)
-        and not (node.has(sp.Sum) and node.has(sp.Piecewise))
-    )

@@ -1,13 +1,13 @@
 """Build nodes so that equal arrays are one node, whatever their indices were called."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from rateproof.codegen.program import Affine, Node, Operand, Span
+from rateproof.codegen.program import Affine, Node, Operand, Scan, Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,10 @@ class Graph:
             for factor, value in terms
         )
 
-    def apply(self, operation: str, *values: Value) -> Value:
+    def apply(self, operation: str, *values: Value, of: Any = None) -> Value:
         if operation == "negative" and values[0].node.operation == "number":
             return self.number(-values[0].node.value)
-        return self._make(operation, values, _axes_of(values))
+        return self._make(operation, values, _axes_of(values), of)
 
     def add(self, terms: Iterable[tuple[bool, Value]], *, in_order: bool = False) -> Value:
         """Add values, or subtract those marked True. Small arrays meet first, unless `in_order`."""
@@ -102,6 +102,19 @@ class Graph:
         if axis not in value.axes:
             return self.apply("power", value, self.whole(axis.span.length))
         return self._reduce("product", axis, [value])
+
+    def largest_over(self, axis: Axis, value: Value) -> Value:
+        return self._reduce("largest", axis, [value]) if axis in value.axes else value
+
+    def scan(self, axis: Axis, inner: Axis, backward: bool, parts: Mapping[str, Value]) -> Value:
+        """A value along `axis`, from `parts` that run along `inner`."""
+        values = [
+            Value(node, tuple(axis if own is inner else own for own in axes))
+            for node, axes in parts.values()
+        ]
+        others = (other for other in _axes_of(values) if other is not axis)
+        scan = Scan(tuple(parts), backward, inner.span)
+        return self._make("scan", values, (*others, axis), scan)
 
     def _sum_over(self, axis: Axis, factors: Sequence[Factor]) -> Value:
         """The sum of the factors that vary with `axis`, gathered into at most two operands."""

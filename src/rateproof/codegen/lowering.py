@@ -1,48 +1,135 @@
 """Turn a SymPy closed form into the `Program` that every target prints."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
-from rateproof.codegen.conversion import Converter, Scope
-from rateproof.codegen.graph import Axis
-from rateproof.codegen.program import Operand, Output, Parameter, Program, Size, Span
+from rateproof.codegen import recurrences
+from rateproof.codegen.conversion import Dialect, Scope
+from rateproof.codegen.derivatives import Differentiator
+from rateproof.codegen.program import (
+    Assignment,
+    Operand,
+    Output,
+    Parameter,
+    Program,
+    Reach,
+    Size,
+    Span,
+    Stage,
+)
+from rateproof.codegen.reductions import Reducer
+from rateproof.codegen.trees import substituted
 from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
 
+_PLAIN = Dialect()
 
-def lower(form: ClosedForm, *, multiply_powers: bool = False) -> Program:
-    """`multiply_powers` is for targets where x*x*x is much faster than a power."""
+
+def lower(form: ClosedForm, dialect: Dialect = _PLAIN) -> Program:
     try:
-        return _Lowering(form, multiply_powers).program()
+        return _Lowering(form, dialect).program()
     except InputError as error:
         raise InputError(f"{form.name} cannot be written as code: {error}") from None
 
 
-class _Lowering(Converter):
+@lru_cache(maxsize=256)
+def _careful(
+    formula: sp.Expr, inputs: tuple[tuple[str, sp.Basic], ...], dialect: Dialect
+) -> Program:
+    form = ClosedForm("careful", formula, dict(inputs))
+    return _Lowering(form, replace(dialect, calls=False, rewrites=False)).program()
+
+
+class _Lowering(Reducer):
+    def careful_program(self, formula: sp.Expr, inputs: Mapping[str, sp.Basic]) -> Program:
+        return _careful(formula, tuple(inputs.items()), self.dialect)
+
     def program(self) -> Program:
-        layout, expression = self.layout, self.form.expression
+        layout, differentiator = self.layout, Differentiator(self.form.equations)
+        expression = differentiator.expanded(self.form.expression)
+        equations = differentiator.equations()
+        for slope, array in differentiator.sequences.items():
+            layout.subscripts[slope, 0] = layout.subscripts[array, 0]
+        sequences = tuple(
+            Parameter(self.name(array), (self.span(*layout.subscripts[array, 0]),))
+            for array in dict.fromkeys(equation.array for equation in equations)
+        )
         parameters = tuple(
             Parameter(name, self.spans_of(symbol), symbol in layout.wholes)
             for name, symbol in self.form.arguments.items()
         )
         for parameter in parameters:  # so that operands come in the order of the arguments
             self.graph.leaf("scalar", parameter.name)
-        scope = {index: (Axis(self.span(*ends)), ends) for index, ends in layout.free.items()}
+        loops = recurrences.ordered(equations)
+        stages = tuple(map(self.stage, loops))
+        scope = {index: (self.axis(index, *ends), ends) for index, ends in layout.free.items()}
         results = expression.args if isinstance(expression, sp.Tuple) else (expression,)
         # The first pass finds the partial sums that cannot be avoided, and the second reuses them.
         for _ in range(2 if expression.has(sp.Sum) else 1):
             self.known.clear()
             outputs = tuple(self.output(result, scope) for result in results)
-        conditions = tuple(self.affine(condition) for condition in layout.conditions)
-        return Program(self.form, parameters, self.sizes(parameters), conditions, outputs)
+        lengths = [loop.last - loop.first + 1 for loop in loops]
+        margins = [*layout.conditions, *(n for n in lengths if not layout.is_certain(n))]
+        conditions = tuple(dict.fromkeys(map(self.affine, margins)))
+        program = Program(self.form, parameters, self.sizes(parameters), conditions, outputs)
+        program = replace(program, sequences=sequences, stages=stages, split=self.split(outputs))
+        reaches = tuple(
+            Reach(self.names[size], self.names[array], is_greatest)
+            for size, (array, is_greatest) in layout.reaches.items()
+            if any(node.uses_size(self.names[size]) for node in program.nodes)
+        )
+        tables = sorted({self.names[a] for a, axis in layout.tables if not axis and not a.shape})
+        return replace(program, reaches=reaches, tables=tuple(tables), letters=tuple(self.letters))
+
+    def stage(self, loop: recurrences.Loop) -> Stage:
+        at, counter = loop.first, None
+        if indices := [
+            equation.counter for equation in loop.equations if equation.counter is not None
+        ]:
+            at = sp.Dummy(indices[0].name, integer=True)
+            counter, self.counters = self.name(at), {at: (loop.first, loop.last)}
+            self.layout.wholes.add(at)
+        assignments = []
+        for equation in loop.equations:
+            value = substituted(equation.value, {equation.counter: at - equation.shift})
+            position = self.affine(at - self.layout.subscripts[equation.array, 0][0])
+            node = self.number(value, {}).node
+            assignments.append(Assignment(self.names[equation.array], position, node))
+        self.counters = {}
+        return Stage(tuple(assignments), counter, self.span(loop.first, loop.last), loop.backward)
+
+    def split(self, outputs: Sequence[Output]) -> tuple[str, ...]:
+        """The arrays along the results' first index, if it does nothing but count policies."""
+        firsts = {output.indices[:1] for output in outputs}
+        index = next((index for index in self.layout.free if {(str(index),)} == firsts), None)
+        if index is None or self.form.equations or self.form.ranges:
+            return ()
+        expression = self.form.expression
+        entries = expression.atoms(sp.Indexed)
+        arrays = {entry.base for entry in entries if entry.indices[0] == index}
+        own = [entry for entry in entries if entry.base in arrays]
+        if expression.has(sp.Derivative) or any(entry.indices[0] != index for entry in own):
+            return ()
+        sizes = {index, *self.layout.free[index][1].free_symbols}
+        others = [
+            ends for (a, axis), ends in self.layout.subscripts.items() if axis or a not in arrays
+        ]
+        parts = list(sp.preorder_traversal(sp.Tuple(expression, *others)))
+        if sum(part in sizes for part in parts) != sum(part in own for part in parts):
+            return ()
+        return tuple(name for name, symbol in self.form.arguments.items() if symbol in arrays)
 
     def spans_of(self, array: sp.Basic) -> tuple[Span, ...]:
         axes = range(self.layout.ranks.get(array, 0))
         return tuple(self.span(*self.layout.subscripts[array, axis]) for axis in axes)
 
     def sizes(self, parameters: Sequence[Parameter]) -> tuple[Size, ...]:
-        wanted = {self.names[size] for size in self.layout.wholes} - self.form.arguments.keys()
+        wholes = self.layout.wholes - self.layout.reaches.keys()
+        wanted = {self.names[size] for size in wholes if not isinstance(size, sp.Dummy)}
+        wanted -= self.form.arguments.keys()
         sizes = []
         for parameter in parameters:
             for axis, span in enumerate(parameter.spans):

@@ -21,6 +21,7 @@ _VERDICTS = {
     "refuted": "NOT PROVED. Its derivation was refuted.",
     "undecided": "NOT PROVED. Its derivation is undecided.",
     "unclaimed": "NOT PROVED by itself. Its derivation is proved, but no claim there states it.",
+    "definition": "a definition, which its derivation states and does not need to prove.",
     "defined": "NOT PROVED. It is a definition, as typed.",
 }
 
@@ -92,7 +93,9 @@ class Printer:
         self.program = program
         self.namer = names
         wanted = [item.name for item in program.parameters]
-        self.names = names.all(wanted + [size.name for size in program.sizes])
+        for group in (program.sizes, program.reaches, program.sequences):
+            wanted += [own.name for own in group]
+        self.names = names.all(wanted + [own.counter for own in program.stages if own.counter])
         self.steps: dict[Node, str] = {}
 
     def name_steps(self, nodes: Sequence[Node], stem: str = "t") -> None:
@@ -126,7 +129,7 @@ class Printer:
             return Code(f"-{operands[0].within(POWER)}", SIGN)
         sign = self.operators.get(name, name)
         if name == "power":
-            return Code(f"{operands[0].within(ATOM)}{sign}{operands[1].within(ATOM)}", POWER)
+            return self.power(operands)
         if name not in _LEVELS and not node.is_condition:
             raise InputError(f"{self.program.form.name} uses {name}, which {self.target} lacks.")
         level = _LEVELS.get(name, COMPARISON)
@@ -134,6 +137,9 @@ class Printer:
         left, right = (SUM, SUM) if level < SUM else (level, level + 1)
         parts = operands[0].within(left), sign, operands[1].within(right)
         return Code(self.space.join(parts), level)
+
+    def power(self, operands: Sequence[Code]) -> Code:
+        return Code(self.operators["power"].join(own.within(ATOM) for own in operands), POWER)
 
     def number(self, value: Fraction) -> Code:
         """A decimal where that is exact, else a quotient, else the nearest double."""
@@ -182,12 +188,17 @@ def describe(program: Program, names: Mapping[str, str]) -> list[str]:
         )
     ]
     arguments = [_argument(p, names[p.name], form.arguments[p.name]) for p in program.parameters]
+    axes = (pair for own in program.outputs for pair in zip(own.indices, own.spans, strict=False))
+    ranges = list(dict.fromkeys(f"{index} runs over {span_text(span)}" for index, span in axes))
     assumed = [*declared_kinds([form.expression]), *map(formula_text, form.assumptions)]
     paragraphs = [
         form.text if form.text and not form.is_typed else f"The function {form.name}.",
         *([form.text] if form.is_typed else formulas),
         f"Arguments: {'; '.join(arguments) or 'none'}.",
+        *([f"Result: {'; '.join(ranges)}."] if ranges and form.is_typed else []),
         f"Assumptions: {'; '.join(assumed) or 'none beyond real values'}.",
+        *([f"Conditions: {'; '.join(form.conditions)}."] if form.conditions else []),
+        *([f"Accuracy: {form.accuracy}"] if form.accuracy else []),
         *([f"Source: {form.source}."] if form.source else []),
         f"Verdict: {verdict_text(form.verdict)}",
     ]

@@ -1,7 +1,7 @@
 """A closed form as every target sees it: a graph of array operations with known shapes."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 
 # A longer expression is cut into steps, which keeps lines readable and nesting shallow.
 _OPERATIONS_PER_STEP = 8
+_CONDITIONS = {"<", "<=", "==", "!=", ">", ">=", "and", "or", "not"}
+_CONDITIONS |= {"known", "finite", "ordinary", "holds"}
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,17 @@ class Operand(NamedTuple):
     axes: tuple[int, ...]
 
 
+class Scan(NamedTuple):
+    """y = factor*y + term along a node's last axis. `parts` names its operands, in order.
+
+    With a "start", which is the first y, the others run over a `span` that is one shorter.
+    """
+
+    parts: tuple[str, ...]
+    backward: bool
+    span: Span
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
     """An array with one axis for each of `spans`; equal arrays are one node.
@@ -80,8 +93,13 @@ class Node:
     scalar, size                   `value` names a parameter or a size
     index                          The values of its one span
     entry                          `value` is an array's name and its subscripts, counted from 0
-    sum, product                   Of the product of one or two operands, over the span `value`,
+    lookup                         `value` names an array, and the operands are subscripts. NaN
+                                   where they are outside it
+    sum, product, largest          Of the product of one or two operands, over the span `value`,
                                    which is the axis after the node's own
+    scan                           `value` is a `Scan`
+    mend                           The second operand where the first holds, and elsewhere the
+                                   program `value`, applied to the other operands
     anything else                  An operator or a function, entry by entry
     =============================  ===============================================================
     """
@@ -94,11 +112,25 @@ class Node:
 
     @property
     def reduces(self) -> bool:
-        return self.operation in ("sum", "product")
+        return self.operation in ("sum", "product", "largest")
 
     @property
     def is_condition(self) -> bool:
-        return self.operation in ("<", "<=", "==", "!=", ">", ">=", "and", "or", "not")
+        return self.operation in _CONDITIONS
+
+    @property
+    def array(self) -> str | None:
+        """The array that this node reads, if any."""
+        if self.operation not in ("entry", "lookup"):
+            return None
+        return self.value[0] if self.operation == "entry" else self.value
+
+    def uses_size(self, name: str) -> bool:
+        spans = [*self.spans, *([self.value] if self.reduces else [])]
+        wholes = [end for span in spans for end in (span.first, span.last)]
+        wholes += self.value[1] if self.operation == "entry" else ()
+        is_named = self.operation == "size" and self.value == name
+        return is_named or any(name in dict(whole.terms) for whole in wholes)
 
 
 @dataclass(frozen=True)
@@ -121,6 +153,39 @@ class Size:
 
 
 @dataclass(frozen=True)
+class Reach:
+    """A size that is the least or the greatest entry of an array of limits."""
+
+    name: str
+    array: str
+    is_greatest: bool
+
+
+class Assignment(NamedTuple):
+    array: str
+    position: Affine
+    value: Node
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Entries of a recurrence: once, or for each value that the size `counter` takes in `span`."""
+
+    assignments: tuple[Assignment, ...]
+    counter: str | None = None
+    span: Span = Span(Affine(), Affine())
+    backward: bool = False
+
+
+class Section(NamedTuple):
+    """The steps to take `before` a stage, and `inside` its loop. The results have no stage."""
+
+    stage: Stage | None
+    before: list[Node]
+    inside: list[Node]
+
+
+@dataclass(frozen=True)
 class Output:
     """One result: an axis for each free index, then the `shape` of a matrix of `entries`."""
 
@@ -130,15 +195,37 @@ class Output:
     entries: tuple[Operand, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Program:
-    """What a target prints. Each of `conditions` must be zero or more for the sizes to fit."""
+    """What a target prints. Each of `conditions` must be zero or more for the sizes to fit.
+
+    `stages` fill the arrays `sequences`. The arrays named in `split` have a row for each policy
+    on their first axis, as all results have, and no policy's results need another's row.
+    """
 
     form: ClosedForm
     parameters: tuple[Parameter, ...]
     sizes: tuple[Size, ...]
     conditions: tuple[Affine, ...]
     outputs: tuple[Output, ...]
+    reaches: tuple[Reach, ...] = ()
+    sequences: tuple[Parameter, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    split: tuple[str, ...] = ()
+    #: The arrays that are read at subscripts which the arguments give.
+    tables: tuple[str, ...] = ()
+    #: What the formula calls the indices of each span.
+    letters: tuple[tuple[Span, str], ...] = ()
+
+    @property
+    def roots(self) -> list[Node]:
+        assigned = [own.value for stage in self.stages for own in stage.assignments]
+        return assigned + [entry.node for entry in self.entries]
+
+    @property
+    def careful(self) -> list["Program"]:
+        """The programs that mend values."""
+        return list(dict.fromkeys(n.value for n in self.nodes if n.operation == "mend"))
 
     @property
     def entries(self) -> list[Operand]:
@@ -147,7 +234,7 @@ class Program:
     @cached_property
     def nodes(self) -> list[Node]:
         """Every node that a result needs, each after its operands."""
-        return below(entry.node for entry in self.entries)
+        return below(self.roots)
 
     @property
     def operations(self) -> set[str]:
@@ -155,9 +242,8 @@ class Program:
 
     @property
     def is_elementwise(self) -> bool:
-        return not any(p.spans or p.is_whole for p in self.parameters) and not any(
-            node.spans or node.reduces for node in self.nodes
-        )
+        has_arrays = self.sequences or any(p.spans or p.is_whole for p in self.parameters)
+        return not has_arrays and not any(node.spans or node.reduces for node in self.nodes)
 
     @property
     def wholes(self) -> list[str]:
@@ -171,7 +257,8 @@ class Program:
         return [p for p in self.parameters if sources[p.name] < len(p.spans)]
 
     def spans_of(self, array: str) -> tuple[Span, ...]:
-        return next(parameter.spans for parameter in self.parameters if parameter.name == array)
+        arrays = (*self.parameters, *self.sequences)
+        return next(parameter.spans for parameter in arrays if parameter.name == array)
 
     def is_whole_array(self, node: Node) -> bool:
         """Whether `node` is an argument just as it was passed."""
@@ -184,7 +271,7 @@ class Program:
 
     def steps(self, also: Callable[[Node, Node], bool] = lambda node, reader: False) -> list[Node]:
         """The nodes that get a name: sums, what is shared or long, and what `also` asks for."""
-        reads = Counter(entry.node for entry in self.entries)
+        reads = Counter(self.roots)
         for reader in self.nodes:
             for node, _ in reader.operands:
                 reads[node] += 1 + also(node, reader)
@@ -194,11 +281,31 @@ class Program:
             if not node.operands:
                 continue
             length = 1 + sum(inline[operand.node] for operand in node.operands)
-            if node.reduces or reads[node] > 1 or length >= _OPERATIONS_PER_STEP:
+            if (
+                node.reduces
+                or node.operation in ("scan", "mend")
+                or reads[node] > 1
+                or length >= _OPERATIONS_PER_STEP
+            ):
                 steps.append(node)
             else:
                 inline[node] = length
         return steps
+
+    def sections(self, steps: Sequence[Node]) -> list[Section]:
+        """Share the steps out, so that each is taken once its recurrences have got far enough."""
+        sections, left = [], list(steps)
+        for stage in self.stages:
+            needed = below(own.value for own in stage.assignments)
+            varying: set[Node] = set()
+            for node in needed if stage.counter else ():
+                if node.uses_size(str(stage.counter)) or varying & {o.node for o in node.operands}:
+                    varying.add(node)
+            own = [node for node in left if node in needed]
+            left = [node for node in left if node not in own]
+            inside = [node for node in own if node in varying]
+            sections.append(Section(stage, [node for node in own if node not in varying], inside))
+        return [*sections, Section(None, left, [])]
 
 
 def below(roots: Iterable[Node]) -> list[Node]:

@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
     _divisor,
+    _dot,
     _elementwise,
-    _exact_or_floats,
+    _finite,
     _fit,
+    _in_blocks,
+    _known,
     _margin,
     _with_arrays,
 )
@@ -33,16 +36,18 @@ def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
     def formula(exposure: Any, claims: Any, number: Any) -> list[Any]:
         size_I = exposure.shape[0]
         n_t = exposure.shape[1]
-        _fit("claims", claims, "I, n_t", size_I, n_t)
+        _fit("claims", claims.shape, "I, n_t", size_I, n_t)
         with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
             t1 = _margin(exposure, axis=0)
             t2 = _margin(claims, axis=0)
-            return [np.where(t1 > 0, t2 / _divisor(t1), number(0))]
+            return [np.where(t1 > 0, t2 / _divisor(t1), np.where(t1 <= 0, number(0), np.nan))]
 
     _results = _with_arrays(
         formula,
         {"exposure": 2, "claims": 2},
-        _exact_or_floats((exposure, claims)),
+        (exposure, claims),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -58,10 +63,10 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(rate: Any, base_rate: Any, number: Any) -> list[Any]:
+    def formula(rate: Any, base_rate: Any, np: Any, number: Any) -> list[Any]:
         return [rate / base_rate]
 
-    _results = _elementwise(formula, _exact_or_floats((rate, base_rate)))
+    _results = _elementwise(formula, (rate, base_rate), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -79,17 +84,20 @@ def adjusted_rate(exposure: Numbers, claims: Numbers, trend: Numbers) -> NDArray
     def formula(exposure: Any, claims: Any, trend: Any, number: Any) -> list[Any]:
         n_i = exposure.shape[0]
         n_t = exposure.shape[1]
-        _fit("claims", claims, "n_i, n_t", n_i, n_t)
-        _fit("trend", trend, "n_t", n_t)
+        _fit("claims", claims.shape, "n_i, n_t", n_i, n_t)
+        _fit("trend", trend.shape, "n_t", n_t)
         with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
             return [
-                np.where(exposure > 0, claims / _divisor(trend) / _divisor(exposure), number(0)),
+                np.where(exposure > 0, claims / _divisor(trend) / _divisor(exposure), np.where(exposure <= 0, number(0), np.nan)),
             ]
 
     _results = _with_arrays(
         formula,
         {"exposure": 2, "claims": 2, "trend": 1},
-        _exact_or_floats((exposure, claims, trend)),
+        (exposure, claims, trend),
+        (2,),
+        split=("exposure", "claims"),
+        exact=True,
     )
     return _results[0]
 
@@ -108,7 +116,7 @@ def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
         n_i = exposure.shape[0]
         tau = exposure.shape[1]
-        _fit("rates", rates, "n_i, tau", n_i, tau)
+        _fit("rates", rates.shape, "n_i, tau", n_i, tau)
         t1 = _margin(exposure, axis=1)
         t2 = np.einsum("ab,ab->a", exposure, rates)
         return [t2 / t1]
@@ -116,7 +124,10 @@ def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     _results = _with_arrays(
         formula,
         {"exposure": 2, "rates": 2},
-        _exact_or_floats((exposure, rates)),
+        (exposure, rates),
+        (1,),
+        split=("exposure", "rates"),
+        exact=True,
     )
     return _results[0]
 
@@ -136,7 +147,7 @@ def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
         n_i = exposure.shape[0]
         tau = exposure.shape[1]
-        _fit("rates", rates, "n_i, tau", n_i, tau)
+        _fit("rates", rates.shape, "n_i, tau", n_i, tau)
         t1 = _margin(exposure, axis=1)
         t2 = np.einsum("ab,ab->a", exposure, rates)
         t3 = np.einsum("ab,ab->a", exposure, (rates - t2[:, None] / t1[:, None])**2)
@@ -145,7 +156,10 @@ def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     _results = _with_arrays(
         formula,
         {"exposure": 2, "rates": 2},
-        _exact_or_floats((exposure, rates)),
+        (exposure, rates),
+        (1,),
+        split=("exposure", "rates"),
+        exact=True,
     )
     return _results[0]
 
@@ -161,16 +175,19 @@ def within_mean(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
+    def formula(squares: Any, periods: Any, number: Any, batch: Any) -> list[Any]:
         size_I = squares.shape[0]
-        _fit("periods", periods, "I", size_I)
-        t1 = (squares / (periods - 1)).sum()
+        _fit("periods", periods.shape, "I", size_I)
+        t1 = (squares / (periods - 1)).sum(axis=0)
         return [t1 / number(size_I)]
 
     _results = _with_arrays(
         formula,
         {"squares": 1, "periods": 1},
-        _exact_or_floats((squares, periods)),
+        (squares, periods),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -186,17 +203,20 @@ def within_pooled(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(squares: Any, periods: Any, number: Any) -> list[Any]:
+    def formula(squares: Any, periods: Any, number: Any, batch: Any) -> list[Any]:
         size_I = squares.shape[0]
-        _fit("periods", periods, "I", size_I)
-        t1 = (periods - 1).sum()
-        t2 = squares.sum()
+        _fit("periods", periods.shape, "I", size_I)
+        t1 = (periods - 1).sum(axis=0)
+        t2 = squares.sum(axis=0)
         return [t2 / t1]
 
     _results = _with_arrays(
         formula,
         {"squares": 1, "periods": 1},
-        _exact_or_floats((squares, periods)),
+        (squares, periods),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -216,7 +236,7 @@ def collective_matrix(precision: Numbers) -> NDArray[Any]:
         t1 = precision.sum(axis=0)
         return [t1]
 
-    _results = _with_arrays(formula, {"precision": 3}, _exact_or_floats((precision,)))
+    _results = _with_arrays(formula, {"precision": 3}, (precision,), (2,), exact=True)
     return _results[0]
 
 
@@ -234,7 +254,7 @@ def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
     def formula(precision: Any, means: Any, number: Any) -> list[Any]:
         size_I = precision.shape[0]
         X = precision.shape[2]
-        _fit("means", means, "I, X", size_I, X)
+        _fit("means", means.shape, "I, X", size_I, X)
         t1 = np.einsum("ac,abc->ab", means, precision)
         t2 = _margin(t1, axis=0)
         return [t2]
@@ -242,7 +262,9 @@ def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
     _results = _with_arrays(
         formula,
         {"precision": 3, "means": 2},
-        _exact_or_floats((precision, means)),
+        (precision, means),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -262,14 +284,17 @@ def own_weight(between: Numbers, precision: Numbers) -> NDArray[Any]:
         n_x = between.shape[0]
         X = between.shape[1]
         n_i = precision.shape[0]
-        _fit("precision", precision, "n_i, X, n_x", n_i, X, n_x)
+        _fit("precision", precision.shape, "n_i, X, n_x", n_i, X, n_x)
         t1 = np.einsum("bc,acb->ab", between, precision)
         return [t1]
 
     _results = _with_arrays(
         formula,
         {"between": 2, "precision": 3},
-        _exact_or_floats((between, precision)),
+        (between, precision),
+        (2,),
+        split=("precision",),
+        exact=True,
     )
     return _results[0]
 
@@ -301,10 +326,10 @@ def premiums(
     ) -> list[Any]:
         X = between.shape[0]
         n_i = precision.shape[0]
-        _fit("between", between, "X, X", X, X)
-        _fit("precision", precision, "n_i, X, X", n_i, X, X)
-        _fit("means", means, "n_i, X", n_i, X)
-        _fit("collective", collective, "X", X)
+        _fit("between", between.shape, "X, X", X, X)
+        _fit("precision", precision.shape, "n_i, X, X", n_i, X, X)
+        _fit("means", means.shape, "n_i, X", n_i, X)
+        _fit("collective", collective.shape, "X", X)
         t1 = np.einsum("ac,abc->ab", means - collective, precision)
         t2 = between @ t1.T
         return [collective + t2.T]
@@ -312,7 +337,10 @@ def premiums(
     _results = _with_arrays(
         formula,
         {"between": 2, "precision": 3, "means": 2, "collective": 1},
-        _exact_or_floats((between, precision, means, collective)),
+        (between, precision, means, collective),
+        (2,),
+        split=("precision", "means"),
+        exact=True,
     )
     return _results[0]
 
@@ -328,11 +356,11 @@ def credibility_factor(exposure: Numbers, within: Numbers, between: Numbers) -> 
     Verdict: proved.
     """
 
-    def formula(exposure: Any, within: Any, between: Any, number: Any) -> list[Any]:
+    def formula(exposure: Any, within: Any, between: Any, np: Any, number: Any) -> list[Any]:
         t1 = exposure * between
         return [t1 / (within + t1)]
 
-    _results = _elementwise(formula, _exact_or_floats((exposure, within, between)))
+    _results = _elementwise(formula, (exposure, within, between), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -353,18 +381,31 @@ def collective_mean(
     Verdict: proved.
     """
 
-    def formula(exposure: Any, means: Any, within: Any, between: Any, number: Any) -> list[Any]:
+    def formula(
+        exposure: Any,
+        means: Any,
+        within: Any,
+        between: Any,
+        number: Any,
+        batch: Any,
+    ) -> list[Any]:
         size_I = exposure.shape[0]
-        _fit("means", means, "I", size_I)
-        t1 = between + within / exposure
-        t2 = (1 / t1).sum()
-        t3 = (means / t1).sum()
-        return [t3 / t2]
+        _fit("means", means.shape, "I", size_I)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = exposure == 0
+            t2 = _known(between)
+            t3 = between + within / _divisor(exposure)
+            t4 = np.where(t1, np.where(t2, np.where(_finite(1 / _divisor(within)), number(0), np.nan), np.nan), 1 / _divisor(t3)).sum(axis=0)
+            t5 = np.where(t1, np.where(t2, np.where(_finite(means / _divisor(within)), number(0), np.nan), np.nan), means / _divisor(t3)).sum(axis=0)
+            return [t5 / t4]
 
     _results = _with_arrays(
         formula,
         {"exposure": 1, "means": 1, "within": 0, "between": 0},
-        _exact_or_floats((exposure, means, within, between)),
+        (exposure, means, within, between),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -380,10 +421,10 @@ def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray
     Verdict: proved.
     """
 
-    def formula(credibility: Any, mean: Any, collective: Any, number: Any) -> list[Any]:
+    def formula(credibility: Any, mean: Any, collective: Any, np: Any, number: Any) -> list[Any]:
         return [collective + credibility * (mean - collective)]
 
-    _results = _elementwise(formula, _exact_or_floats((credibility, mean, collective)))
+    _results = _elementwise(formula, (credibility, mean, collective), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -400,19 +441,25 @@ def between_unbiased(exposure: Numbers, means: Numbers, within: Numbers) -> NDAr
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(exposure: Any, means: Any, within: Any, number: Any) -> list[Any]:
+    def formula(exposure: Any, means: Any, within: Any, number: Any, batch: Any) -> list[Any]:
         size_I = exposure.shape[0]
-        _fit("means", means, "I", size_I)
-        t1 = exposure.sum()
-        t2 = (exposure**2).sum()
-        t3 = exposure @ means
-        t4 = exposure @ (means - t3 / t1)**2
-        return [(t4 - within * (number(size_I) - 1)) / (t1 - t2 / t1)]
+        _fit("means", means.shape, "I", size_I)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = exposure.sum(axis=0)
+            t2 = (exposure**2).sum(axis=0)
+            t3 = _dot(exposure, means)
+            t4 = _dot(exposure, (means - t3 / _divisor(t1))**2)
+            t5 = t4 - within * (number(size_I) - 1)
+            t6 = np.where(t1 == 0, np.where(_finite(-(t5 / _divisor(t2))), number(0), np.nan), t5 / _divisor(t1 - t2 / _divisor(t1)))
+            return [t6[()]]
 
     _results = _with_arrays(
         formula,
         {"exposure": 1, "means": 1, "within": 0},
-        _exact_or_floats((exposure, means, within)),
+        (exposure, means, within),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -430,21 +477,26 @@ def covariance_unbiased(weights: Numbers, first: Numbers, second: Numbers) -> ND
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(weights: Any, first: Any, second: Any, number: Any) -> list[Any]:
+    def formula(weights: Any, first: Any, second: Any, number: Any, batch: Any) -> list[Any]:
         size_I = weights.shape[0]
-        _fit("first", first, "I", size_I)
-        _fit("second", second, "I", size_I)
-        t1 = weights.sum()
-        t2 = (weights**2).sum()
-        t3 = weights @ second
-        t4 = weights @ first
-        t5 = (weights * (second - t3 / t1)) @ (first - t4 / t1)
-        return [t5 / (t1 - t2 / t1)]
+        _fit("first", first.shape, "I", size_I)
+        _fit("second", second.shape, "I", size_I)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = weights.sum(axis=0)
+            t2 = _dot(weights, second)
+            t3 = _dot(weights, first)
+            t4 = _dot(weights * (second - t2 / _divisor(t1)), first - t3 / _divisor(t1))
+            t5 = (weights**2).sum(axis=0)
+            t6 = np.where(t1 == 0, np.where(_finite(-(t4 / _divisor(t5))), number(0), np.nan), t4 / _divisor(t1 - t5 / _divisor(t1)))
+            return [t6[()]]
 
     _results = _with_arrays(
         formula,
         {"weights": 1, "first": 1, "second": 1},
-        _exact_or_floats((weights, first, second)),
+        (weights, first, second),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -475,20 +527,28 @@ def dispersion(
         between: Any,
         collective: Any,
         number: Any,
+        batch: Any,
     ) -> list[Any]:
         size_I = exposure.shape[0]
-        _fit("means", means, "I", size_I)
-        t1 = number(size_I) - 1
-        t2 = between + within / exposure
-        t3 = (means - collective)**2
-        t4 = (t3 / t2).sum()
-        t5 = (t3 / t2**2).sum()
-        return [t4 / t1, -(t5 / t1)]
+        _fit("means", means.shape, "I", size_I)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = number(size_I) - 1
+            t2 = exposure == 0
+            t3 = _known(between)
+            t4 = (means - collective)**2
+            t5 = between + within / _divisor(exposure)
+            t6 = np.where(t2, np.where(t3, np.where(_finite(t4 / _divisor(within)), number(0), np.nan), np.nan), t4 / _divisor(t5)).sum(axis=0)
+            t7 = np.where(t2, np.where(t3, np.where(_finite(t4 / _divisor(within**2)), number(0), np.nan), np.nan), t4 / _divisor(t5**2))
+            t8 = t7.sum(axis=0)
+            return [t6 / t1, -(t8 / t1)]
 
     _results = _with_arrays(
         formula,
         {"exposure": 1, "means": 1, "within": 0, "between": 0, "collective": 0},
-        _exact_or_floats((exposure, means, within, between, collective)),
+        (exposure, means, within, between, collective),
+        (0, 0),
+        exact=True,
+        together=True,
     )
     return _results[0], _results[1]
 
@@ -514,9 +574,9 @@ def between_step(
     def formula(between: Any, precision: Any, residuals: Any, risks: Any, number: Any) -> list[Any]:
         X = between.shape[1]
         size_I = precision.shape[0]
-        _fit("precision", precision, "I, X, X", size_I, X, X)
-        _fit("residuals", residuals, "I, X", size_I, X)
-        _fit("risks", risks, "X", X)
+        _fit("precision", precision.shape, "I, X, X", size_I, X, X)
+        _fit("residuals", residuals.shape, "I, X", size_I, X)
+        _fit("risks", risks.shape, "X", X)
         t1 = np.einsum("ac,abc->ab", residuals, precision)
         t2 = residuals.T @ t1
         t3 = between @ t2.T
@@ -525,7 +585,10 @@ def between_step(
     _results = _with_arrays(
         formula,
         {"between": 2, "precision": 3, "residuals": 2, "risks": 1},
-        _exact_or_floats((between, precision, residuals, risks)),
+        (between, precision, residuals, risks),
+        (2,),
+        split=("between",),
+        exact=True,
     )
     return _results[0]
 
@@ -554,13 +617,16 @@ def between_terms(
         within: Any,
         exposure: Any,
         squared_exposure: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [squares - within * (count - 1), exposure - squared_exposure / exposure]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((squares, count, within, exposure, squared_exposure)),
+        (squares, count, within, exposure, squared_exposure),
+        _in_blocks,
+        exact=True,
     )
     return _results[0], _results[1]
 
@@ -590,6 +656,7 @@ def own_line(
         exposure_time_squared: Any,
         claims: Any,
         claims_time: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = exposure * exposure_time_squared - exposure_time**2
@@ -600,6 +667,8 @@ def own_line(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((exposure, exposure_time, exposure_time_squared, claims, claims_time)),
+        (exposure, exposure_time, exposure_time_squared, claims, claims_time),
+        _in_blocks,
+        exact=True,
     )
     return _results[0], _results[1]

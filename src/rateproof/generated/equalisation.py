@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
     _divisor,
+    _dot,
     _elementwise,
-    _exact_or_floats,
     _fit,
-    _floats,
+    _in_blocks,
     _margin,
     _with_arrays,
 )
@@ -45,22 +45,24 @@ def weighted_market_unit_cost(
     def formula(weights: Any, persons: Any, rates: Any, average: Any, number: Any) -> list[Any]:
         size_I = weights.shape[0]
         X = weights.shape[1]
-        _fit("persons", persons, "I, X", size_I, X)
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("persons", persons.shape, "I, X", size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = _margin(weights, axis=1)
         t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = np.einsum("ab,ab->a", weights, rates - t3 / t2)
         t5 = t4 / t1
         t6 = _margin(persons, axis=1)
-        t7 = (t6**2 / t1).sum()
+        t7 = (t6**2 / t1).sum(axis=0)
         t8 = t5 @ t6
         return [average + t5 - t8 * t6 / t7 / t1]
 
     _results = _with_arrays(
         formula,
         {"weights": 2, "persons": 2, "rates": 2, "average": 0},
-        _exact_or_floats((weights, persons, rates, average)),
+        (weights, persons, rates, average),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -82,7 +84,7 @@ def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDAr
     def formula(persons: Any, rates: Any, average: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=1)
         t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
@@ -92,7 +94,9 @@ def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDAr
     _results = _with_arrays(
         formula,
         {"persons": 2, "rates": 2, "average": 0},
-        _exact_or_floats((persons, rates, average)),
+        (persons, rates, average),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -113,14 +117,19 @@ def observed_rates(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
         n_i = persons.shape[0]
         n_x = persons.shape[1]
-        _fit("benefits", benefits, "n_i, n_x", n_i, n_x)
+        _fit("benefits", benefits.shape, "n_i, n_x", n_i, n_x)
         with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
-            return [np.where(persons > 0, benefits / _divisor(persons), number(0))]
+            return [
+                np.where(persons > 0, benefits / _divisor(persons), np.where(persons <= 0, number(0), np.nan)),
+            ]
 
     _results = _with_arrays(
         formula,
         {"persons": 2, "benefits": 2},
-        _exact_or_floats((persons, benefits)),
+        (persons, benefits),
+        (2,),
+        split=("persons", "benefits"),
+        exact=True,
     )
     return _results[0]
 
@@ -141,17 +150,19 @@ def average_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("benefits", benefits, "I, X", size_I, X)
+        _fit("benefits", benefits.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=1)
-        t2 = t1.sum()
+        t2 = t1.sum(axis=0)
         t3 = _margin(benefits, axis=1)
-        t4 = t3.sum()
+        t4 = t3.sum(axis=0)
         return [t4 / t2]
 
     _results = _with_arrays(
         formula,
         {"persons": 2, "benefits": 2},
-        _exact_or_floats((persons, benefits)),
+        (persons, benefits),
+        (0,),
+        exact=True,
     )
     return _results[0]
 
@@ -172,7 +183,7 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
         n_k = persons.shape[0]
         X = persons.shape[1]
-        _fit("benefits", benefits, "n_k, X", n_k, X)
+        _fit("benefits", benefits.shape, "n_k, X", n_k, X)
         t1 = _margin(persons, axis=1)
         t2 = _margin(benefits, axis=1)
         return [t2 / t1]
@@ -180,7 +191,10 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     _results = _with_arrays(
         formula,
         {"persons": 2, "benefits": 2},
-        _exact_or_floats((persons, benefits)),
+        (persons, benefits),
+        (1,),
+        split=("persons", "benefits"),
+        exact=True,
     )
     return _results[0]
 
@@ -202,16 +216,20 @@ def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray
     def formula(persons: Any, benefits: Any, unit_cost: Any, number: Any) -> list[Any]:
         n_k = persons.shape[0]
         X = persons.shape[1]
-        _fit("benefits", benefits, "n_k, X", n_k, X)
-        _fit("unit_cost", unit_cost, "n_k", n_k)
-        t1 = _margin(persons, axis=1)
-        t2 = _margin(benefits, axis=1)
-        return [t1 * (unit_cost - t2 / t1)]
+        _fit("benefits", benefits.shape, "n_k, X", n_k, X)
+        _fit("unit_cost", unit_cost.shape, "n_k", n_k)
+        with np.errstate(all="ignore"):  # a branch that is not taken may be undefined
+            t1 = _margin(persons, axis=1)
+            t2 = _margin(benefits, axis=1)
+            return [np.where(t1 == 0, t1 * unit_cost - t2, t1 * (unit_cost - t2 / _divisor(t1)))]
 
     _results = _with_arrays(
         formula,
         {"persons": 2, "benefits": 2, "unit_cost": 1},
-        _exact_or_floats((persons, benefits, unit_cost)),
+        (persons, benefits, unit_cost),
+        (1,),
+        split=("persons", "benefits", "unit_cost"),
+        exact=True,
     )
     return _results[0]
 
@@ -235,17 +253,23 @@ def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=1)
         t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
         t4 = t3 / t2
         t5 = np.einsum("ab,ab->a", persons, rates - t4)
-        t6 = t1.sum()
+        t6 = t1.sum(axis=0)
         t7 = (persons / t1[:, None] - t2 / t6) @ t4
         return [t5 / t1, t7]
 
-    _results = _with_arrays(formula, {"persons": 2, "rates": 2}, _exact_or_floats((persons, rates)))
+    _results = _with_arrays(
+        formula,
+        {"persons": 2, "rates": 2},
+        (persons, rates),
+        (1, 1),
+        exact=True,
+    )
     return _results[0], _results[1]
 
 
@@ -264,7 +288,14 @@ def pair_links(weights: Numbers) -> NDArray[Any]:
         t1 = weights.sum(axis=2)
         return [t1]
 
-    _results = _with_arrays(formula, {"weights": 3}, _exact_or_floats((weights,)))
+    _results = _with_arrays(
+        formula,
+        {"weights": 3},
+        (weights,),
+        (2,),
+        split=("weights",),
+        exact=True,
+    )
     return _results[0]
 
 
@@ -282,13 +313,13 @@ def pair_pull(weights: Numbers, rates: Numbers) -> NDArray[Any]:
     def formula(weights: Any, rates: Any, number: Any) -> list[Any]:
         size_I = weights.shape[0]
         X = weights.shape[2]
-        _fit("weights", weights, "I, I, X", size_I, size_I, X)
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("weights", weights.shape, "I, I, X", size_I, size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = np.einsum("acb,abc->ab", rates[:, :, None] - rates.T, weights)
         t2 = _margin(t1, axis=1)
         return [t2]
 
-    _results = _with_arrays(formula, {"weights": 3, "rates": 2}, _exact_or_floats((weights, rates)))
+    _results = _with_arrays(formula, {"weights": 3, "rates": 2}, (weights, rates), (1,), exact=True)
     return _results[0]
 
 
@@ -303,17 +334,20 @@ def balanced_unit_cost(unit_cost: Numbers, persons: Numbers, average: Numbers) -
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(unit_cost: Any, persons: Any, average: Any, number: Any) -> list[Any]:
+    def formula(unit_cost: Any, persons: Any, average: Any, number: Any, batch: Any) -> list[Any]:
         size_I = unit_cost.shape[0]
-        _fit("persons", persons, "I", size_I)
-        t1 = persons.sum()
-        t2 = persons @ unit_cost
+        _fit("persons", persons.shape, "I", size_I)
+        t1 = persons.sum(axis=0)
+        t2 = _dot(persons, unit_cost)
         return [average - t2 / t1 + unit_cost]
 
     _results = _with_arrays(
         formula,
         {"unit_cost": 1, "persons": 1, "average": 0},
-        _exact_or_floats((unit_cost, persons, average)),
+        (unit_cost, persons, average),
+        (1,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -336,7 +370,7 @@ def class_links(persons: Numbers) -> NDArray[Any]:
         t2 = (persons / t1[:, None]).T @ persons
         return [t2]
 
-    _results = _with_arrays(formula, {"persons": 2}, _exact_or_floats((persons,)))
+    _results = _with_arrays(formula, {"persons": 2}, (persons,), (2,), exact=True)
     return _results[0]
 
 
@@ -357,7 +391,7 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=1)
         t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
@@ -365,7 +399,7 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
         t5 = (t4 / t1) @ persons
         return [t5]
 
-    _results = _with_arrays(formula, {"persons": 2, "rates": 2}, _exact_or_floats((persons, rates)))
+    _results = _with_arrays(formula, {"persons": 2, "rates": 2}, (persons, rates), (1,), exact=True)
     return _results[0]
 
 
@@ -387,8 +421,8 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
     def formula(persons: Any, rates: Any, class_means: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("rates", rates, "I, X", size_I, X)
-        _fit("class_means", class_means, "X", X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
+        _fit("class_means", class_means.shape, "X", X)
         t1 = _margin(persons, axis=1)
         t2 = _margin(persons, axis=0)
         t3 = np.einsum("ba,ba->a", persons, rates)
@@ -399,7 +433,9 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
     _results = _with_arrays(
         formula,
         {"persons": 2, "rates": 2, "class_means": 1},
-        _exact_or_floats((persons, rates, class_means)),
+        (persons, rates, class_means),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -419,8 +455,8 @@ def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
     def formula(factors: Any, persons: Any, number: Any) -> list[Any]:
         size_I = factors.shape[0]
         X = persons.shape[1]
-        _fit("factors", factors, "I, I", size_I, size_I)
-        _fit("persons", persons, "I, X", size_I, X)
+        _fit("factors", factors.shape, "I, I", size_I, size_I)
+        _fit("persons", persons.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=0)
         t2 = (persons / t1) @ persons.T
         return [factors * t2.T]
@@ -428,7 +464,9 @@ def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
     _results = _with_arrays(
         formula,
         {"factors": 2, "persons": 2},
-        _exact_or_floats((factors, persons)),
+        (factors, persons),
+        (2,),
+        exact=True,
     )
     return _results[0]
 
@@ -450,9 +488,9 @@ def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[A
     def formula(factors: Any, persons: Any, rates: Any, number: Any) -> list[Any]:
         size_I = factors.shape[0]
         X = persons.shape[1]
-        _fit("factors", factors, "I, I", size_I, size_I)
-        _fit("persons", persons, "I, X", size_I, X)
-        _fit("rates", rates, "I, X", size_I, X)
+        _fit("factors", factors.shape, "I, I", size_I, size_I)
+        _fit("persons", persons.shape, "I, X", size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
         t1 = _margin(persons, axis=0)
         t2 = np.einsum("ba,ba->a", persons, rates)
         t3 = rates - t2 / t1
@@ -464,7 +502,9 @@ def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[A
     _results = _with_arrays(
         formula,
         {"factors": 2, "persons": 2, "rates": 2},
-        _exact_or_floats((factors, persons, rates)),
+        (factors, persons, rates),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -486,19 +526,20 @@ def residual_arbitrage(persons: ArrayLike, rates: ArrayLike, unit_cost: ArrayLik
     def formula(persons: Any, rates: Any, unit_cost: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = persons.shape[1]
-        _fit("rates", rates, "I, X", size_I, X)
-        _fit("unit_cost", unit_cost, "I", size_I)
+        _fit("rates", rates.shape, "I, X", size_I, X)
+        _fit("unit_cost", unit_cost.shape, "I", size_I)
         t1 = _margin(persons, axis=0)
-        t2 = t1.sum()
+        t2 = t1.sum(axis=0)
         t3 = np.einsum("ba,ba->a", persons, unit_cost[:, None] - rates)
         t4 = np.einsum("ab,ab->a", persons, (unit_cost[:, None] - t3 / t1 - rates)**2)
-        t5 = t4.sum()
+        t5 = t4.sum(axis=0)
         return [np.sqrt(np.float64(2)) * np.sqrt(t5 / t2)]
 
     _results = _with_arrays(
         formula,
         {"persons": 2, "rates": 2, "unit_cost": 1},
-        _floats((persons, rates, unit_cost)),
+        (persons, rates, unit_cost),
+        (0,),
     )
     return _results[0]
 
@@ -518,18 +559,20 @@ def australian_unit_cost(persons: Numbers, benefits: Numbers, pooled: Numbers) -
     def formula(persons: Any, benefits: Any, pooled: Any, number: Any) -> list[Any]:
         size_I = persons.shape[0]
         X = benefits.shape[1]
-        _fit("benefits", benefits, "I, X", size_I, X)
-        _fit("pooled", pooled, "X", X)
+        _fit("benefits", benefits.shape, "I, X", size_I, X)
+        _fit("pooled", pooled.shape, "X", X)
         t1 = benefits @ (1 - pooled)
-        t2 = persons.sum()
+        t2 = persons.sum(axis=0)
         t3 = benefits @ pooled
-        t4 = t3.sum()
+        t4 = t3.sum(axis=0)
         return [t4 / t2 + t1 / persons]
 
     _results = _with_arrays(
         formula,
         {"persons": 1, "benefits": 2, "pooled": 1},
-        _exact_or_floats((persons, benefits, pooled)),
+        (persons, benefits, pooled),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -567,10 +610,10 @@ def explicit_mixed_unit_cost(
         size_I = weights.shape[0]
         X = weights.shape[2]
         G = usage_weights.shape[3]
-        _fit("weights", weights, "I, I, X", size_I, size_I, X)
-        _fit("rates", rates, "I, X", size_I, X)
-        _fit("usage_weights", usage_weights, "I, I, X, G", size_I, size_I, X, G)
-        _fit("episode_benefits", episode_benefits, "I, X, G", size_I, X, G)
+        _fit("weights", weights.shape, "I, I, X", size_I, size_I, X)
+        _fit("rates", rates.shape, "I, X", size_I, X)
+        _fit("usage_weights", usage_weights.shape, "I, I, X, G", size_I, size_I, X, G)
+        _fit("episode_benefits", episode_benefits.shape, "I, X, G", size_I, X, G)
         t1 = weights.sum(axis=2)
         t2 = _margin(t1, axis=1)
         t3 = usage_weights.sum(axis=3)
@@ -586,7 +629,9 @@ def explicit_mixed_unit_cost(
     _results = _with_arrays(
         formula,
         {"weights": 3, "rates": 2, "usage_weights": 4, "episode_benefits": 3, "average": 0},
-        _exact_or_floats((weights, rates, usage_weights, episode_benefits, average)),
+        (weights, rates, usage_weights, episode_benefits, average),
+        (1,),
+        exact=True,
     )
     return _results[0]
 
@@ -610,8 +655,8 @@ def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Number
         size_I = weights.shape[0]
         X = weights.shape[2]
         Y = weights.shape[3]
-        _fit("weights", weights, "I, I, X, Y, Y", size_I, size_I, X, Y, Y)
-        _fit("rates", rates, "I, X, Y", size_I, X, Y)
+        _fit("weights", weights.shape, "I, I, X, Y, Y", size_I, size_I, X, Y, Y)
+        _fit("rates", rates.shape, "I, X, Y", size_I, X, Y)
         t1 = weights.sum(axis=4)
         t2 = t1.sum(axis=2)
         t3 = t2.sum(axis=1)
@@ -623,7 +668,9 @@ def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Number
     _results = _with_arrays(
         formula,
         {"weights": 5, "rates": 3, "average": 0},
-        _exact_or_floats((weights, rates, average)),
+        (weights, rates, average),
+        (2,),
+        exact=True,
     )
     return _results[0]
 
@@ -644,10 +691,17 @@ def fitted_transfer(
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(persons: Any, average: Any, fitted: Any, pooled: Any, number: Any) -> list[Any]:
+    def formula(
+        persons: Any,
+        average: Any,
+        fitted: Any,
+        pooled: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         return [persons * average - fitted - pooled]
 
-    _results = _elementwise(formula, _exact_or_floats((persons, average, fitted, pooled)))
+    _results = _elementwise(formula, (persons, average, fitted, pooled), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -662,10 +716,10 @@ def pooled_cost(cost: Numbers, threshold: Numbers, share: Numbers) -> NDArray[An
     Verdict: proved.
     """
 
-    def formula(cost: Any, threshold: Any, share: Any, number: Any) -> list[Any]:
+    def formula(cost: Any, threshold: Any, share: Any, np: Any, number: Any) -> list[Any]:
         return [share * np.maximum(number(0), cost - threshold)]
 
-    _results = _elementwise(formula, _exact_or_floats((cost, threshold, share)))
+    _results = _elementwise(formula, (cost, threshold, share), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -680,18 +734,28 @@ def r_squared(persons: Numbers, cost: Numbers, fitted: Numbers, average: Numbers
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(persons: Any, cost: Any, fitted: Any, average: Any, number: Any) -> list[Any]:
+    def formula(
+        persons: Any,
+        cost: Any,
+        fitted: Any,
+        average: Any,
+        number: Any,
+        batch: Any,
+    ) -> list[Any]:
         R = persons.shape[0]
-        _fit("cost", cost, "R", R)
-        _fit("fitted", fitted, "R", R)
-        t1 = (cost - average)**2 @ persons
-        t2 = persons @ (cost - fitted)**2
+        _fit("cost", cost.shape, "R", R)
+        _fit("fitted", fitted.shape, "R", R)
+        t1 = _dot((cost - average)**2, persons)
+        t2 = _dot(persons, (cost - fitted)**2)
         return [1 - t2 / t1]
 
     _results = _with_arrays(
         formula,
         {"persons": 1, "cost": 1, "fitted": 1, "average": 0},
-        _exact_or_floats((persons, cost, fitted, average)),
+        (persons, cost, fitted, average),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -712,17 +776,27 @@ def cumming_measure(
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(persons: Any, cost: Any, fitted: Any, average: Any, number: Any) -> list[Any]:
+    def formula(
+        persons: Any,
+        cost: Any,
+        fitted: Any,
+        average: Any,
+        number: Any,
+        batch: Any,
+    ) -> list[Any]:
         R = persons.shape[0]
-        _fit("cost", cost, "R", R)
-        _fit("fitted", fitted, "R", R)
-        t1 = np.abs(average - cost) @ persons
-        t2 = persons @ np.abs(fitted - cost)
+        _fit("cost", cost.shape, "R", R)
+        _fit("fitted", fitted.shape, "R", R)
+        t1 = _dot(np.abs(average - cost), persons)
+        t2 = _dot(persons, np.abs(fitted - cost))
         return [1 - t2 / t1]
 
     _results = _with_arrays(
         formula,
         {"persons": 1, "cost": 1, "fitted": 1, "average": 0},
-        _exact_or_floats((persons, cost, fitted, average)),
+        (persons, cost, fitted, average),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]

@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
+    _divisor,
     _elementwise,
-    _exact_or_floats,
+    _finite,
     _fit,
-    _floats,
+    _in_blocks,
+    _mend,
+    _power,
     _replayed,
     _with_arrays,
 )
@@ -34,10 +37,10 @@ def logistic(
     Verdict: proved.
     """
 
-    def formula(income: Any, ceiling: Any, intercept: Any, slope: Any) -> list[Any]:
+    def formula(income: Any, ceiling: Any, intercept: Any, slope: Any, np: Any) -> list[Any]:
         return [ceiling / (1 + np.exp(intercept + income * slope))]
 
-    _results = _elementwise(formula, _floats((income, ceiling, intercept, slope)))
+    _results = _elementwise(formula, (income, ceiling, intercept, slope), _in_blocks)
     return _results[0]
 
 
@@ -61,7 +64,14 @@ def logistic_constants(
     Verdict: proved.
     """
 
-    def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
+    def formula(
+        first: Any,
+        second: Any,
+        third: Any,
+        first_income: Any,
+        step: Any,
+        np: Any,
+    ) -> list[Any]:
         t1 = second**2 - first * third
         t2 = second - first
         t3 = third - second
@@ -69,7 +79,7 @@ def logistic_constants(
         t5 = np.log(third * t2**2 / first / t1) - first_income * t4 / step
         return [second + second * t2 * t3 / t1, t5, t4 / step]
 
-    _results = _replayed(formula, _floats((first, second, third, first_income, step)))
+    _results = _elementwise(formula, (first, second, third, first_income, step), _replayed)
     return _results[0], _results[1], _results[2]
 
 
@@ -84,10 +94,10 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(income: Any, curve: Any, constant: Any, number: Any) -> list[Any]:
+    def formula(income: Any, curve: Any, constant: Any, np: Any, number: Any) -> list[Any]:
         return [(income + curve * constant) / (income + constant)]
 
-    _results = _elementwise(formula, _exact_or_floats((income, curve, constant)))
+    _results = _elementwise(formula, (income, curve, constant), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -102,10 +112,10 @@ def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(claim: Any, limit: Any, number: Any) -> list[Any]:
+    def formula(claim: Any, limit: Any, np: Any, number: Any) -> list[Any]:
         return [np.maximum(number(0), claim - limit)]
 
-    _results = _elementwise(formula, _exact_or_floats((claim, limit)))
+    _results = _elementwise(formula, (claim, limit), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -120,17 +130,20 @@ def pooling_charge(excess: Numbers, premium: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(excess: Any, premium: Any, number: Any) -> list[Any]:
+    def formula(excess: Any, premium: Any, number: Any, batch: Any) -> list[Any]:
         n = excess.shape[0]
-        _fit("premium", premium, "n", n)
-        t1 = premium.sum()
-        t2 = excess.sum()
+        _fit("premium", premium.shape, "n", n)
+        t1 = premium.sum(axis=0)
+        t2 = excess.sum(axis=0)
         return [t2 / t1]
 
     _results = _with_arrays(
         formula,
         {"excess": 1, "premium": 1},
-        _exact_or_floats((excess, premium)),
+        (excess, premium),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -154,11 +167,17 @@ def restated_claims(
         weighted_claims: Any,
         weighted_premium: Any,
         premium: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [weighted_claims * premium / weighted_premium]
 
-    _results = _elementwise(formula, _exact_or_floats((weighted_claims, weighted_premium, premium)))
+    _results = _elementwise(
+        formula,
+        (weighted_claims, weighted_premium, premium),
+        _in_blocks,
+        exact=True,
+    )
     return _results[0]
 
 
@@ -173,10 +192,10 @@ def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(premium: Any, lowest: Any, highest: Any, number: Any) -> list[Any]:
+    def formula(premium: Any, lowest: Any, highest: Any, np: Any, number: Any) -> list[Any]:
         return [np.minimum(highest, np.maximum(premium, lowest))]
 
-    _results = _elementwise(formula, _exact_or_floats((premium, lowest, highest)))
+    _results = _elementwise(formula, (premium, lowest, highest), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -199,13 +218,16 @@ def retrospective_ratio(
         permissible: Any,
         claim_expense_factor: Any,
         insurance_charge: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [permissible * claim_expense_factor - insurance_charge]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((permissible, claim_expense_factor, insurance_charge)),
+        (permissible, claim_expense_factor, insurance_charge),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -226,13 +248,24 @@ def refund(
     Verdict: proved.
     """
 
-    def formula(charges: Any, expected_charges: Any, credibility: Any, number: Any) -> list[Any]:
+    def formula(
+        charges: Any,
+        expected_charges: Any,
+        credibility: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         return [
             np.maximum(number(0), np.minimum(expected_charges - charges, credibility * (expected_charges * (2 - credibility) - charges))),
             credibility * np.maximum(number(0), charges - expected_charges),
         ]
 
-    _results = _elementwise(formula, _exact_or_floats((charges, expected_charges, credibility)))
+    _results = _elementwise(
+        formula,
+        (charges, expected_charges, credibility),
+        _in_blocks,
+        exact=True,
+    )
     return _results[0], _results[1]
 
 
@@ -264,6 +297,7 @@ def charges(
         claim_expense_factor: Any,
         retrospective: Any,
         credibility: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = premium * retrospective
@@ -271,7 +305,9 @@ def charges(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((premium, claims, carried_in, claim_expense_factor, retrospective, credibility)),
+        (premium, claims, carried_in, claim_expense_factor, retrospective, credibility),
+        _in_blocks,
+        exact=True,
     )
     return _results[0], _results[1], _results[2]
 
@@ -299,13 +335,19 @@ def net_result(
         claims: Any,
         refund: Any,
         insurance_charge: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = premium - refund
         t2 = claims / t1
         return [t1, t2, insurance_charge + t2]
 
-    _results = _elementwise(formula, _exact_or_floats((premium, claims, refund, insurance_charge)))
+    _results = _elementwise(
+        formula,
+        (premium, claims, refund, insurance_charge),
+        _in_blocks,
+        exact=True,
+    )
     return _results[0], _results[1], _results[2]
 
 
@@ -320,10 +362,16 @@ def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(trend: Any, months: Any, number: Any) -> list[Any]:
-        return [(1 + trend)**(months / 12)]
+    def careful1(m: Any, t: Any) -> Any:
+        t1 = np.exp(m * np.log1p(t) / 12)
+        return np.where(_finite(t1), t1, _power(1 + t, m / 12))
 
-    _results = _elementwise(formula, _exact_or_floats((trend, months)))
+    def formula(trend: Any, months: Any, np: Any, number: Any) -> list[Any]:
+        t1 = months / 12
+        t2 = _mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
+        return [t2]
+
+    _results = _elementwise(formula, (trend, months), _in_blocks, exact=True, quiet=True)
     return _results[0]
 
 
@@ -338,10 +386,16 @@ def modification(loss_ratio: Numbers, permissible: Numbers, credibility: Numbers
     Verdict: proved.
     """
 
-    def formula(loss_ratio: Any, permissible: Any, credibility: Any, number: Any) -> list[Any]:
+    def formula(
+        loss_ratio: Any,
+        permissible: Any,
+        credibility: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         return [1 + loss_ratio * credibility / permissible - credibility]
 
-    _results = _elementwise(formula, _exact_or_floats((loss_ratio, permissible, credibility)))
+    _results = _elementwise(formula, (loss_ratio, permissible, credibility), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -371,14 +425,24 @@ def renewal(
         projection: Any,
         permissible: Any,
         credibility: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = claims * projection
-        t2 = 1 + t1 * credibility / premium / permissible - credibility
-        return [t1, t1 / premium, t2, premium * t2]
+        t2 = t1 * credibility
+        t3 = 1 + t2 / _divisor(premium) / _divisor(permissible) - credibility
+        return [
+            t1,
+            t1 / premium,
+            t3,
+            np.where(premium == 0, premium + t2 / _divisor(permissible) - premium * credibility, premium * t3),
+        ]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((premium, claims, projection, permissible, credibility)),
+        (premium, claims, projection, permissible, credibility),
+        _in_blocks,
+        exact=True,
+        quiet=True,
     )
     return _results[0], _results[1], _results[2], _results[3]

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
     _elementwise,
-    _exact_or_floats,
-    _floats,
+    _in_blocks,
+    _power,
     _replayed,
 )
 
@@ -44,6 +43,7 @@ def next_fund(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [
@@ -52,7 +52,9 @@ def next_fund(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((fund, premium, claims, external_flow, accumulation, flow_interest, net_share)),
+        (fund, premium, claims, external_flow, accumulation, flow_interest, net_share),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -68,10 +70,10 @@ def base_premium(expected: Numbers, net_share: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(expected: Any, net_share: Any, number: Any) -> list[Any]:
+    def formula(expected: Any, net_share: Any, np: Any, number: Any) -> list[Any]:
         return [expected / net_share]
 
-    _results = _elementwise(formula, _exact_or_floats((expected, net_share)))
+    _results = _elementwise(formula, (expected, net_share), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -99,13 +101,16 @@ def target_loading(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [(target - previous_target * accumulation) / flow_interest / net_share]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((previous_target, target, accumulation, flow_interest, net_share)),
+        (previous_target, target, accumulation, flow_interest, net_share),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -121,10 +126,10 @@ def deflated(weight: Numbers, lag: Numbers, growth_factor: Numbers) -> NDArray[A
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(weight: Any, lag: Any, growth_factor: Any, number: Any) -> list[Any]:
-        return [weight * growth_factor**(-lag)]
+    def formula(weight: Any, lag: Any, growth_factor: Any, np: Any, number: Any) -> list[Any]:
+        return [weight * _power(growth_factor, -lag)]
 
-    _results = _elementwise(formula, _exact_or_floats((weight, lag, growth_factor)))
+    _results = _elementwise(formula, (weight, lag, growth_factor), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -161,6 +166,7 @@ def response_coefficients(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = fund_gain * flow_interest
@@ -172,7 +178,9 @@ def response_coefficients(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((fund_gain, premium_gain, previous_premium_gain, claims_gain, previous_claims_gain, accumulation, flow_interest, net_share)),
+        (fund_gain, premium_gain, previous_premium_gain, claims_gain, previous_claims_gain, accumulation, flow_interest, net_share),
+        _in_blocks,
+        exact=True,
     )
     return _results[0], _results[1], _results[2]
 
@@ -189,10 +197,10 @@ def projection_gains(strength: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(strength: Any, number: Any) -> list[Any]:
+    def formula(strength: Any, np: Any, number: Any) -> list[Any]:
         return [2 * strength, -strength]
 
-    _results = _elementwise(formula, _exact_or_floats((strength,)))
+    _results = _elementwise(formula, (strength,), _in_blocks, exact=True)
     return _results[0], _results[1]
 
 
@@ -214,7 +222,13 @@ def repeated_root_design(
     Verdict: proved.
     """
 
-    def formula(strength: Any, accumulation: Any, flow_interest: Any, number: Any) -> list[Any]:
+    def formula(
+        strength: Any,
+        accumulation: Any,
+        flow_interest: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         t1 = strength / 2 + accumulation / 4
         t2 = -t1
         t3 = t2**2
@@ -225,7 +239,12 @@ def repeated_root_design(
             t3**2 / flow_interest,
         ]
 
-    _results = _elementwise(formula, _exact_or_floats((strength, accumulation, flow_interest)))
+    _results = _elementwise(
+        formula,
+        (strength, accumulation, flow_interest),
+        _in_blocks,
+        exact=True,
+    )
     return _results[0], _results[1], _results[2], _results[3]
 
 
@@ -241,12 +260,12 @@ def double_root(delay: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], ND
     Verdict: proved.
     """
 
-    def formula(delay: Any, accumulation: Any, number: Any) -> list[Any]:
+    def formula(delay: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
         t1 = delay - 1
         t2 = accumulation * t1 / delay
-        return [t2, accumulation * t2**t1 / delay]
+        return [t2, accumulation * _power(t2, t1) / delay]
 
-    _results = _elementwise(formula, _exact_or_floats((delay, accumulation)))
+    _results = _elementwise(formula, (delay, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
 
@@ -261,10 +280,10 @@ def delay_bound(accumulation: Numbers, growth_factor: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(accumulation: Any, growth_factor: Any, number: Any) -> list[Any]:
+    def formula(accumulation: Any, growth_factor: Any, np: Any, number: Any) -> list[Any]:
         return [accumulation / (accumulation - growth_factor)]
 
-    _results = _elementwise(formula, _exact_or_floats((accumulation, growth_factor)))
+    _results = _elementwise(formula, (accumulation, growth_factor), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -280,12 +299,12 @@ def variances_delay_one(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Verdict: proved.
     """
 
-    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
         t1 = 1 + accumulation - gain
         t2 = accumulation - 1 - gain
         return [-(1 / t1 / t2), -(gain**2 / t1 / t2)]
 
-    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
 
@@ -300,10 +319,10 @@ def smoothest_gain_delay_one(accumulation: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(accumulation: Any, number: Any) -> list[Any]:
+    def formula(accumulation: Any, np: Any, number: Any) -> list[Any]:
         return [(1 + accumulation) * (accumulation - 1) / accumulation]
 
-    _results = _elementwise(formula, _exact_or_floats((accumulation,)))
+    _results = _elementwise(formula, (accumulation,), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -319,14 +338,14 @@ def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
         t1 = gain - 1
         t2 = 1 + gain
         t3 = t2 + accumulation
         t4 = accumulation - 1 - gain
         return [t2 / t1 / t3 / t4, t2 * gain**2 / t1 / t3 / t4]
 
-    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
 
@@ -341,13 +360,13 @@ def smoothness_condition_delay_two(gain: Numbers, accumulation: Numbers) -> NDAr
     Verdict: proved.
     """
 
-    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
         t1 = accumulation**2
         t2 = 1 + t1
         t3 = gain**2 + (1 - t1) / t2 + gain * (2 - t1) / t2
         return [t3]
 
-    _results = _elementwise(formula, _exact_or_floats((gain, accumulation)))
+    _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -375,6 +394,7 @@ def premium(
         weighted_premium_gap: Any,
         weighted_claims_gap: Any,
         net_share: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [
@@ -383,7 +403,9 @@ def premium(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((base, weighted_surplus, weighted_premium_gap, weighted_claims_gap, net_share)),
+        (base, weighted_surplus, weighted_premium_gap, weighted_claims_gap, net_share),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -426,6 +448,7 @@ def claims_correction(
         level_sd: Any,
         escalation_sd: Any,
         noise_sd: Any,
+        np: Any,
     ) -> list[Any]:
         t1 = noise_sd**2
         t2 = level_sd**2
@@ -436,9 +459,10 @@ def claims_correction(
         t7 = total_time_error * t1 * t3 + count * total_time_error * t2 * t3 - total_time * total_error * t2 * t3
         return [np.exp(t6 / t5 + period * t7 / t5)]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _floats((period, count, total_time, total_time_squared, total_error, total_time_error, level_sd, escalation_sd, noise_sd)),
+        (period, count, total_time, total_time_squared, total_error, total_time_error, level_sd, escalation_sd, noise_sd),
+        _replayed,
     )
     return _results[0]
 
@@ -454,10 +478,10 @@ def innovation_variance(autocorrelation: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(autocorrelation: Any, number: Any) -> list[Any]:
+    def formula(autocorrelation: Any, np: Any, number: Any) -> list[Any]:
         return [1 - autocorrelation**2]
 
-    _results = _elementwise(formula, _exact_or_floats((autocorrelation,)))
+    _results = _elementwise(formula, (autocorrelation,), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -482,6 +506,7 @@ def interest_flow_variance(
         mean_fund: Any,
         variance_from_claims: Any,
         variance_per_flow: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = interest_sd**2
@@ -489,6 +514,8 @@ def interest_flow_variance(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((interest_sd, mean_fund, variance_from_claims, variance_per_flow)),
+        (interest_sd, mean_fund, variance_from_claims, variance_per_flow),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]

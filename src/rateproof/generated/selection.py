@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
+    _dot,
     _elementwise,
-    _exact_or_floats,
+    _finite,
     _fit,
-    _floats,
+    _in_blocks,
+    _mend,
+    _power,
     _with_arrays,
 )
 
@@ -28,10 +31,10 @@ def chance_of_dying(central_rate: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(central_rate: Any, number: Any) -> list[Any]:
+    def formula(central_rate: Any, np: Any, number: Any) -> list[Any]:
         return [2 * central_rate / (2 + central_rate)]
 
-    _results = _elementwise(formula, _exact_or_floats((central_rate,)))
+    _results = _elementwise(formula, (central_rate,), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -46,10 +49,10 @@ def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> N
     Verdict: proved.
     """
 
-    def formula(covariance: Any, demand: Any, cost: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, demand: Any, cost: Any, np: Any, number: Any) -> list[Any]:
         return [covariance / demand / cost]
 
-    _results = _elementwise(formula, _exact_or_floats((covariance, demand, cost)))
+    _results = _elementwise(formula, (covariance, demand, cost), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -64,10 +67,10 @@ def break_even_premium(claims: Numbers, demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(claims: Any, demand: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, demand: Any, np: Any, number: Any) -> list[Any]:
         return [claims / demand]
 
-    _results = _elementwise(formula, _exact_or_floats((claims, demand)))
+    _results = _elementwise(formula, (claims, demand), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -82,10 +85,10 @@ def solidarity_part(mean_cost: Numbers, cost: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(mean_cost: Any, cost: Any, number: Any) -> list[Any]:
+    def formula(mean_cost: Any, cost: Any, np: Any, number: Any) -> list[Any]:
         return [mean_cost - cost]
 
-    _results = _elementwise(formula, _exact_or_floats((mean_cost, cost)))
+    _results = _elementwise(formula, (mean_cost, cost), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -100,10 +103,10 @@ def selection_part(covariance: Numbers, demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(covariance: Any, demand: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, demand: Any, np: Any, number: Any) -> list[Any]:
         return [covariance / demand]
 
-    _results = _elementwise(formula, _exact_or_floats((covariance, demand)))
+    _results = _elementwise(formula, (covariance, demand), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -123,10 +126,17 @@ def expected_loss(
     Verdict: proved.
     """
 
-    def formula(covariance: Any, demand: Any, cost: Any, premium: Any, number: Any) -> list[Any]:
+    def formula(
+        covariance: Any,
+        demand: Any,
+        cost: Any,
+        premium: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         return [covariance + demand * (cost - premium)]
 
-    _results = _elementwise(formula, _exact_or_floats((covariance, demand, cost, premium)))
+    _results = _elementwise(formula, (covariance, demand, cost, premium), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -141,14 +151,14 @@ def demand_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [gamma * (premium / cost)**gamma]
+    def formula(premium: Any, cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+        return [gamma * _power(premium / cost, gamma)]
 
-    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
 
-def log_demand(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
+def log_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
     """The logarithm of demand (13) over fair-premium demand.
 
     log_demand = 1 - (pi/mu_g)**gamma
@@ -159,10 +169,17 @@ def log_demand(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [1 - (premium / cost)**gamma]
+    def careful1(gamma: Any, pi: Any, mu_g: Any) -> Any:
+        t1 = pi / mu_g
+        t2 = -np.expm1(gamma * np.log(t1))
+        return np.where(_finite(t2), t2, 1 - _power(t1, gamma))
 
-    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    def formula(premium: Any, cost: Any, gamma: Any, np: Any) -> list[Any]:
+        t1 = -np.expm1(gamma * np.log(premium / cost))
+        t2 = _mend(_finite(t1), t1, careful1, gamma, premium, cost)
+        return [t2]
+
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, quiet=True)
     return _results[0]
 
 
@@ -177,10 +194,10 @@ def iso_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[A
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [np.copy(gamma)[()]]
+    def formula(premium: Any, cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+        return [+gamma]
 
-    _results = _elementwise(formula, _exact_or_floats((premium, cost, gamma)))
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -195,10 +212,10 @@ def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:
+    def formula(premium: Any, cost: Any, gamma: Any, np: Any) -> list[Any]:
         return [-(gamma * np.log(premium / cost))]
 
-    _results = _elementwise(formula, _floats((premium, cost, gamma)))
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks)
     return _results[0]
 
 
@@ -213,10 +230,10 @@ def desertion_rate(cost: Numbers, other_cost: Numbers, gamma: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(cost: Any, other_cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [(other_cost / cost)**gamma]
+    def formula(cost: Any, other_cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+        return [_power(other_cost / cost, gamma)]
 
-    _results = _elementwise(formula, _exact_or_floats((cost, other_cost, gamma)))
+    _results = _elementwise(formula, (cost, other_cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -231,10 +248,10 @@ def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> 
     Verdict: proved.
     """
 
-    def formula(alive: Any, frailty: Any, standard_rate: Any, number: Any) -> list[Any]:
+    def formula(alive: Any, frailty: Any, standard_rate: Any, np: Any, number: Any) -> list[Any]:
         return [alive * np.maximum(number(0), 1 - frailty * standard_rate)]
 
-    _results = _elementwise(formula, _exact_or_floats((alive, frailty, standard_rate)))
+    _results = _elementwise(formula, (alive, frailty, standard_rate), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -253,10 +270,16 @@ def standard_death_rate(
     Verdict: proved.
     """
 
-    def formula(deaths: Any, frailty_alive: Any, capped_alive: Any, number: Any) -> list[Any]:
+    def formula(
+        deaths: Any,
+        frailty_alive: Any,
+        capped_alive: Any,
+        np: Any,
+        number: Any,
+    ) -> list[Any]:
         return [(deaths - capped_alive) / frailty_alive]
 
-    _results = _elementwise(formula, _exact_or_floats((deaths, frailty_alive, capped_alive)))
+    _results = _elementwise(formula, (deaths, frailty_alive, capped_alive), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -284,13 +307,16 @@ def binary_proxy_saving(
         other_demand: Any,
         cost: Any,
         other_cost: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [share * (1 - share) * (demand - other_demand) * (cost - other_cost)]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((share, demand, other_demand, cost, other_cost)),
+        (share, demand, other_demand, cost, other_cost),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -306,10 +332,10 @@ def aggregate_loading(within: Numbers, income: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(within: Any, income: Any, number: Any) -> list[Any]:
+    def formula(within: Any, income: Any, np: Any, number: Any) -> list[Any]:
         return [within / income]
 
-    _results = _elementwise(formula, _exact_or_floats((within, income)))
+    _results = _elementwise(formula, (within, income), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -324,10 +350,10 @@ def aggregate_premium(cost: Numbers, claims: Numbers, income: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(cost: Any, claims: Any, income: Any, number: Any) -> list[Any]:
+    def formula(cost: Any, claims: Any, income: Any, np: Any, number: Any) -> list[Any]:
         return [cost * claims / income]
 
-    _results = _elementwise(formula, _exact_or_floats((cost, claims, income)))
+    _results = _elementwise(formula, (cost, claims, income), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -342,10 +368,10 @@ def next_premium(claims: Numbers, demand: Numbers, loading: Numbers) -> NDArray[
     Verdict: proved.
     """
 
-    def formula(claims: Any, demand: Any, loading: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, demand: Any, loading: Any, np: Any, number: Any) -> list[Any]:
         return [claims * (1 + loading) / demand]
 
-    _results = _elementwise(formula, _exact_or_floats((claims, demand, loading)))
+    _results = _elementwise(formula, (claims, demand, loading), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -361,10 +387,10 @@ def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) ->
     Verdict: proved.
     """
 
-    def formula(covariance: Any, premium: Any, loading: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, premium: Any, loading: Any, np: Any, number: Any) -> list[Any]:
         return [covariance * -(1 + loading) / premium]
 
-    _results = _elementwise(formula, _exact_or_floats((covariance, premium, loading)))
+    _results = _elementwise(formula, (covariance, premium, loading), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -393,19 +419,23 @@ def iso_elastic_premium(
         gamma: Any,
         loading: Any,
         number: Any,
+        batch: Any,
     ) -> list[Any]:
         n = share.shape[0]
-        _fit("fair_demand", fair_demand, "n", n)
-        _fit("cost", cost, "n", n)
-        t1 = cost**gamma
-        t2 = (t1 * fair_demand) @ share
-        t3 = (cost * t1 * fair_demand) @ share
+        _fit("fair_demand", fair_demand.shape, "n", n)
+        _fit("cost", cost.shape, "n", n)
+        t1 = _power(cost, gamma)
+        t2 = _dot(t1 * fair_demand, share)
+        t3 = _dot(cost * t1 * fair_demand, share)
         return [(1 + loading) * t3 / t2]
 
     _results = _with_arrays(
         formula,
         {"share": 1, "fair_demand": 1, "cost": 1, "gamma": 0, "loading": 0},
-        _exact_or_floats((share, fair_demand, cost, gamma, loading)),
+        (share, fair_demand, cost, gamma, loading),
+        (0,),
+        exact=True,
+        together=True,
     )
     return _results[0]
 
@@ -422,12 +452,12 @@ def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, extra_cost: Any, number: Any) -> list[Any]:
+    def formula(share: Any, extra_demand: Any, extra_cost: Any, np: Any, number: Any) -> list[Any]:
         t1 = share * extra_demand
         t2 = t1 * extra_cost * (1 - share) / (1 + share * extra_cost) / (1 + t1)
         return [t2]
 
-    _results = _elementwise(formula, _exact_or_floats((share, extra_demand, extra_cost)))
+    _results = _elementwise(formula, (share, extra_demand, extra_cost), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -443,8 +473,8 @@ def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, number: Any) -> list[Any]:
+    def formula(share: Any, extra_demand: Any, np: Any, number: Any) -> list[Any]:
         return [share * (1 + extra_demand) / (1 + share * extra_demand)]
 
-    _results = _elementwise(formula, _exact_or_floats((share, extra_demand)))
+    _results = _elementwise(formula, (share, extra_demand), _in_blocks, exact=True)
     return _results[0]

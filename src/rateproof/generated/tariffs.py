@@ -2,13 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
+    _divisor,
     _elementwise,
-    _exact_or_floats,
-    _floats,
+    _finite,
+    _in_blocks,
+    _known,
+    _power,
     _replayed,
 )
 
@@ -27,10 +29,10 @@ def normalised_claim(claims: Numbers, weighted_insured: Numbers) -> NDArray[Any]
     Verdict: proved.
     """
 
-    def formula(claims: Any, weighted_insured: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, weighted_insured: Any, np: Any, number: Any) -> list[Any]:
         return [claims / weighted_insured]
 
-    _results = _elementwise(formula, _exact_or_floats((claims, weighted_insured)))
+    _results = _elementwise(formula, (claims, weighted_insured), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -45,10 +47,10 @@ def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
+    def formula(level: Any, trend: Any, time: Any, np: Any, number: Any) -> list[Any]:
         return [level * (1 + trend * time)]
 
-    _results = _elementwise(formula, _exact_or_floats((level, trend, time)))
+    _results = _elementwise(formula, (level, trend, time), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -68,10 +70,16 @@ def error_size(
     Verdict: proved.
     """
 
-    def formula(insured: Any, least_insured: Any, volatility_growth: Any, time: Any) -> list[Any]:
+    def formula(
+        insured: Any,
+        least_insured: Any,
+        volatility_growth: Any,
+        time: Any,
+        np: Any,
+    ) -> list[Any]:
         return [np.sqrt(least_insured) * (1 + volatility_growth * time) / np.sqrt(insured)]
 
-    _results = _elementwise(formula, _floats((insured, least_insured, volatility_growth, time)))
+    _results = _elementwise(formula, (insured, least_insured, volatility_growth, time), _in_blocks)
     return _results[0]
 
 
@@ -86,10 +94,10 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(persistence: Any, chronic_share: Any, lag: Any, number: Any) -> list[Any]:
-        return [chronic_share + persistence**lag * (1 - chronic_share)]
+    def formula(persistence: Any, chronic_share: Any, lag: Any, np: Any, number: Any) -> list[Any]:
+        return [chronic_share + _power(persistence, lag) * (1 - chronic_share)]
 
-    _results = _elementwise(formula, _exact_or_floats((persistence, chronic_share, lag)))
+    _results = _elementwise(formula, (persistence, chronic_share, lag), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -120,6 +128,7 @@ def separate_line(
         mean_claim: Any,
         slope: Any,
         time: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = time - mean_time
@@ -127,7 +136,9 @@ def separate_line(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, time)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, time),
+        _in_blocks,
+        exact=True,
     )
     return _results[0], _results[1]
 
@@ -160,6 +171,7 @@ def line_misfit(
         slope: Any,
         level: Any,
         trend: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = slope_weight * (slope - level * trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * trend))**2
@@ -167,7 +179,9 @@ def line_misfit(
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]
 
@@ -200,6 +214,7 @@ def level_given_trend(
         mean_claim: Any,
         slope: Any,
         trend: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = 1 + mean_time * trend
@@ -210,9 +225,11 @@ def level_given_trend(
             mean_weight * slope_weight * (slope * t1 - mean_claim * trend)**2 / t2,
         ]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, trend)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
+        _replayed,
+        exact=True,
     )
     return _results[0], _results[1], _results[2]
 
@@ -228,11 +245,13 @@ def profile_likelihood(misfit: ArrayLike, observations: ArrayLike) -> NDArray[An
     Verdict: proved.
     """
 
-    def formula(misfit: Any, observations: Any) -> list[Any]:
+    def formula(misfit: Any, observations: Any, np: Any) -> list[Any]:
         t1 = -(observations * (1 + np.log(2 * misfit * np.pi / observations)) / 2)
-        return [t1]
+        return [
+            np.where(observations == 0, np.where(_known(misfit), np.float64(0), np.nan), t1),
+        ]
 
-    _results = _elementwise(formula, _floats((misfit, observations)))
+    _results = _elementwise(formula, (misfit, observations), _in_blocks, quiet=True)
     return _results[0]
 
 
@@ -264,6 +283,7 @@ def trend_evidence(
         mean_claim: Any,
         slope: Any,
         trend: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = 1 + mean_time * trend
@@ -273,9 +293,11 @@ def trend_evidence(
         t5 = mean_weight * slope_weight
         return [t5 * (slope * t1 - mean_claim * trend) * t4 / t3, t5 * t4**2 / (t3 * t2)]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, trend)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
+        _replayed,
+        exact=True,
     )
     return _results[0], _results[1]
 
@@ -314,6 +336,7 @@ def line_variance(
         noise: Any,
         ones: Any,
         times: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = ones + trend * times
@@ -323,9 +346,11 @@ def line_variance(
         t5 = noise**2 * (t1**2 / t3 + level**2 * t4 / information)
         return [t5]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, level, trend, information, noise, ones, times)),
+        (mean_weight, slope_weight, mean_time, level, trend, information, noise, ones, times),
+        _replayed,
+        exact=True,
     )
     return _results[0]
 
@@ -341,11 +366,11 @@ def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -
     Verdict: proved.
     """
 
-    def formula(weight: Any, misfit: Any, noise: Any) -> list[Any]:
+    def formula(weight: Any, misfit: Any, noise: Any, np: Any) -> list[Any]:
         t1 = noise**2
         return [(np.log(2 * np.pi * t1 / weight) - misfit / t1) / 2]
 
-    _results = _elementwise(formula, _floats((weight, misfit, noise)))
+    _results = _elementwise(formula, (weight, misfit, noise), _in_blocks)
     return _results[0]
 
 
@@ -383,17 +408,30 @@ def trend_given_level(
         common_trend: Any,
         trend_spread: Any,
         noise: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
-        t1 = noise**2
+        t1 = noise == 0
         t2 = trend_spread**2
-        t3 = 1 + t2 * level**2 * (slope_weight + mean_weight * mean_time**2) / t1
-        t4 = slope_weight * (slope - level * common_trend) + mean_weight * mean_time * (mean_claim - level * (1 + mean_time * common_trend))
-        return [common_trend + level * t2 * t4 / t1 / t3, t2 / t3]
+        t3 = noise**2
+        t4 = level**2
+        t5 = slope_weight + mean_weight * mean_time**2
+        t6 = t2 * t4 * t5
+        t7 = slope_weight * (slope - level * common_trend) + mean_weight * mean_time * (mean_claim - level * (1 + mean_time * common_trend))
+        t8 = level * t2 * t7
+        t9 = 1 + t6 / _divisor(t3)
+        t10 = np.where(t1, np.where(_known(trend_spread), np.where(_finite(1 / _divisor(t4) / _divisor(t5)), number(0), np.nan), np.nan), t2 / _divisor(t9))
+        return [
+            np.where(t1, common_trend + t8 / _divisor(t3 + t6), common_trend + t8 / _divisor(t3) / _divisor(t9)),
+            t10,
+        ]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
+        _in_blocks,
+        exact=True,
+        quiet=True,
     )
     return _results[0], _results[1]
 
@@ -432,6 +470,7 @@ def log_trend_integral(
         common_trend: Any,
         trend_spread: Any,
         noise: Any,
+        np: Any,
     ) -> list[Any]:
         t1 = level**2
         t2 = noise**2
@@ -442,9 +481,10 @@ def log_trend_integral(
         t7 = -(np.log1p(t4) + (t6 + t5 / t2) / t2 / (1 + t4))
         return [t7 / 2]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
+        _replayed,
     )
     return _results[0]
 
@@ -484,6 +524,7 @@ def level_step(
         trend: Any,
         trend_spread: Any,
         noise: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = noise**2
@@ -495,9 +536,11 @@ def level_step(
         t7 = slope_weight * trend * (slope - level * trend) + mean_weight * t2 * (mean_claim - level * t2)
         return [level + t6 * t7 / t5, t1 * t6 / t5]
 
-    _results = _replayed(
+    _results = _elementwise(
         formula,
-        _exact_or_floats((mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise)),
+        (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise),
+        _replayed,
+        exact=True,
     )
     return _results[0], _results[1]
 
@@ -526,11 +569,12 @@ def conditional_forecast(
         times: Any,
         level: Any,
         trend: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [carried + level * (ones + times * trend)]
 
-    _results = _elementwise(formula, _exact_or_floats((carried, ones, times, level, trend)))
+    _results = _elementwise(formula, (carried, ones, times, level, trend), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -557,12 +601,15 @@ def forecast_variance(
         level: Any,
         trend_variance: Any,
         noise: Any,
+        np: Any,
         number: Any,
     ) -> list[Any]:
         return [unknown * noise**2 + trend_variance * level**2 * times**2]
 
     _results = _elementwise(
         formula,
-        _exact_or_floats((unknown, times, level, trend_variance, noise)),
+        (unknown, times, level, trend_variance, noise),
+        _in_blocks,
+        exact=True,
     )
     return _results[0]

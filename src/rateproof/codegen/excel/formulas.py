@@ -1,7 +1,8 @@
 """Excel's formulas for a program.
 
 Every array is a named block of cells, and every sum runs over such blocks. A cell reads its own
-row directly and anything else through INDEX, so inserted rows cannot leave a reference behind.
+row directly and anything else through INDEX, so inserted rows cannot leave a reference behind. Only
+a running sum or a recurrence reads its neighbours, as one written by hand would.
 """
 
 import re
@@ -11,11 +12,15 @@ from fractions import Fraction
 from itertools import count
 from typing import ClassVar
 
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from rateproof.codegen.excel.labels import Labels
 from rateproof.codegen.printing import ATOM, SIGN, Code, Names, Printer, ascii_name
-from rateproof.codegen.program import Affine, Node, Operand, Program, Span
+from rateproof.codegen.program import Affine, Node, Operand, Program, Span, Stage
+from rateproof.common.errors import InputError
 
 _SAME = "exp sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh abs sign erf erfc not"
-_REPEATS_OPERANDS = ("expm1", "log1p")
+_REPEATS_OPERANDS = ("expm1", "log1p", "lookup")
 _LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+$|(r\d*)?(c\d*)?$|[rc]\d", re.IGNORECASE)
 
 
@@ -32,6 +37,7 @@ class Row(Position):
     """The position of a cell in a table of one-dimensional blocks."""
 
     number: int
+    table: Span
 
 
 class Formulas(Printer):
@@ -53,6 +59,11 @@ class Formulas(Printer):
         "gamma": "_xlfn.GAMMA({0})",
         "lgamma": "GAMMALN({0})",
         "where": "IF({0},{1},{2})",
+        # AND and OR fail if any operand does, so each comparison in them catches its own errors.
+        "holds": "IFERROR({0},FALSE)",
+        "known": "ISNUMBER({0})",
+        "finite": "ISNUMBER({0})",
+        "ordinary": "IFERROR(ABS({0})>1E-290,FALSE)",
     }
 
     def __init__(self, program: Program, room: int) -> None:
@@ -60,7 +71,7 @@ class Formulas(Printer):
         super().__init__(program, names)
         pinned = {key for p in program.parameters for s in p.spans for key, _ in s.length.terms}
         #: The whole-number arguments that no array's length fixes, so that users may change them.
-        self.elastic = set(program.wholes) - pinned
+        self.elastic = {*program.wholes, *(reach.name for reach in program.reaches)} - pinned
         #: The largest value that the tables have room for, for each of those.
         self.room = room
         self._serials = count(max(node.serial for node in program.nodes) + 1)
@@ -75,7 +86,19 @@ class Formulas(Printer):
                 steps += [own.node for own in self.ranges[node]]
             steps.append(node)
         kept = [node for node in dict.fromkeys(steps) if not program.is_whole_array(node)]
-        self.name_steps(kept, "step_")
+        labels = Labels(program, kept, names)
+        self.steps, self.labels = labels.given, labels.labels
+        #: The steps that a recurrence takes anew in each of its rows.
+        self.in_stage = {n: s for s, _, inside in program.sections(kept) for n in inside if s}
+        if any(node.spans or node.reduces for node in self.in_stage):
+            raise InputError(
+                f"{program.form.name} has a sum that changes along its recurrence, which a "
+                "workbook cannot show. Choose another target."
+            )
+        #: The row above each table's first, and the cell that is being written. Both count from 0.
+        self.tops: dict[Span, int] = {}
+        self.here = 0, 0
+        self._stage: tuple[Stage, Row] | None = None
         #: The column of each one-dimensional block, by name, with its table's span.
         self.columns: dict[str, tuple[str, Span]] = {}
 
@@ -96,6 +119,8 @@ class Formulas(Printer):
         return [Operand(terms, tuple(range(summed + 1)))]
 
     def definition(self, node: Node, at: Sequence[Position]) -> str:
+        if node.operation == "scan":
+            return self._scan(node, at)
         if not node.reduces:
             return self.expression(node, at).text
         summed = len(node.spans)
@@ -104,14 +129,62 @@ class Formulas(Printer):
         ranges = ",".join(self._range(operand, at, summed) for operand in operands)
         if len(lines) == 2:
             return f"SUMPRODUCT(MMULT({ranges}))"
-        return f"{'SUMPRODUCT' if operands[1:] else node.operation.upper()}({ranges})"
+        function = "MAX" if node.operation == "largest" else node.operation.upper()
+        return f"{'SUMPRODUCT' if operands[1:] else function}({ranges})"
+
+    def _scan(self, node: Node, at: Sequence[Position]) -> str:
+        scan, (row, column), step = node.value, self.here, 1 if node.value.backward else -1
+        before = xl_rowcol_to_cell(*((row, column + step) if at[1:] else (row + step, column)))
+        inner = [*at[:-1], replace(at[-1], span=scan.span)]
+        parts = {
+            n: self.operand(own, inner) for n, own in zip(scan.parts, node.operands, strict=True)
+        }
+        later = f"{parts['factor'].within(SIGN)}*{before}" if "factor" in parts else before
+        later += f"+{parts['term'].within(SIGN - 1)}" if "term" in parts else ""
+        first = parts.get("start") or parts.get("term") or parts["factor"]
+        edge = self.whole(at[-1].span.last if scan.backward else at[-1].span.first)
+        return f"IF({at[-1].cell}={edge},{first.text},{later})"
+
+    def recurrence(self, array: str, row: Row) -> str:
+        """One formula for a whole column: each equation where its range has the row's index."""
+        formula = '""'
+        for stage in reversed(self.program.stages):
+            own = [Operand(a.value, ()) for a in stage.assignments if a.array == array]
+            steps = [n for n, at in self.in_stage.items() if at is stage and self.steps[n] == array]
+            if not (own or steps):
+                continue
+            self._stage = stage, row
+            self.names[str(stage.counter)] = row.cell
+            value = (self.operand(own[0], ()) if own else self.expression(steps[0], ())).text
+            first, last = map(self.whole, (stage.span.first, stage.span.last))
+            test = (
+                f"AND({row.cell}>={first},{row.cell}<={last})"
+                if stage.counter
+                else f"{row.cell}={first}"
+            )
+            formula = value if own and formula == '""' else f"IF({test},{value},{formula})"
+        self._stage = None
+        return formula
+
+    def _neighbour(self, name: str, subscript: Affine) -> Code | None:
+        """A cell at a fixed distance from the row that a recurrence is in."""
+        if not self._stage or name not in self.columns:
+            return None
+        (stage, row), (column, table) = self._stage, self.columns[name]
+        gap = (
+            subscript.plus(Affine.of(0, {stage.counter: 1}), -1)
+            .plus(table.first, -1)
+            .plus(row.table.first)
+        )
+        number = row.number - self.tops[row.table] + self.tops[table] + gap.constant
+        return None if gap.terms or number < 1 else Code(f"{column}{number}")
 
     def _range(self, operand: Operand, at: Sequence[Position], summed: int) -> str:
         node, axes = operand
         name = self.steps.get(node) or self.names[node.value[0]]
         if len(axes) == 1:
             return name
-        others = [self._ordinal(at[axis]) for axis in axes if axis != summed]
+        others = [self.ordinal(at[axis]) for axis in axes if axis != summed]
         if axes[-1] == summed:
             return f"INDEX({name},{self._row(others, node.spans)},0)"
         return f"INDEX({name},0,{self.whole(others[0])})"
@@ -119,10 +192,25 @@ class Formulas(Printer):
     def operation(self, node: Node, operands: Sequence[Code]) -> Code:
         if node.operation == "negative":  # Excel reads -x^2 as (-x)^2
             return Code(f"-{operands[0].within(ATOM)}", SIGN)
-        code = super().operation(node, operands)
+        if node.operation == "lookup":
+            return self._look_up(node.value, operands)
+        code = (
+            self.power(operands)
+            if node.operation == "open_power"
+            else super().operation(node, operands)
+        )
         if _may_be_zero_to_the_zero(node):
             return Code(f"IF({operands[1].text}=0,1,{code.text})")
         return code
+
+    def _look_up(self, array: str, subscripts: Sequence[Code]) -> Code:
+        spans, tests, ordinals = self.program.spans_of(array), [], []
+        for code, span in zip(subscripts, spans, strict=True):
+            at, first, last = code.within(ATOM), self.whole(span.first), self.whole(span.last)
+            tests.append(f"{at}>={first},{at}<={last},{at}=INT({at})")
+            ordinals.append(self.ordinal(Position(at, span)))
+        entry = self.cell(self.names[array], ordinals, spans, ()).text
+        return Code(f"IF(AND({','.join(tests)}),{entry},NA())")
 
     def number(self, value: Fraction) -> Code:
         code = super().number(value)
@@ -138,25 +226,33 @@ class Formulas(Printer):
         if node.operation == "index":
             return Code(at[0].cell)
         name, positions = node.value
+        for own in (own for own in self.program.sequences if own.name == name):
+            if near := self._neighbour(self.names[name], positions[0].plus(own.spans[0].first)):
+                return near
         ordinals = []
         for position in positions:
             sizes = replace(
                 position, terms=tuple(t for t in position.terms if isinstance(t[0], str))
             )
             for axis in position.axes:
-                sizes = sizes.plus(self._ordinal(at[axis]).plus(-1), dict(position.terms)[axis])
+                sizes = sizes.plus(self.ordinal(at[axis]).plus(-1), dict(position.terms)[axis])
             ordinals.append(sizes.plus(1))
-        return self._cell(self.names[name], ordinals, self.program.spans_of(name), at)
+        return self.cell(self.names[name], ordinals, self.program.spans_of(name), at)
 
     def step(self, node: Node, at: Sequence[Position]) -> Code:
+        if node in self.in_stage:
+            counter = Affine.of(0, {self.in_stage[node].counter: 1})
+            ordinal = counter.plus(self.columns[self.steps[node]][1].first, -1).plus(1)
+            near = self._neighbour(self.steps[node], counter)
+            return near or Code(f"INDEX({self.steps[node]},{self.whole(ordinal)})")
         if not at:
             return Code(self.steps[node])
-        return self._cell(self.steps[node], list(map(self._ordinal, at)), node.spans, at)
+        return self.cell(self.steps[node], list(map(self.ordinal, at)), node.spans, at)
 
-    def _ordinal(self, position: Position) -> Affine:
+    def ordinal(self, position: Position) -> Affine:
         return Affine.of(1, {f"={position.cell}": 1}).plus(position.span.first, -1)
 
-    def _cell(
+    def cell(
         self, name: str, ordinals: Sequence[Affine], spans: Sequence[Span], at: Sequence[Position]
     ) -> Code:
         if len(ordinals) > 1:
@@ -165,7 +261,19 @@ class Formulas(Printer):
             )
         column, span = self.columns[name]
         row = at[0] if at else None
-        if isinstance(row, Row) and row.span == span and ordinals[0] == self._ordinal(row):
+        row = self._stage[1] if self._stage else row
+        own = ordinals[0]
+        if self._stage:
+            counter = self._stage[0].counter
+            own = Affine.of(
+                own.constant,
+                {f"={row and row.cell}" if k == counter else k: v for k, v in own.terms},
+            )
+        if (
+            isinstance(row, Row)
+            and row.table == span
+            and own == self.ordinal(Position(row.cell, span))
+        ):
             return Code(f"{column}{row.number}")
         return Code(f"INDEX({name},{self.whole(ordinals[0])})")
 
@@ -198,7 +306,9 @@ def _line(operand: Operand, summed: int) -> str | None:
 
 def _may_be_zero_to_the_zero(node: Node) -> bool:
     """0^0 is 1 everywhere else, and an error in Excel."""
-    return node.operation == "power" and all(o.node.operation != "number" for o in node.operands)
+    return node.operation in ("power", "open_power") and all(
+        o.node.operation != "number" for o in node.operands
+    )
 
 
 def _needs_a_name(node: Node, reader: Node) -> bool:

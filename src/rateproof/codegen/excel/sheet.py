@@ -1,85 +1,46 @@
 """Lay out one sheet for each closed form: its header, inputs, results, working and checks."""
 
-import io
 import math
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from itertools import product
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
-from rateproof.codegen.examples import example_sizes
+from rateproof.codegen.examples import example_arguments, example_sizes
 from rateproof.codegen.excel.blocks import Block, blocks_of, values_of
+from rateproof.codegen.excel.checks import checks_of, is_filled
 from rateproof.codegen.excel.formulas import Formulas, Position, Row
-from rateproof.codegen.lowering import lower
-from rateproof.codegen.printing import describe, one_line, require_distinct, span_text
-from rateproof.codegen.program import Affine, Program, Span, condition_text
+from rateproof.codegen.printing import describe, span_text
+from rateproof.codegen.program import Affine, Program, Span
 from rateproof.common.errors import InputError
-from rateproof.proof.derivations.closed_forms import ClosedForm
 
 MAX_CELLS = 1_000_000
 _MAX_COLUMNS = 16_000
 #: A sum up to an argument, such as a term in years, has rows for this value of it.
 _USUAL_ROOM = 120
-_STYLES = {
-    "title": {"bold": True, "font_size": 14},
-    "words": {"text_wrap": True, "valign": "top"},
-    "warning": {"bold": True, "font_color": "#C00000", "valign": "top"},
-    "section": {"bold": True, "font_size": 12},
-    "header": {"bold": True, "align": "right", "bottom": 1},
-    "index": {"font_color": "#595959", "align": "right"},
-    "note": {"font_color": "#595959", "indent": 1},
-    "label": {},
-    "input": {
-        "bg_color": "#FFF2CC",
-        "font_color": "#0000FF",
-        "border": 1,
-        "border_color": "#D9D9D9",
-    },
-    "result": {"bg_color": "#E2EFDA", "bold": True, "border": 1, "border_color": "#D9D9D9"},
-    "step": {},
-}
+_LONGEST_FORMULA = 8_192
+_LABEL_WIDTH = 36
 
 
-def workbook(forms: Sequence[ClosedForm], header: str, sizes: Mapping[str, int]) -> bytes:
-    """`sizes` sets the lengths of the example arrays, by the name of the size."""
-    require_distinct(forms)
-    programs = [lower(form) for form in forms]
-    known = dict.fromkeys(name for program in programs for name in program.wholes)
-    if strange := sizes.keys() - known:
-        raise InputError(
-            f"{min(strange)} is no size here. The sizes are: {', '.join(known) or 'none'}."
-        )
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
-    # A fixed date makes the same forms give the same file.
-    book.set_properties({"comments": one_line(header), "created": datetime(2000, 1, 1)})
-    styles = {name: book.add_format(style) for name, style in _STYLES.items()}
-    taken = {"history"}  # Excel keeps this name for itself
-    for number, program in enumerate(programs, 1):
-        title = program.form.name[:31]
-        if title.lower() in taken:
-            title = f"{title[:26]} {number}"
-        taken.add(title.lower())
-        sheet = _Sheet(book.add_worksheet(title), styles, program, sizes)
-        for name, cells in sheet.write().items():
-            scope = f"'{title}'!" * (len(programs) > 1)
-            book.define_name(f"{scope}{name}", f"='{title}'!{cells}")
-    book.close()
-    return content.getvalue()
-
-
-class _Sheet:
+class Sheet:
     def __init__(
-        self, sheet: Any, styles: Mapping[str, Any], program: Program, wanted: Mapping[str, int]
+        self,
+        sheet: Any,
+        styles: Mapping[str, Any],
+        program: Program,
+        wanted: Mapping[str, int],
+        examples: Mapping[str, Any],
     ) -> None:
         self.sheet, self.styles, self.program = sheet, styles, program
         self.sizes = example_sizes(program, wanted)
-        room = max(_USUAL_ROOM, *self.sizes.values(), 0)
-        self.formulas = Formulas(program, room)
+        given = [self.sizes[own.name] for own in program.parameters if own.is_whole]
+        limits = (
+            int(examples[own.array].max()) for own in program.reaches if own.array in examples
+        )
+        self.formulas = Formulas(program, max(_USUAL_ROOM, 0, *given, *limits))
+        self.sizes |= {reach.name: 0 for reach in program.reaches}
         self.blocks = blocks_of(self.formulas)
         shapes = [list(map(self.length, block.spans)) for block in self.blocks]
         if sum(map(math.prod, shapes)) > MAX_CELLS or any(
@@ -89,7 +50,15 @@ class _Sheet:
                 f"{program.form.name} would pass the limit of {MAX_CELLS:,} cells or "
                 f"{_MAX_COLUMNS:,} columns in Excel. Choose smaller sizes, or another target."
             )
-        self.values = values_of(self.blocks, self.formulas, self.sizes)
+        for own in (own for own in program.parameters if np.ndim(examples.get(own.name, 0))):
+            if (shape := tuple(map(self.length, own.spans))) != examples[own.name].shape:
+                raise InputError(f"The example for {own.name} must have the shape {shape}.")
+        arguments = example_arguments(program, self.sizes, given=examples)
+        for reach in program.reaches:
+            self.sizes[reach.name] = int(
+                (np.max if reach.is_greatest else np.min)(arguments[reach.array])
+            )
+        self.values = values_of(self.blocks, self.formulas, arguments)
         self.fits = self.formulas.namer.new("inputs_fit")
         self.defined: dict[str, str] = {}
         #: For each table, its index cells and the spans that they count.
@@ -107,7 +76,13 @@ class _Sheet:
         self.header()
         self.scalars("Inputs", "input")
         self.scalars("Results", "result")
-        for span, table in tables.items():
+        # The results' tables come first. A formula may read a row of one that is further down.
+        order = sorted(tables, key=lambda span: all(b.role != "result" for b in tables[span]))
+        top = self.row
+        for span in order:
+            self.formulas.tops[span] = top + 4
+            top += 4 + self.length(span)
+        for span, table in ((span, tables[span]) for span in order):
             self.table(span, table)
         for block in self.blocks:
             if len(block.spans) > 1:
@@ -116,8 +91,8 @@ class _Sheet:
         if not self.program.is_elementwise:
             self.size_cells()
             self.checks()
-        self.sheet.set_column(0, 0, max(24, *(min(len(b.label), 40) + 2 for b in self.blocks)))
-        self.sheet.set_column(1, max(self.sheet.dim_colmax, 5), 15)
+        self.sheet.set_column(0, 0, _LABEL_WIDTH)
+        self.sheet.set_column(1, max(self.sheet.dim_colmax, 5), 17)
         self.sheet.hide_gridlines(2)
         self.sheet.fit_to_pages(1, 0)
         return self.defined
@@ -134,13 +109,13 @@ class _Sheet:
                 " size, and fill the formulas and the index in. Results are #N/A until the checks"
                 " at the bottom hold."
             )
-        unproved = self.program.form.verdict != "proved"
+        unproved = self.program.form.verdict not in ("proved", "definition")
         for paragraph in (verdict, *paragraphs, advice):
             self.row += 1
             style = self.styles["warning" if unproved and paragraph is verdict else "words"]
             self.sheet.merge_range(self.row, 0, self.row, 5, "", style)
             self.sheet.write_string(self.row, 0, paragraph[:32_000], style)
-            self.sheet.set_row(self.row, min(15 * math.ceil(len(paragraph) / 95), 405))
+            self.sheet.set_row(self.row, min(15 * math.ceil(len(paragraph) / 115), 405))
 
     def scalars(self, heading: str, role: str) -> None:
         blocks = [block for block in self.blocks if block.role == role and not block.spans]
@@ -151,15 +126,24 @@ class _Sheet:
             self.text(0, block.label, "label")
             self.cell(1, block, (), ())
             self.defined[block.name] = xl_range_abs(self.row, 1, self.row, 1)
-            if role == "input" and block.name != block.label:
+            self.sheet.set_row(self.row, 15 * math.ceil(len(block.label) / _LABEL_WIDTH))
+            if role != "result" and block.name != block.label:
                 self.text(2, f"{block.name} in the formulas", "note")
 
     def table(self, span: Span, blocks: list[Block]) -> None:
         """Vectors of one span stand side by side, so a new row lengthens them all."""
         self.section(f"Values for {span_text(span)}")
         self.row += 1
+        for column, block in enumerate(blocks, 1):
+            self.text(
+                column, block.name * (block.role == "step" and block.name != block.label), "name"
+            )
+        self.row += 1
         top = self.row
-        self.text(0, "index", "header")
+        self.sheet.set_row(top, 15 * math.ceil(max(len(block.label) for block in blocks) / 14))
+        self.text(
+            0, next((name for own, name in self.program.letters if own == span), "index"), "header"
+        )
         for column, block in enumerate(blocks, 1):
             self.text(column, block.label, "header")
             self.defined[block.name] = xl_range_abs(
@@ -168,7 +152,7 @@ class _Sheet:
         for place in range(self.length(span)):
             self.row += 1
             self.index(0, f"ROW()-ROW($A${top + 1})", span, place)
-            at = [Row(f"$A{self.row + 1}", span, self.row + 1)]
+            at = [Row(f"$A{self.row + 1}", span, self.row + 1, span)]
             for column, block in enumerate(blocks, 1):
                 self.cell(column, block, at, (place,))
         self.indices[f"table {span_text(span)}"] = [(xl_range_abs(top + 1, 0, self.row, 0), [span])]
@@ -176,7 +160,10 @@ class _Sheet:
     def grid(self, block: Block) -> None:
         """The last axis runs across. The others run down, each with a column for its index."""
         *down, across = block.spans
-        self.section(f"{block.label}[{', '.join(map(span_text, block.spans))}]")
+        named = f"{block.name}: " * (block.role == "step")
+        self.section(
+            f"{named}{block.label}, for {' down and '.join(map(span_text, block.spans))} across"
+        )
         self.row += 1
         top, left, width = self.row, len(down), self.length(across)
         corner = xl_rowcol_to_cell(top, left - 1, row_abs=True, col_abs=True)
@@ -204,6 +191,12 @@ class _Sheet:
     def size_cells(self) -> None:
         if self.program.sizes:
             self.section("Sizes")
+        for reach in self.program.reaches:
+            self.row += 1
+            self.text(0, reach.name, "label")
+            self.defined[self.formulas.names[reach.name]] = xl_range_abs(self.row, 1, self.row, 1)
+            extreme = f"{'MAX' if reach.is_greatest else 'MIN'}({self.formulas.names[reach.array]})"
+            self.formula(1, f"INT({extreme})", "check", self.sizes[reach.name])
         for size in self.program.sizes:
             self.row += 1
             self.text(0, size.name, "label")
@@ -216,67 +209,47 @@ class _Sheet:
                 continue
             length = f"={'COLUMNS' if size.axis else 'ROWS'}({self.formulas.names[size.array]})"
             formula = self.formulas.whole(Affine.of(size.offset, {length: 1}))
-            self.formula(1, formula, "step", self.sizes[size.name])
+            self.formula(1, formula, "check", self.sizes[size.name])
 
     def checks(self) -> None:
-        """Results read these checks, so the checks measure index cells and never the results."""
-        formulas, tests = self.formulas, {}
-        for block in self.blocks:
-            if block.role == "input" or (block.spans and block.role == "step"):
-                counter, name = "COUNT" if block.role == "input" else "COUNTA", block.name
-                tests[f"{block.label} is filled"] = (
-                    f"{counter}({name})=ROWS({name})*COLUMNS({name})"
-                )
-        for label, indices in self.indices.items():
-            parts = (
-                f"COUNT({cells})={formulas.cell_count(spans)},"
-                f"MIN({cells})={formulas.whole(spans[0].first)}"
-                for cells, spans in indices
-            )
-            tests[f"{label} has its size"] = f"AND({','.join(parts)})"
-        for parameter in self.program.parameters:
-            if parameter.is_whole:
-                name = formulas.names[parameter.name]
-                tests[f"{parameter.name} is whole"] = f"{name}=INT({name})"
-        spans_used = dict.fromkeys(span for block in self.blocks for span in block.spans)
-        room = [
-            formulas.cells_along(s).plus(s.length, -1) for s in spans_used if formulas.is_elastic(s)
-        ]
-        for condition in (*self.program.conditions, *room):
-            test = condition_text(condition, formulas.names.__getitem__).replace(" ", "")
-            tests[condition_text(condition)] = test
+        tests = checks_of(self.formulas, self.blocks, self.indices)
         self.section("Checks")
         first = self.row + 1
         for label, test in tests.items():
             self.row += 1
             self.text(0, label, "label")
-            self.formula(1, test, "step", True)
+            self.formula(1, test, "check", True)
         self.row += 1
         self.text(0, self.fits, "label")
-        self.formula(1, f"AND({xl_range_abs(first, 1, self.row - 1, 1)})", "step", True)
+        self.formula(1, f"AND({xl_range_abs(first, 1, self.row - 1, 1)})", "check", True)
         self.defined[self.fits] = xl_range_abs(self.row, 1, self.row, 1)
 
     def cell(
         self, column: int, block: Block, at: Sequence[Position], place: tuple[int, ...]
     ) -> None:
         formulas, values = self.formulas, np.asarray(self.values[block])
-        if block.content is None:
+        if block.role == "input":
             self.sheet.write_number(self.row, column, values[place], self.styles["input"])
             return
-        node = block.content.node
-        if block.role == "step":
+        formulas.here, filler = (self.row, column), '""'
+        if block.content is None:
+            formula = formulas.recurrence(str(block.array), *(p for p in at if isinstance(p, Row)))
+        elif block.role == "step":
+            node = block.content.node
             formula, filler = formulas.definition(node, at), str(formulas.fillers.get(node, 0))
         else:
-            formula, filler = formulas.operand(block.content, at).text, '""'
+            formula = formulas.operand(block.content, at).text
         ends = [
             f"{p.cell}<={formulas.whole(p.span.last)}" for p in at if formulas.is_elastic(p.span)
         ]
         for end in ends:
             formula = f"IF({end},{formula},{filler})"
-        if block.role == "result" and not self.program.is_elementwise:
-            formula = f"IF({self.fits},{formula},NA())"
+        if block.role == "result" and (tests := is_filled(formulas, self.fits, at)):
+            formula = f"IF({tests},{formula},NA())"
         is_spare = any(k >= length for k, length in zip(place, values.shape, strict=True))
         value = filler.strip('"') if is_spare else values[place].item()
+        if block.content is None and value != value and formula.endswith(',"")'):
+            value = ""
         self.formula(column, formula, block.role, value)
 
     def index(self, column: int, ordinal: str, span: Span, place: int) -> None:
@@ -284,6 +257,8 @@ class _Sheet:
         self.formula(column, formula, "index", span.first.at(self.sizes) + place)
 
     def formula(self, column: int, formula: str, style: str, value: Any) -> None:
+        if len(formula) >= _LONGEST_FORMULA:
+            raise InputError(f"{self.program.form.name} needs a formula too long for Excel.")
         if isinstance(value, float) and not math.isfinite(value):
             value = "#NUM!"
         self.sheet.write_formula(self.row, column, f"={formula}", self.styles[style], value)

@@ -10,6 +10,7 @@ from rateproof.codegen.printing import verdict_text
 from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.derivations.records import Figure, Finding, Record
 from rateproof.proof.language.claims import Step
+from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.printing import declared_kinds, formula_text
 
 _PREAMBLE = r"""\documentclass{article}
@@ -56,6 +57,7 @@ def _closed_form(form: ClosedForm) -> Iterator[str]:
         *(Step("", a) for a in form.assumptions),
     ]
     yield from _assumptions(assumed)
+    yield _labelled("Conditions", "; ".join(form.conditions))
 
 
 def _definition(form: ClosedForm) -> Iterator[str]:
@@ -67,6 +69,16 @@ def _definition(form: ClosedForm) -> Iterator[str]:
             yield _formula(result, rf"{head}\text{{, result {number}}} = ")
     else:
         yield _formula(form.expression, f"{head} = ")
+    for equation in form.equations:
+        at = equation.first if equation.counter is None else equation.counter + equation.shift
+        statement = sp.Eq(equation.array[at], equation.value, evaluate=False)
+        ends = equation.first - equation.shift, equation.last - equation.shift
+        yield _formula(
+            statement if equation.counter is None else ForAll(statement, equation.counter, *ends)
+        )
+    for index, first, last in form.ranges:
+        yield rf"For ${latex(index)} = {latex(first)}, \ldots, {latex(last)}$."
+    yield from (f"The table {escaped(name)} starts at {at}." for name, at in form.first.items())
     words = [
         f"${name_latex(symbol.name)}$ is {escaped(word)}"
         for word, symbol in form.arguments.items()
@@ -99,6 +111,7 @@ def _derivation(record: Record) -> Iterator[str]:
     for form in record.forms:
         yield _labelled(form.name, f"{form.text} Verdict: {verdict_text(form.verdict)}")
         yield from _definition(form)
+        yield _labelled("Conditions", "; ".join(form.conditions))
 
 
 def _assumptions(steps: Sequence[Step]) -> Iterator[str]:

@@ -1,15 +1,28 @@
 """Closed forms: the formulas that code is generated from, and the reading of typed ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import NamedTuple
 
 import sympy as sp
 
-from rateproof.common.errors import InputError
+from rateproof.proof.derivations.statements import Statements
 from rateproof.proof.language.formulas import Formulas
-from rateproof.proof.language.syntax import read
+from rateproof.proof.language.syntax import Syntax, read
 
-_EXAMPLE = '"f(x, y) = x**(1/3) + y/2"'
+_RECURRENCE = "V[k+1] = 2*V[k] for k in 0..n-1"
+
+
+class Equation(NamedTuple):
+    """``array[counter + shift] = value`` for the subscripts `first` to `last`, or for one alone."""
+
+    array: sp.IndexedBase
+    value: sp.Expr
+    first: sp.Expr
+    last: sp.Expr
+    counter: sp.Symbol | None = None
+    shift: int = 0
 
 
 @dataclass(frozen=True)
@@ -21,6 +34,10 @@ class ClosedForm:
     order of the results' axes. A typed definition has the `verdict` "defined", a formula that its
     derivation only defines has "definition", and one that no claim states has "unclaimed".
     `conditions` say where its proof applies.
+
+    `equations` are the recurrences that the expression reads. `ranges` has (index, first, last) for
+    each free index whose values are stated, and `first` the first subscript of tables, by name.
+    `accuracy` says what a measurement of its code found.
     """
 
     name: str
@@ -32,6 +49,10 @@ class ClosedForm:
     verdict: str = "undecided"
     indices: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    ranges: tuple[sp.Tuple, ...] = ()
+    first: Mapping[str, int] = field(default_factory=dict)
+    accuracy: str = ""
 
     @property
     def is_typed(self) -> bool:
@@ -39,8 +60,37 @@ class ClosedForm:
         return self.verdict == "defined"
 
 
+def _under(formula: Syntax, ranges: tuple[Syntax, ...]) -> Syntax:
+    """A sum binds an index just as `for` does."""
+    return Syntax("call", formula.place, "Sum", (formula, *ranges)) if ranges else formula
+
+
+def _equation(
+    typed: tuple[Syntax, Syntax, tuple[Syntax, ...]], left: sp.Expr, right: sp.Expr
+) -> Equation:
+    target, _, ranges = typed
+    if len(target.parts) != 2 or len(ranges) > 1:
+        raise target.place.error(
+            f"a recurrence has one subscript and one range, as in {_RECURRENCE}. "
+            "Give the arguments a leading axis to run it for many policies."
+        )
+    if not ranges:
+        return Equation(left.base, right, left.indices[0], left.indices[0])
+    (index, low, high), entry = left.limits[-1], left.function
+    if not (shift := entry.indices[0] - index).is_Integer:
+        raise target.place.error(f"the subscript must be {index} plus a number: {_RECURRENCE}.")
+    value = right.function
+    if right.limits[:-1]:
+        value = sp.Expr.__new__(type(right), *right.args[:-1])
+        value.is_commutative = True
+    return Equation(entry.base, value, low + shift, high + shift, index, int(shift))
+
+
 def parse_definition(text: str) -> ClosedForm:
     """Read ``f(x, y) = ...``, or ``f(x)[i, j] = ...`` to state the order of a result's axes.
+
+    Further statements, after ``;``, are abbreviations such as ``v = 1/(1 + i)``, recurrences, and
+    the first subscripts of tables, as in ``first(q) = 20``.
 
     Examples
     --------
@@ -48,35 +98,47 @@ def parse_definition(text: str) -> ClosedForm:
     >>> form.name, list(form.arguments)
     ('mean', ['x', 'w'])
     """
-    tree = read(text)
-    if tree.kind != "equation" or len(tree.parts) != 2:
-        raise InputError(f"A definition has one =, as in {_EXAMPLE}.")
-    head, body = tree.parts
-    head, *indices = head.parts if head.kind == "subscript" else (head,)
-    if head.kind != "call":
-        raise head.place.error(f"a definition starts with a name and its arguments: {_EXAMPLE}.")
+    statements = Statements(read(text))
+    head, indices, bodies = statements.head, statements.indices, statements.results()
     listed: list[str] = []
     for part in (*head.parts, *indices):
         if part.kind != "name":
             raise part.place.error("only plain names can stand here.")
-        if part.word in listed:
+        if part.word in listed or part.word in statements.defined:
             raise part.place.error(f"{part.word} is listed twice.")
         listed.append(part.word)
-    formulas = Formulas(*(body.parts if body.kind == "list" else (body,)))
-    results = formulas.expressions
-    expression = sp.Tuple(*results) if body.kind == "list" else results[0]
-    free = {str(symbol) for symbol in expression.free_symbols}
-    for index in indices:
+    ranged = [_under(side, ranges) for *sides, ranges in statements.recurrences for side in sides]
+    ends = [_under(Syntax("number", head.place, "1"), (own,)) for own in statements.ranges]
+    formulas = Formulas(*bodies, *ranged, *ends)
+    read_ = iter(formulas.expressions)
+    expression = statements.arranged(list(islice(read_, len(bodies))))
+    equations = [_equation(own, next(read_), next(read_)) for own in statements.recurrences]
+    free = free_names(expression)
+    for index in (*indices, *(own.parts[0] for own in statements.ranges)):
         if index.word not in free:
             raise index.place.error(f"{index.word} is no free index of the formula.")
-    for symbol in inputs_of(expression):
+    ranges = tuple(sp.Tuple(free[str(k)], *own) for k, *own in (end.limits[0] for end in read_))
+    listed += [*statements.defined, *(str(index) for index, _, _ in ranges)]
+    for symbol in inputs_of(sp.Tuple(*formulas.expressions)):
         if str(symbol) not in listed:
             place = formulas.first_use[str(symbol)].place
             hint = " Every name is a plain symbol." if str(symbol) in ("pi", "e", "E") else ""
             raise place.error(f"{symbol} is not among the arguments of {head.word}.{hint}")
     arguments = {part.word: formulas.symbol(part.word) for part in head.parts}
-    stated = tuple(index.word for index in indices)
-    return ClosedForm(head.word, expression, arguments, text, verdict="defined", indices=stated)
+    for name, (part, _) in statements.first.items():
+        if not isinstance(arguments.get(name), sp.IndexedBase):
+            raise part.place.error(f"{name} is no array among the arguments of {head.word}.")
+    form = ClosedForm(head.word, expression, arguments, text, verdict="defined")
+    stated = tuple(index.word for index in indices) or tuple(str(own[0]) for own in ranges)
+    first = {name: subscript for name, (_, subscript) in statements.first.items()}
+    stated += tuple(statements.gradient_indices)
+    return replace(form, indices=stated, equations=tuple(equations), ranges=ranges, first=first)
+
+
+def free_names(expression: sp.Basic) -> dict[str, sp.Basic]:
+    """SymPy leaves out the subscript of an entry that a derivative is taken by."""
+    variables = (x for slope in expression.atoms(sp.Derivative) for x in slope.variables)
+    return {str(name): name for own in (*variables, expression) for name in own.free_symbols}
 
 
 def inputs_of(expression: sp.Basic) -> list[sp.Basic]:
@@ -88,10 +150,14 @@ def inputs_of(expression: sp.Basic) -> list[sp.Basic]:
     implied |= _in_subscripts(expression)
     for total in expression.atoms(sp.Sum, sp.Product):
         running = _in_subscripts(total)
-        for index, _, high in total.limits:
-            if index in running:
-                running |= high.free_symbols
-                implied |= high.free_symbols
+        inner = (
+            own for own in sp.preorder_traversal(total) if isinstance(own, sp.Sum | sp.Product)
+        )
+        for own in reversed(list(inner)):
+            for index, _, high in own.limits:
+                if index in running:
+                    running |= high.free_symbols
+                    implied |= high.free_symbols if own is total else set()
     symbols = {name for name in expression.free_symbols if not isinstance(name, sp.Indexed)}
     return sorted(arrays | (symbols - implied), key=str)
 

@@ -1,10 +1,13 @@
-"""Write closed forms as vectorised R that needs no package."""
+"""Closed forms as R functions."""
 
+import re
 import textwrap
 from collections.abc import Sequence
+from importlib.resources import files
 from math import prod
 from typing import Any, ClassVar
 
+from rateproof.codegen.conversion import Dialect
 from rateproof.codegen.lowering import lower
 from rateproof.codegen.printing import (
     SIGN,
@@ -18,9 +21,25 @@ from rateproof.codegen.printing import (
     one_line,
     require_distinct,
 )
-from rateproof.codegen.program import Affine, Node, Operand, Output, Span, below, condition_text
+from rateproof.codegen.program import (
+    Affine,
+    Node,
+    Operand,
+    Output,
+    Program,
+    Span,
+    Stage,
+    below,
+    condition_text,
+)
 from rateproof.proof.derivations.closed_forms import ClosedForm
 
+#: The functions that an exported one defines inside itself, if it calls them.
+_HELPERS = {
+    re.findall(r"^(\S+) <-", text, re.MULTILINE)[0]: text
+    for text in files(__package__).joinpath("helpers.R").read_text("utf-8").split("\n\n")
+}
+DIALECT = Dialect(undefined="unknown")
 _SAME = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _SAME += " abs sign floor gamma lgamma"
 _KEYWORDS = """if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA
@@ -28,22 +47,15 @@ _KEYWORDS = """if else repeat while function for in next break TRUE FALSE NULL I
 # R looks past an argument when it wants a function, so these bar only the names of functions.
 _CALLED = f"""{_SAME} all any aperm apply array c cbind ceiling colSums dim ifelse length lengths
     list mapply matrix max numeric order pmax pmin prod rep_len return round rowSums seq_along
-    seq_len setdiff spread stop sum suppressWarnings t tcrossprod"""
-_SPREAD = [
-    "# Repeat a value to fill an array of the given shape, in which it runs along `axes`.",
-    "spread <- function(value, axes, shape) {",
-    "  axes <- c(axes, setdiff(seq_along(shape), axes))",
-    "  filled <- aperm(array(value, shape[axes]), order(axes))",
-    "  if (length(shape) == 1) c(filled) else filled",
-    "}",
-]
+    seq_len setdiff spread stop sum suppressWarnings t tcrossprod
+    cumprod cumsum min ncol nrow NROW Map lapply vapply rbind rev seq which drop"""
 
 
 def source(forms: Sequence[ClosedForm], header: str) -> str:
     require_distinct(forms)
     barred = {*_KEYWORDS.split(), *_CALLED.split()}
     names = Names(barred.__contains__, ascii_name).all([form.name for form in forms])
-    functions = [_Function(form).source(names[form.name]) for form in forms]
+    functions = [_Function(lower(form, DIALECT)).source(names[form.name]) for form in forms]
     return "\n\n".join([f"# {one_line(header)}", *functions]) + "\n"
 
 
@@ -62,41 +74,77 @@ class _Function(Printer):
         "max": "pmax({0}, {1})",
         "not": "(!{x})",
         "where": "ifelse({0}, {1}, {2})",
+        "known": "(!is.na({0}))",
+        "finite": "is.finite({0})",
+        "holds": "is.true({0})",
+        "ordinary": "is.ordinary({0})",
+        "open_power": "open.power({0}, {1})",
     }
 
-    def __init__(self, form: ClosedForm) -> None:
+    def __init__(self, program: Program) -> None:
         names = Names({*_KEYWORDS.split(), "spread"}.__contains__, ascii_name)
-        super().__init__(lower(form), names)
+        super().__init__(program, names)
         self.name_steps(self.program.steps(lambda _, reader: reader.operation == "erf"))
         self.cases = self.namer.new("cases")
         self.counts = self.namer.new("counts")
-        self.spreads = False
+        self.careful = {own: f"careful.{k}" for k, own in enumerate(program.careful, 1)}
 
     def source(self, name: str) -> str:
-        program = self.program
-        lines = [f"{step} <- {self.definition(node)}" for node, step in self.steps.items()]
-        results = [self.result(output) for output in program.outputs]
-        if len(results) > 1:
-            results = ["list(", *indented(",\n".join(results).splitlines(), 2), ")"]
-        lines += results
-        if "where" in program.operations:
+        program, lines = self.program, []
+        for own, called in self.careful.items():
+            inner = _Function(own)
+            count = f"{inner.cases} <- length({inner.names[own.parameters[0].name]})"
+            lines += [f"{called} <- function({inner.arguments()}) {{"]
+            lines += [*indented([count, *inner.statements()], 2), "}"]
+        lines += self.statements()
+        if program.operations & {"where", "mend"}:
             quiet = "suppressWarnings({  # a branch that is not taken may be undefined"
             lines = [quiet, *indented(lines, 2), "})"]
-        checks = self.recycling() if program.is_elementwise else self.shape_checks(name)
+        lines = [*(self.recycling() if program.is_elementwise else self.shape_checks()), *lines]
+        used = (text for helper, text in _HELPERS.items() if f"{helper}(" in "".join(lines))
+        helpers = [line for text in used for line in text.splitlines()]
         paragraphs = describe(program, self.names)
         comment = [f"# {line}" for text in paragraphs for line in textwrap.wrap(text, 96)]
         opening = f"{name} <- function({self.arguments()}) {{"
-        body = indented([*checks, *_SPREAD * self.spreads, *lines], 2)
-        return "\n".join([*comment, opening, *body, "}"])
+        return "\n".join([*comment, opening, *indented([*helpers, *lines], 2), "}"])
 
-    def arguments(self, *, scalars_only: bool = False) -> str:
-        parameters = (p for p in self.program.parameters if not (scalars_only and p.spans))
-        return ", ".join(self.names[parameter.name] for parameter in parameters)
+    def statements(self) -> list[str]:
+        program = self.program
+        lines = [
+            f"{self.names[own.name]} <- numeric({self.shape(own.spans)})"
+            for own in program.sequences
+        ]
+        for stage, before, inside in program.sections(list(self.steps)):
+            lines += self.taken(before)
+            lines += self.stage(stage, self.taken(inside)) if stage else []
+        results = [self.result(output) for output in program.outputs]
+        if len(results) > 1:
+            results = ["list(", *indented(",\n".join(results).splitlines(), 2), ")"]
+        return lines + results
+
+    def taken(self, steps: Sequence[Node]) -> list[str]:
+        return [f"{self.steps[node]} <- {self.definition(node)}" for node in steps]
+
+    def stage(self, stage: Stage, lines: list[str]) -> list[str]:
+        for array, position, node in stage.assignments:
+            entry = f"{self.names[array]}[{self.size_text(position.plus(1))}]"
+            lines.append(f"{entry} <- {self.alone(node).text}")
+        if stage.counter is None:
+            return lines
+        counted = f"up.to({self.size_text(stage.span.length)})"
+        values = stage.span.first.plus(Affine.of(-1, {counted: 1})).text(
+            lambda key: self.names.get(key, key)
+        )
+        order = f"rev({values} + 0)" if stage.backward else f"{values} + 0"
+        return [f"for ({self.names[stage.counter]} in {order}) {{", *indented(lines, 2), "}"]
+
+    def arguments(self) -> str:
+        return ", ".join(self.names[parameter.name] for parameter in self.program.parameters)
 
     def counting(self) -> list[str]:
         cases, counts = self.cases, self.counts
         return [
-            f"{counts} <- lengths(list({self.arguments(scalars_only=True)}))",
+            f"{counts} <- lengths(list({self.arguments()}))",
             f"{cases} <- if (all({counts} > 0)) max({counts}, 1) else 0",
             _require(f"all({counts} %in% c(1, {cases}))", "Vectors must have the same length."),
         ]
@@ -106,21 +154,34 @@ class _Function(Printer):
         names = (self.names[parameter.name] for parameter in self.program.parameters)
         return [*self.counting(), *(f"{n} <- {n} + numeric({self.cases})" for n in names)]
 
-    def shape_checks(self, function: str) -> list[str]:
+    def shape_checks(self) -> list[str]:
         program, lines = self.program, []
-        if scalars := self.arguments(scalars_only=True):
-            (first, *others) = program.outputs
-            simplify = "FALSE" if others or first.spans or first.shape else "TRUE"
-            each = f"function({scalars}) {function}({self.arguments()})"
-            lines += self.counting()
-            lines += [f"if ({self.cases} != 1) {{"]
-            lines += [f"  return(mapply({each}, {scalars}, SIMPLIFY = {simplify}))", "}"]
+        (first, *others), parameters = program.outputs, program.parameters
+        many = [
+            f"length(dim({self.names[p.name]})) == {len(p.spans) + 1}"
+            if p.spans
+            else f"length({self.names[p.name]}) != 1"
+            for p in parameters
+        ]
+        if many:
+            ranks = _vector([str(len(parameter.spans)) for parameter in parameters])
+            is_plain = "FALSE" if others or first.spans or first.shape else "TRUE"
+            call = f"each.policy(this.function, list({self.arguments()}), {ranks}, {is_plain})"
+            lines += [
+                f"if ({' || '.join(many)}) {{",
+                "  this.function <- sys.function()",
+                f"  return({call})",
+                "}",
+            ]
         for parameter in program.parameters:
             name, rank = self.names[parameter.name], len(parameter.spans)
             if rank:
                 test = f"length(dim({name})) {'<=' if rank == 1 else '=='} {rank}"
                 lines.append(_require(test, f"{name} must be {rank}-dimensional."))
             elif parameter.is_whole:
+                missing = ", ".join(["NA_real_"] * len(program.outputs))
+                missing = f"list({missing})" if others else missing
+                lines.append(f"if (is.na({name})) return({missing})")
                 lines.append(_require(f"{name} == round({name})", f"{name} must be whole."))
             plain = f"c({name})" if rank < 2 else f"as.matrix({name})" if rank == 2 else name
             lines.append(f"{name} <- {plain} + 0")
@@ -130,6 +191,10 @@ class _Function(Printer):
             lines.append(
                 f"{self.names[size.name]} <- {Affine.of(size.offset, {length: 1}).text()} + 0"
             )
+        for reach in program.reaches:
+            limits = f"{self.names[reach.array]}[is.finite({self.names[reach.array]})]"
+            extreme = f"trunc({'max' if reach.is_greatest else 'min'}({limits}))"
+            lines.append(f"{self.names[reach.name]} <- if (length({limits})) {extreme} else 0")
         for parameter in program.parameters_to_check:
             name, shape = self.names[parameter.name], self.shape(parameter.spans)
             test = (
@@ -156,6 +221,8 @@ class _Function(Printer):
         return f"array(c({values}), c({', '.join(sizes)}))"
 
     def definition(self, node: Node) -> str:
+        if node.operation == "scan":
+            return self.scan(node)
         if not node.reduces:
             return self.expression(node, ()).text
         rank, spans = len(node.spans), (*node.spans, node.value)
@@ -167,9 +234,19 @@ class _Function(Printer):
             return f"colSums({self.alone(node.operands[0].node).text})"
         else:
             term = self.aligned(node.operands[0], spans).text
+        if node.operation == "largest":
+            return f"apply({term}, 1:{rank}, max, -Inf)" if rank else f"max({term}, -Inf)"
         if node.operation == "product":
             return f"apply({term}, 1:{rank}, prod)" if rank else f"prod({term})"
         return f"rowSums({term}{f', dims = {rank}' * (rank > 1)})" if rank else f"sum({term})"
+
+    def scan(self, node: Node) -> str:
+        scan, others = node.value, node.spans[:-1]
+        spans = {"start": others, "term": (*others, scan.span), "factor": (*others, scan.span)}
+        pairs = zip(scan.parts, node.operands, strict=True)
+        parts = [f"{name} = {self.aligned(own, spans[name]).text}" for name, own in pairs]
+        parts += ["backward = TRUE"] * scan.backward
+        return f"run.along({self.shape(node.spans)}, {', '.join(parts)})"
 
     def matrix_product(self, node: Node) -> str | None:
         summed = len(node.spans)
@@ -192,7 +269,6 @@ class _Function(Printer):
             return code
         if len(axes) == len(spans) == 2:
             return Code(f"t({code.text})")
-        self.spreads = True
         along = _vector([str(axis + 1) for axis in axes])
         return Code(f"spread({code.text}, {along}, {self.shape(spans)})")
 
@@ -203,7 +279,6 @@ class _Function(Printer):
             varies = any(node.operation == "scalar" for node in below([operand.node]))
             return code if varies else Code(f"rep_len({code.text}, {self.cases})")
         if spans and not operand.axes:
-            self.spreads = True
             return Code(f"spread({code.text}, NULL, {self.shape(spans)})")
         return code
 
@@ -219,6 +294,14 @@ class _Function(Printer):
         codes = [self.aligned(operand, node.spans) for operand in operands]
         if node.operation == "where":
             codes[0] = self.filled(operands[0], node.spans)
+        if node.operation == "mend":
+            value, careful = self.filled(operands[1], node.spans), self.careful[node.value]
+            parts = [codes[0].text, value.text, careful, *(code.text for code in codes[2:])]
+            return Code(f"mend.where({', '.join(parts)})")
+        if node.operation == "lookup":
+            firsts = _vector([self.size_text(s.first) for s in self.program.spans_of(node.value)])
+            subscripts = ", ".join(code.text for code in codes)
+            return Code(f"look.up({self.names[node.value]}, {firsts}, {subscripts})")
         return self.operation(node, codes)
 
     def shape(self, spans: Sequence[Span]) -> str:
@@ -228,7 +311,7 @@ class _Function(Printer):
         def spelt(key: str | int) -> str:
             if isinstance(key, str):
                 return self.names[key]
-            counter = Code(f"seq_len({self.size_text(node.spans[key].length)})")
+            counter = Code(f"up.to({self.size_text(node.spans[key].length)})")
             return self.spread(counter, [key], node.spans).text
 
         def from_one(position: Affine) -> str:

@@ -1,0 +1,5 @@
+"""Rewrite formulas so that floating point keeps their digits. docs/accuracy.md explains how."""
+
+from rateproof.codegen.stability.guards import stable
+
+__all__ = ["stable"]

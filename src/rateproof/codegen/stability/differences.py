@@ -1,0 +1,341 @@
+"""Rewrite differences that cancel into forms that never do: expm1, log1p, conjugates, tails."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import combinations
+
+import sympy as sp
+
+from rateproof.codegen.stability import rules
+from rateproof.codegen.stability.nodes import (
+    Below,
+    Every,
+    Expm1,
+    Fails,
+    Log,
+    Log1p,
+    Mend,
+    Prefer,
+    Smaller,
+    Tail,
+)
+
+_LARGEST_MULTIPLIED_OUT = 4
+_MOST_TERMS = 8
+
+
+class Rewriter:
+    """`log_of_name` gives the logarithm of a name that stands for a product near 1, or None."""
+
+    def __init__(self, log_of_name: Callable[[sp.Expr], sp.Expr | None]) -> None:
+        self._log_of_name = log_of_name
+        #: Each u in exp(w)*expm1(u), whose factors may offset each other if u is large.
+        self.offsets: list[sp.Expr] = []
+        self._done: dict[sp.Expr, sp.Expr] = {}
+
+    def __call__(self, node: sp.Expr) -> sp.Expr:
+        if not node.args or isinstance(node, Prefer):
+            return node
+        if node not in self._done:
+            self._done[node] = self._rewritten(node.func(*map(self, node.args)))
+        return self._done[node]
+
+    def _rewritten(self, node: sp.Expr) -> sp.Expr:
+        match node:
+            case sp.Add():
+                return self.sum(node)
+            case sp.Mul():
+                return _product(node)
+            case sp.log():
+                return self.log(node.args[0])
+        return node
+
+    def log(self, argument: sp.Expr) -> sp.Expr:
+        if argument.is_Pow and argument.exp == -1:
+            return -self.log(argument.base)
+        if argument.is_Add and [type(term) for term in argument.args] == [sp.exp, sp.exp]:
+            return rules.LOG_ADD_EXP(*(term.exp for term in argument.args))
+        excess = None if argument.is_number else self.less_one(argument)
+        if excess is None:
+            for factor in sp.Mul.make_args(argument):
+                if isinstance(factor, sp.exp):
+                    return rules.LOG_SCALED(1, factor.exp) + self.log(argument / factor)
+            return sp.log(argument)
+        if isinstance(excess, Expm1):
+            return excess.args[0]
+        return rules.LOG_NEAR_ONE(excess) if 1 + excess == argument else Log(argument, excess)
+
+    def less_one(self, value: sp.Expr) -> sp.Expr | None:
+        """value - 1, if there is a way to it that keeps its digits."""
+        sign, rest = value.as_coeff_Mul()
+        opened = sign * rest.meaning() if isinstance(rest, Expm1) else value
+        if opened.as_coeff_Add()[0] == 1:
+            return opened - 1
+        plain = opened - 1
+        better = self.sum(plain)
+        return None if better == plain or better == value - 1 else better
+
+    def sum(self, node: sp.Expr) -> sp.Expr:
+        terms = node.args
+        if not node.is_Add or len(terms) > _MOST_TERMS or node.is_number:
+            return node
+        if (better := _over_one_denominator(node)) is not None:
+            above, below = better
+            return self._paired(above) / below
+        if (conjugate := _conjugate(node)) is not None:
+            return conjugate
+        return self._paired(node)
+
+    def _paired(self, node: sp.Expr) -> sp.Expr:
+        if node.is_Mul:
+            return sp.Mul(*map(self._paired, node.args))
+        # The plainer term is taken out, so that the other may vanish.
+        terms = sorted(sp.Add.make_args(node), key=lambda term: len(growing_parts(term)))
+        for plainer, other in combinations(terms, 2):
+            if (difference := self._pair(plainer, other)) is not None:
+                rest = sp.Add(*(term for term in terms if term not in (plainer, other)))
+                return self._paired(rest) + difference
+        return node
+
+    def _pair(self, plainer: sp.Expr, other: sp.Expr) -> sp.Expr | None:
+        """The sum of two terms, which is -plainer*(ratio - 1)."""
+        ratio = -other / plainer
+        match ratio.as_coeff_Mul():
+            case 1, Tail(args=[z]):
+                return -plainer * rules.TAIL_LESS_ONE(z)
+            case 2, Tail(args=[z]):
+                return -plainer * rules.TWO_TAILS_LESS_ONE(z)
+            case (1 | -1) as sign, sp.erf(args=[u]):
+                return -plainer * rules.ERF_LESS_ONE(sign * u)
+            case 1, sp.cos(args=[u]):
+                return -plainer * rules.COS_LESS_ONE(u)
+            case 1, _:
+                pass
+            case _:
+                return None
+        match ratio.as_numer_denom():
+            case Tail(args=[a]) as above, Tail(args=[b]) as below:
+                return other / above * _between_tails(a, b)
+            case (sp.log() | Log1p() | Log()) as above, (sp.log() | Log1p() | Log()) as below:
+                quotient = rules.LOG_QUOTIENT(_argument(above), _argument(below))
+                joined = self.log(quotient.args[0]) if isinstance(quotient, sp.log) else quotient
+                return None if isinstance(joined, sp.log) else other / above * joined
+        excess = self._powers_less_one(ratio, is_alone=not growing_parts(plainer))
+        if isinstance(excess, Expm1) and growing_parts(plainer):
+            self.offsets.append(excess.args[0])
+        return None if excess is None else -plainer * excess
+
+    def _powers_less_one(self, ratio: sp.Expr, *, is_alone: bool) -> sp.Expr | None:
+        exponents: dict[sp.Expr, sp.Expr] = {}
+        logs, has_powers = [], False
+        for factor in sp.Mul.make_args(ratio):
+            base, exponent = factor.as_base_exp()
+            has_powers |= not exponent.is_Integer
+            if base == sp.E:
+                logs.append(exponent)
+            elif (known := self._log_of_name(factor)) is not None:
+                logs.append(known)
+            else:
+                exponents[base] = exponents.get(base, sp.S.Zero) + exponent
+        bases: dict[sp.Expr, sp.Expr] = {}
+        for base, exponent in exponents.items():
+            if _is_small_whole(exponent) or (exponent.is_Integer and self.less_one(base) is None):
+                base, exponent = base**exponent, sp.S.One
+            elif exponent.could_extract_minus_sign():
+                base, exponent = 1 / base, -exponent
+            bases[exponent] = bases.get(exponent, sp.S.One) * base
+        plain = bases.pop(sp.S.One, sp.S.One)
+        if not (logs or bases):
+            return self.sum(plain - 1) if has_powers else None
+        if plain != 1:
+            if self.less_one(plain) is None:
+                return None
+            bases[sp.S.One] = plain
+        total = sp.Add(*logs, *(exponent * self.log(base) for exponent, base in bases.items()))
+        if total.is_Add:
+            if total.has(sp.log) and not is_alone:
+                return None
+            total = self(_tidied(total))
+        return rules.EXP_LESS_ONE(total)
+
+    def by_logarithms(self, node: sp.Expr) -> sp.Expr:
+        """With exp and log1p for each power that `compounding` lists."""
+        if not node.args or isinstance(node, Prefer):
+            return node
+        if node.is_Pow and self._compounds(node):
+            return sp.exp(self.by_logarithms(node.exp * self.log(node.base)))
+        return node.func(*map(self.by_logarithms, node.args))
+
+    def compounding(self, node: sp.Expr) -> list[sp.Expr]:
+        """The powers such as (1 + i)^n, in which a large exponent magnifies the base's rounding."""
+        return [part for part in parts_of(node) if part.is_Pow and self._compounds(part)]
+
+    def _compounds(self, power: sp.Pow) -> bool:
+        if power.base.is_number or (power.exp.is_number and abs(power.exp) < 100):
+            return False
+        return self.less_one(power.base) is not None
+
+
+def parts_of(node: sp.Basic) -> list[sp.Expr]:
+    """Each part once, after its own parts. Branches are not entered."""
+    found: dict[sp.Expr, None] = {}
+
+    def visit(part: sp.Expr) -> None:
+        if part not in found:
+            for inner in () if isinstance(part, Prefer) else part.args:
+                visit(inner)
+            found[part] = None
+
+    visit(node)
+    return list(found)
+
+
+def growing_parts(node: sp.Expr) -> list[sp.Expr]:
+    """The exponentials, and the powers with no fixed exponent."""
+    return [
+        part
+        for part in parts_of(node)
+        if isinstance(part, sp.exp | Expm1) or (part.is_Pow and not part.exp.is_number)
+    ]
+
+
+def _between_tails(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """Tail(a) - Tail(b), from the tails on their side of 0, or from erf if both are near it."""
+    sign = Prefer(Below(a + b, sp.S.Zero), -1, 1)
+    is_central = Every(*(Smaller(z, sp.Rational(1, 32)) for z in (a, b)))
+    return Mend(Fails(is_central), sign * (Tail(sign * a) - Tail(sign * b)), rules.MIDDLE(a, b))
+
+
+def _argument(logarithm: sp.Expr) -> sp.Expr:
+    return logarithm.args[0] + (1 if isinstance(logarithm, Log1p) else 0)
+
+
+def _is_small_whole(exponent: sp.Expr) -> bool:
+    return bool(exponent.is_Integer and abs(exponent) <= _LARGEST_MULTIPLIED_OUT)
+
+
+def _tidied(total: sp.Expr) -> sp.Expr:
+    """A sum without the terms that cancel, and with common factors outside."""
+    if (better := _over_one_denominator(total)) is not None:
+        return better[0] / better[1]
+    return _common_factor_out(total)
+
+
+def _common_factor_out(total: sp.Expr) -> sp.Expr:
+    terms = [Counter(dict(_whole_powers(term))) for term in sp.Add.make_args(total)]
+    common = terms[0]
+    for term in terms[1:]:
+        common &= term
+    factor = sp.Mul(*(base**power for base, power in common.items()))
+    return factor * sp.Add(*(term / factor for term in sp.Add.make_args(total)))
+
+
+def _whole_powers(term: sp.Expr) -> list[tuple[sp.Expr, int]]:
+    return [
+        (f.base, int(f.exp)) if f.is_Pow and f.exp.is_Integer and f.exp > 0 else (f, 1)
+        for f in sp.Mul.make_args(term)
+        if not f.is_Number
+    ]
+
+
+def _product(node: sp.Mul) -> sp.Expr:
+    """One exponential for several, one power for x^a/x, and other factors inside a branch."""
+    exponentials = [factor for factor in node.args if isinstance(factor, sp.exp)]
+    for other in exponentials[1:]:
+        joined = rules.EXP_PRODUCT(exponentials[0].exp, other.exp)
+        rest = sp.Mul(*(f for f in node.args if f not in (exponentials[0], other))) * joined
+        return _product(rest) if rest.is_Mul else rest
+    for factor in node.args:
+        if type(factor) is Prefer:
+            test, *branches = factor.args
+            if branches[0].as_numer_denom()[0].free_symbols & (node / factor).free_symbols:
+                return Prefer(test, *(node / factor * branch for branch in branches))
+        elif factor.is_Pow and not factor.exp.is_number and 1 / factor.base in node.args:
+            return node / factor * factor.base * factor.base ** (factor.exp - 1)
+    return node
+
+
+def _multiplied_out(terms: list[sp.Expr]) -> sp.Expr | None:
+    """The sum of polynomials, if multiplying them out makes some term vanish.
+
+    A difference of two quantities is never opened: that would subtract large numbers.
+    """
+    names: dict[sp.Expr, sp.Symbol] = {}
+
+    def closed(node: sp.Expr) -> sp.Expr:
+        if node.is_Symbol or node.is_Rational:
+            return node
+        signs = (
+            {part.could_extract_minus_sign() for part in node.args if not part.is_Number}
+            if node.is_Add
+            else ()
+        )
+        if node.is_Mul or (node.is_Add and len(signs) < 2):
+            return node.func(*map(closed, node.args))
+        if node.is_Pow and _is_small_whole(node.exp) and node.exp > 0:
+            return closed(node.base) ** node.exp
+        return names.setdefault(node, sp.Symbol(f"closed{len(names)}"))
+
+    polynomials = list(map(closed, terms))
+    if sum(map(_most_monomials, polynomials)) > 40:
+        return None
+    opened = [sp.expand(polynomial) for polynomial in polynomials]
+    total = sp.Add(*opened)
+    before = {monomial for part in opened for monomial in part.as_coefficients_dict()}
+    vanished = before - set(total.as_coefficients_dict())
+    if not vanished or len(sp.Add.make_args(total)) > (_MOST_TERMS if 1 in vanished else 3):
+        return None
+    return _common_factor_out(total).xreplace({name: node for node, name in names.items()})
+
+
+def _most_monomials(polynomial: sp.Expr) -> int:
+    counts = [_most_monomials(part) for part in polynomial.args]
+    if polynomial.is_Pow:
+        return int(sp.binomial(counts[0] + polynomial.exp - 1, polynomial.exp))
+    return sum(counts) if polynomial.is_Add else int(sp.prod(counts))
+
+
+def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """As in 1 - n/(n + k) = k/(n + k), or (1 + i)*(1 + g) - 1 = i + g + i*g."""
+    factors = [factor for term in total.args for factor in sp.Mul.make_args(term)]
+    if not any(f.is_Add or (f.is_Pow and f.base.is_Add and f.exp.is_Integer) for f in factors):
+        return None
+    divisors: Counter[sp.Expr] = Counter()
+    for factor in factors:
+        base, exponent = factor.as_base_exp()
+        if factor.is_Pow and exponent.is_Integer and exponent < 0:
+            divisors |= {base: -int(exponent)}
+    below = [base**power for base, power in divisors.items()]
+    above = _multiplied_out([sp.Mul(term, *below) for term in total.args])
+    return None if above is None else (above, sp.Mul(*below))
+
+
+def _conjugate(total: sp.Expr) -> sp.Expr | None:
+    """As in sqrt(x + h) - sqrt(x) = h/(sqrt(x + h) + sqrt(x))."""
+    for term in total.args:
+        rest = total - term
+        if _without_roots(term) == term or len(sp.Add.make_args(rest)) > 2:
+            continue
+        signs = _without_roots(term) * _without_roots(rest)
+        if signs.is_number and signs > 0:
+            continue
+        squares = [*sp.Add.make_args(term**2), *(-part for part in sp.Add.make_args(rest**2))]
+        divisors = sp.Mul(
+            *(f for f in sp.Mul.make_args(sp.Mul(*squares)) if f.is_Pow and f.exp == -1)
+        )
+        above = _multiplied_out(squares) if sp.Add(*squares).is_Add else sp.Add(*squares)
+        if above is None and divisors != 1:
+            above = _multiplied_out([square / divisors for square in squares])
+            above = None if above is None else above * divisors
+        if above is None or (above == term**2 - rest**2 and len(squares) == 2):
+            continue
+        better = rules.CONJUGATE(term, rest, above)
+        return better if signs.is_number else Prefer(Below(signs, sp.S.Zero), better, total)
+    return None
+
+
+def _without_roots(term: sp.Expr) -> sp.Expr:
+    factors = sp.Mul.make_args(term)
+    return sp.Mul(
+        *(f for f in factors if f.is_number or not (f.is_Pow and abs(f.exp) == sp.S.Half))
+    )

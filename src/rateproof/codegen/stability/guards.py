@@ -1,0 +1,183 @@
+"""Put a formula's rewrites together: one fast form, and careful ones for where it fails."""
+
+from contextlib import suppress
+from functools import lru_cache
+
+import sympy as sp
+
+from rateproof.codegen.stability.differences import Rewriter, growing_parts, parts_of
+from rateproof.codegen.stability.expansion import Expansion, Unexpandable
+from rateproof.codegen.stability.nodes import (
+    Below,
+    Every,
+    Expm1,
+    Fails,
+    Finite,
+    Known,
+    Log,
+    Log1p,
+    Mend,
+    Prefer,
+    Remainder,
+    Same,
+    Smaller,
+    Test,
+)
+from rateproof.codegen.stability.places import Trouble, troubles
+from rateproof.codegen.stability.regions import Region, smooth_kind
+from rateproof.codegen.stability.scaling import range_tests, scaled_form
+
+_LARGEST_REGION = 400
+_MOST_PLACES = 4
+#: (1 + i)^n is as good as exp(n*log1p(i)) up to this n, and faster.
+_PLAIN_EXPONENT = sp.Integer(500)
+#: Powers whose logarithms differ by this much do not cancel.
+_FAR_APART = sp.Integer(100)
+
+
+@lru_cache(maxsize=4096)
+def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
+    """Rewrite the smooth top of a formula. What is below a branch or a sum is left to the caller.
+
+    The term of a sum (`is_term`) is spared the guards that would stop it from factorising.
+    """
+    if not smooth_kind(node):
+        return node
+    region = Region(node)
+    formula = region.formula
+    if formula.has(sp.I, sp.zoo, sp.nan, sp.oo) or len(parts_of(formula)) > _LARGEST_REGION:
+        return node
+    better = _Guards(region, is_term).guarded(formula, depth=0)
+    divisors = {part.as_base_exp()[0] for part in parts_of(formula) if part.is_Pow}
+    cancelled = any(not base.is_number for base in region.divisors - divisors - {sp.E})
+    if better == formula and not (cancelled or region.shifts):
+        return node
+    return region.restored(
+        _within(region.domain, region.names if not region.shifts else [], better)
+    )
+
+
+class _Guards:
+    def __init__(self, region: Region, is_term: bool) -> None:
+        self._region, self._is_term = region, is_term
+        self._rewriter = Rewriter(region.log_of_name)
+
+    def guarded(self, formula: sp.Expr, depth: int) -> sp.Expr:
+        if isinstance(formula, Prefer):
+            return formula
+        fast = self._rewriter(formula)
+        tests, careful = self._within_range(formula, fast)
+        limits = []
+        for trouble in troubles(fast)[:_MOST_PLACES] if depth < 2 else ():
+            expansion, zero = Expansion(trouble), Same(trouble.place.distance, sp.S.Zero)
+            with suppress(Unexpandable):
+                if trouble.cancelling:
+                    keeps = _keeps_digits(trouble)
+                    careful = self._nearby(expansion.nearby(fast), keeps, careful, depth)
+                    tests.append(keeps)
+                if trouble.is_undefined:
+                    limit = self.guarded(expansion.limit(fast), depth + 1)
+                    limits.append((zero, self._as_defined(limit, formula, trouble)))
+        for zero, limit in reversed(limits):
+            careful = Prefer(zero, limit, careful)
+        if not tests and not growing_parts(fast):
+            return careful
+        return Mend(Every(*tests, *(Fails(zero) for zero, _ in limits)), fast, careful)
+
+    def _within_range(self, formula: sp.Expr, fast: sp.Expr) -> tuple[list[Test], sp.Expr]:
+        """Tests against overflow and the like, and a form that does without them."""
+        rewriter = self._rewriter
+        powers = [] if self._is_term else rewriter.compounding(fast)
+        tests: list[Test] = [Smaller(power.exp, _PLAIN_EXPONENT) for power in powers]
+        precise = rewriter.by_logarithms(fast) if powers else fast
+        # A rewrite may take the logarithm of a base that is 0 or negative, or overflow.
+        careful = precise
+        if precise != formula and _may_fail(precise, formula):
+            careful = Prefer(Finite(precise), precise, formula)
+        if fast != formula and _may_fail(fast, formula):
+            tests.append(Finite(fast))
+        if in_range := range_tests(fast, gammas_only=self._is_term):
+            scaled = scaled_form(fast, rewriter)
+            scaled = _within(_domain_of(formula, lost_by=scaled), [], scaled)
+            careful = Prefer(Every(*in_range), careful, Prefer(Known(scaled), scaled, formula))
+        offsets = [
+            p.args[0] for p in parts_of(fast) if type(p) is Expm1 and p.args[0] in rewriter.offsets
+        ]
+        if close := [Below(u, _FAR_APART) for u in offsets]:
+            careful = Prefer(Every(Fails(Every(*close)), Finite(formula)), formula, careful)
+        return tests + in_range + close, careful
+
+    def _nearby(self, form: sp.Expr, keeps: Test, otherwise: sp.Expr, depth: int) -> sp.Expr:
+        sizes = [Smaller(p.args[1], p.reach) for p in parts_of(form) if isinstance(p, Remainder)]
+        form = self._rewriter.by_logarithms(form)
+        for trouble in troubles(form)[:1] if depth == 0 else ():
+            if trouble.cancelling:
+                with suppress(Unexpandable):
+                    inner = Expansion(trouble).nearby(form)
+                    form = self._nearby(inner, _keeps_digits(trouble), form, depth + 1)
+        form = _within(self._region.domain, [], form)
+        return Prefer(Every(Fails(keeps), *sizes, Known(form)), form, otherwise)
+
+    def _as_defined(self, limit: sp.Expr, formula: sp.Expr, trouble: Trouble) -> sp.Expr:
+        """A limit is missing or undefined wherever the formula is so for another reason."""
+        names = formula.free_symbols - trouble.place.distance.free_symbols
+        domain = [part for part in self._region.domain if not part.has(trouble.place.name)]
+        return _within(domain, sorted(names - _tested(limit), key=str), limit)
+
+
+def _tested(limit: sp.Expr) -> set[sp.Symbol]:
+    is_tested = isinstance(limit, Prefer) and isinstance(limit.args[0], Finite)
+    return limit.args[0].free_symbols if is_tested else set()
+
+
+def _keeps_digits(trouble: Trouble) -> Test:
+    """Each cancellation may cost two digits if it is alone, and one otherwise."""
+    share = sp.Rational(1, 128 if len(trouble.cancelling) == 1 else 16)
+    tests = []
+    for part in trouble.cancelling:
+        # Of the terms that cancel at least two are large, so one need not be looked at.
+        terms = sorted(part.args, key=sp.count_ops)[:-1] if part.is_Add else [sp.S.One]
+        tests += [Smaller(share * term, part) for term in terms]
+    return Every(*tests)
+
+
+def _may_fail(better: sp.Expr, formula: sp.Expr) -> bool:
+    def risks(node: sp.Expr) -> set[sp.Expr]:
+        parts = parts_of(node)
+        divisors = {p for p in parts if p.is_Pow and p.exp == -1 and p.base.is_Add}
+        return {*_signs(parts), *(d for d in divisors if not d.is_rational_function())}
+
+    new = set(parts_of(better)) - set(parts_of(formula))
+    offsets = any(p.is_Mul and p.has(Expm1) and len(growing_parts(p)) > 1 for p in new)
+    return offsets or bool(
+        risks(better) - risks(formula) or better.free_symbols - formula.free_symbols
+    )
+
+
+def _signs(parts: list[sp.Expr]) -> set[sp.Expr]:
+    """The quantities at whose negative values these parts are undefined."""
+    logs = {p.args[0] for p in parts if isinstance(p, sp.log | Log)}
+    logs |= {1 + p.args[0] for p in parts if isinstance(p, Log1p)}
+    return logs | {p.base for p in parts if p.is_Pow and p.exp.is_Rational and p.exp.q > 1}
+
+
+def _domain_of(formula: sp.Expr, lost_by: sp.Expr) -> list[sp.Expr]:
+    return sorted(_signs(parts_of(formula)) - _signs(parts_of(lost_by)), key=sp.default_sort_key)
+
+
+def _within(domain: list[sp.Expr], names: list[sp.Symbol], formula: sp.Expr) -> sp.Expr:
+    """Undefined where a name is missing or a quantity negative, if the formula is not by itself."""
+    main = formula
+    while isinstance(main, Prefer):
+        main = main.args[1 if isinstance(main, Mend) else 2]
+    kept = _signs(parts_of(main))
+    lost = [p for p in domain if not {p, 1 / p} & kept and not p.is_number and not _is_positive(p)]
+    tests = [Fails(Below(part, sp.S.Zero)) for part in lost]
+    tests += [Known(name) for name in names if name not in main.free_symbols]
+    return Prefer(Every(*tests), formula, sp.nan)
+
+
+def _is_positive(node: sp.Expr) -> bool:
+    if node.is_Add or node.is_Mul:
+        return all(map(_is_positive, node.args))
+    return isinstance(node, sp.exp) or bool(node.is_number and node > 0)

@@ -1,0 +1,198 @@
+"""Compute a formula whose parts overflow or underflow though it does not.
+
+Each part is held as a moderate number times exp(scale). That gives log-sum-exp, the logistic's
+tails, Mills's ratio, and loggamma for a ratio of gammas, whatever else stands around them.
+"""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from rateproof.codegen.stability import rules
+from rateproof.codegen.stability.differences import Rewriter, parts_of
+from rateproof.codegen.stability.gammas import log_of_product
+from rateproof.codegen.stability.nodes import (
+    FAR_TAIL,
+    Below,
+    Every,
+    Expm1,
+    Gamma,
+    Kept,
+    Known,
+    Larger,
+    Log,
+    Log1p,
+    LogGamma,
+    Ordinary,
+    Prefer,
+    Smaller,
+    Tail,
+    Test,
+    Whole,
+)
+
+_ZERO, _ONE = sp.S.Zero, sp.S.One
+
+
+class Scaled(NamedTuple):
+    number: sp.Expr
+    scale: sp.Expr = _ZERO
+
+    @property
+    def value(self) -> sp.Expr:
+        return self.number * sp.exp(self.scale, evaluate=self.scale == 0)
+
+
+def is_extreme(node: sp.Expr) -> bool:
+    """Whether a part can overflow or underflow at moderate arguments."""
+    if node.is_number and not isinstance(node, Gamma):
+        return False
+    if node.is_Pow:
+        return not node.exp.is_number or bool(abs(node.exp) > 16) or is_extreme(node.base)
+    if node.is_Add or node.is_Mul:
+        return any(map(is_extreme, node.args))
+    return isinstance(node, sp.exp | Expm1 | Gamma | Tail)
+
+
+def range_tests(formula: sp.Expr, *, gammas_only: bool) -> list[Test]:
+    """What must hold for the formula to need no scaling. None if its extremes cannot offset."""
+    tests: list[Test] = []
+    parts = parts_of(formula)
+    tails = [part for part in parts if isinstance(part, Tail)]
+    for part in parts:
+        extremes = [a for a in part.args if isinstance(a, sp.Expr) and is_extreme(a)]
+        bases = [extreme.as_base_exp()[0] for extreme in extremes]
+        if part.is_Mul and any(isinstance(base, Gamma) for base in bases):
+            tests += map(Ordinary, [part, *(e for e in extremes if not e.has(Gamma))])
+        elif part.is_Add and (logs := [t for t in part.args if _log_gamma_of(t) is not None]):
+            tests += (Smaller(term / 256, part) for term in logs)
+        elif gammas_only or not extremes:
+            continue
+        elif part.is_Mul and len(extremes) > 1:
+            tests += map(Ordinary, [part, *(e for e in extremes if not _is_bounded_below(e))])
+        elif isinstance(part, sp.log | Log):
+            tests.append(Ordinary(part.args[0]))
+        elif isinstance(part, Log1p):
+            tests.append(Smaller(part, sp.Integer(1000)))
+        elif part.is_Pow and is_extreme(part.base) and not part.exp.is_Integer:
+            tests.append(Ordinary(part.base))
+        elif part.is_Add and len(tails) == 1 and part.has(Tail) and len(extremes) > 1:
+            tests.append(Below(tails[0].args[0], sp.Integer(FAR_TAIL)))
+    return tests
+
+
+def _is_bounded_below(factor: sp.Expr) -> bool:
+    base = factor.base if factor.is_Pow and factor.exp.is_number else factor
+    return isinstance(base, Expm1) or (base.is_Add and not all(map(is_extreme, base.args)))
+
+
+def _log_gamma_of(term: sp.Expr) -> sp.Expr | None:
+    factor, rest = term.as_coeff_Mul()
+    return rest.args[0] if isinstance(rest, LogGamma) and factor.is_Integer else None
+
+
+def scaled_form(formula: sp.Expr, rewriter: Rewriter) -> sp.Expr:
+    tails = [part.args[0] for part in parts_of(formula) if isinstance(part, Tail)]
+    scaler = _Scaler(rewriter, is_exact=formula.has(Tail, Gamma))
+    if len(tails) != 1:
+        return scaler.value(formula)
+    far = _Scaler(rewriter, is_exact=True, is_far=True).value(formula)
+    near = _Scaler(rewriter, is_exact=True, is_far=False).value(formula)
+    return Prefer(Below(tails[0], sp.Integer(FAR_TAIL)), near, far)
+
+
+class _Scaler:
+    """Scales that are `is_exact` cancel as formulas. Others cancel as the same rounded number."""
+
+    def __init__(self, rewriter: Rewriter, is_exact: bool, is_far: bool | None = None) -> None:
+        self._log, self._is_far = rewriter.log, is_far
+        self._rewriter = rewriter
+        self._kept = (lambda scale: scale) if is_exact else Kept
+
+    def value(self, node: sp.Expr) -> sp.Expr:
+        return self._scaled(node).value
+
+    def _scaled(self, node: sp.Expr) -> Scaled:
+        if not node.args or isinstance(node, Prefer):
+            return Scaled(node)
+        match node:
+            case sp.Add():
+                return self._sum(node)
+            case sp.Mul() | Gamma():
+                return self._product(node)
+            case sp.exp(args=[u]):
+                return Scaled(_ONE, self._kept(self.value(u)))
+            case Expm1(args=[u]):
+                u = Kept(self.value(u))
+                return Scaled(Prefer(Below(_ZERO, u), rules.LARGE_EXPM1(u), Expm1(u)), Larger(u, 0))
+            case sp.Pow(exp=power) if power.is_number and abs(power) <= 16:
+                number, scale = self._scaled(node.base)
+                return Scaled(number**power, scale * power)
+            case sp.Pow():
+                return Scaled(_ONE, self.value(node.exp) * Kept(self._log_of(node.base)))
+            case Tail(args=[z]) if self._is_far is not False:
+                far = Scaled(rules.FAR_TAIL(z), -(z**2) / 2)
+                near = Below(z, sp.Integer(FAR_TAIL))
+                either = Scaled(Prefer(near, node, far.number), Prefer(near, 0, far.scale))
+                return far if self._is_far else either
+            case sp.log(args=[u]):
+                return Scaled(self._log_of(u))
+            case Log(args=[u, z]):
+                return Scaled(Prefer(Smaller(z, sp.S.Half), Log1p(z), self._log_of(u)))
+            case Log1p(args=[z]) if is_extreme(z):
+                small, large = self._scaled(z), Below(sp.Integer(40), self._scaled(z).scale)
+                return Scaled(Prefer(large, rules.LARGE_LOG1P(*small), Log1p(small.value)))
+        return Scaled(node.func(*map(self.value, node.args)))
+
+    def _log_of(self, node: sp.Expr) -> sp.Expr:
+        number, scale = self._scaled(node)
+        return self._log(node) if scale == 0 else rules.LOG_SCALED(number, scale)
+
+    def _sum(self, node: sp.Add) -> Scaled:
+        gammas = {z: t.as_coeff_Mul()[0] for t in node.args if (z := _log_gamma_of(t)) is not None}
+        if gammas:
+            powers, others = [], []
+            for term in (term for term in node.args if _log_gamma_of(term) is None):
+                logs = [f for f in sp.Mul.make_args(term) if isinstance(f, sp.log | Log | Log1p)]
+                if len(logs) == 1:
+                    base = logs[0].args[0] + (1 if isinstance(logs[0], Log1p) else 0)
+                    powers.append((base, term / logs[0]))
+                else:
+                    others.append(term)
+            return Scaled(log_of_product(gammas, powers, sp.Add(*others), self._rewriter))
+        groups: dict[sp.Expr, sp.Expr] = {}
+        for number, scale in map(self._scaled, node.args):
+            same = next((known for known in groups if _cancels(known - scale)), scale)
+            groups[same] = groups.get(same, _ZERO) + number
+        if len(groups) == 1:
+            return Scaled(*next(iter(groups.items()))[::-1])
+        top = Larger(*map(Kept, groups))
+        return Scaled(sp.Add(*(n * rules.SHIFTED(Kept(s), top) for s, n in groups.items())), top)
+
+    def _product(self, node: sp.Expr) -> Scaled:
+        factors = [factor.as_base_exp() for factor in sp.Mul.make_args(node)]
+        gammas = {b.args[0]: e for b, e in factors if isinstance(b, Gamma) and e.is_Integer}
+        if not gammas:
+            numbers, scales = zip(*map(self._scaled, node.args), strict=True)
+            total = sp.Add(*scales)
+            return Scaled(sp.Mul(*numbers), _ZERO if _cancels(total) else total)
+        others = [(b, e) for b, e in factors if not (isinstance(b, Gamma) and e.is_Integer)]
+        powers = [(b, e) for b, e in others if b != sp.E and not e.is_number]
+        plain = [self._scaled(b**e) for b, e in others if (b, e) not in powers]
+        number, linear = sp.Mul(*(p.number for p in plain)), sp.Add(*(p.scale for p in plain))
+        scale = log_of_product(gammas, powers, linear, self._rewriter)
+        # A power of 0 has no logarithm, and one over a pole of gamma is 0.
+        logs = sp.Add(*(e * rules.LOG_OF_GAMMA(z).args[0] for z, e in gammas.items()), linear)
+        holds = Every(Known(scale), *(Below(_ZERO, z) for z in gammas))
+        positive = Every(*(Below(_ZERO, z) for z in gammas))
+        otherwise = Prefer(positive, sp.Mul(*(b**e for b, e in powers)), sp.nan)
+        finite = [Below(_ZERO, z) for z, e in gammas.items() if e > 0]
+        for z in (z for z, e in gammas.items() if e < 0):
+            pole = Every(Below(z, sp.S.Half), Whole(z), *finite)
+            otherwise = Prefer(pole, 0, otherwise)
+        spare = Prefer(Every(positive, Below(_ZERO, otherwise)), logs, 0)
+        return Scaled(number * Prefer(holds, 1, otherwise), Prefer(holds, scale, spare))
+
+
+def _cancels(total: sp.Expr) -> bool:
+    return total == 0 or (not total.has(Prefer, Larger) and sp.expand(total) == 0)

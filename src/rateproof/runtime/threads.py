@@ -1,0 +1,95 @@
+"""Run compiled kernels on all cores.
+
+The kernels release the GIL, so plain threads do. Unlike Numba's own pools, they survive a fork
+and calls from several threads.
+"""
+
+import math
+import os
+from collections.abc import Callable
+from threading import Thread
+from typing import Any
+
+import numpy as np
+
+from rateproof.runtime.arguments import _floats, _masked
+from rateproof.runtime.batches import _Batch
+
+
+def _on_cores(work: Callable[[slice], None], count: int, entries: int) -> None:
+    """Share `count` rows among the cores, if their `entries` repay the start of a thread."""
+    usable = getattr(os, "sched_getaffinity", None)
+    cores = len(usable(0)) if usable else os.cpu_count() or 1
+    cores = min(int(os.environ.get("NUMBA_NUM_THREADS", cores)), count, entries // 100_000)
+    if cores < 2:
+        work(slice(None))
+        return
+    failures: list[Exception] = []
+
+    def share(k: int) -> None:
+        try:
+            work(slice(count * k // cores, count * (k + 1) // cores))
+        except Exception as error:
+            failures.append(error)
+
+    threads = [Thread(target=share, args=(k,)) for k in range(1, cores)]
+    for thread in threads:
+        thread.start()
+    share(0)
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]
+
+
+def _run_elementwise(kernel: Callable[..., None], arguments: tuple[Any, ...], count: int) -> Any:
+    values = _floats(arguments)
+    shape = np.broadcast_shapes(*(value.shape for value in values))
+    flat = [np.broadcast_to(value, shape).ravel() if value.ndim else value for value in values]
+    size = math.prod(shape)
+    results = [np.empty(size) for _ in range(count)]
+
+    def work(rows: slice) -> None:
+        kernel(*(value[rows] if value.ndim else value for value in (*flat, *results)))
+
+    _on_cores(work, size, size)
+    return _masked([result.reshape(shape)[()] for result in results], arguments, aligned=True)
+
+
+def _run_with_arrays(
+    kernel: Callable[..., None],
+    shapes: Callable[..., list[tuple[Any, ...]]],
+    ranks: dict[str, int],
+    arguments: tuple[Any, ...],
+    results: tuple[int, ...],
+    *,
+    wholes: tuple[str, ...] = (),
+    split: tuple[str, ...] = (),
+) -> list[Any]:
+    """`shapes` checks the arguments, given with the batch last, and returns the results' shapes."""
+    batch = _Batch(ranks, _floats(arguments), wholes)
+    if batch.missing.all():
+        return _masked(
+            [np.full(batch.shape, np.nan)[()] for _ in results], arguments, aligned=False
+        )
+    values = list(map(np.ascontiguousarray, batch.values))
+    stacks = []
+    for shape in shapes(*(np.moveaxis(value, 0, -1) for value in values)):
+        if any(np.ptp(length) for length in shape):
+            raise ValueError("The policies' results differ in length. Call once for each.")
+        stacks.append(np.empty((batch.count, *(np.max(length) for length in shape))))
+    arrays = [*values, *stacks]
+    is_split = [name in split for name in ranks] + [True] * len(stacks)
+    entries = max(array.size for array in arrays)
+
+    def policies(rows: slice) -> None:
+        kernel(*(array if len(array) == 1 else array[rows] for array in arrays))
+
+    def first_axis(rows: slice) -> None:
+        kernel(*(a[:, rows] if cut else a for a, cut in zip(arrays, is_split, strict=True)))
+
+    if split and batch.count == 1:
+        _on_cores(first_axis, stacks[0].shape[1], max(entries, 20 * stacks[0].shape[1]))
+    else:
+        _on_cores(policies, batch.count, max(entries, 20 * batch.count))
+    return _masked(batch.finished(stacks), arguments, aligned=False)
