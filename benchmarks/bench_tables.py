@@ -91,10 +91,11 @@ def peak(path: str, name: str, imports: str, source: str) -> Figure:
     return Figure(title, int(done.stdout) / 1e3, at_most=2_000)
 
 
-def reading(folder: Path, style: dict[str, Any], size: int) -> Work:
+def reading(folder: Path, style: dict[str, Any], size: int, index_label: str = "") -> Work:
     path = folder / f"members{size}.csv"
-    members(size).to_pandas().to_csv(path, index=False, **style)
-    return partial(read_table, path, COLUMNS)
+    rows = members(size).to_pandas().rename(index="M{:07}".format)
+    rows.to_csv(path, index=bool(index_label), index_label=index_label, **style)
+    return partial(read_table, path, COLUMNS, adding=AMOUNTS)
 
 
 def writing(path: Path, size: int) -> Work:
@@ -116,12 +117,17 @@ def measure() -> Iterator[Figure | Scaling]:
             "equalise, members in Parquet", min(paths), lambda n: partial(equalise, paths[n])
         )
 
-        read = reading(folder, {}, 1_000_000)
-        ours, theirs = best_times(
-            read, partial(pd.read_csv, folder / "members1000000.csv"), repeat=3
-        )
-        detail = f"{ours:.2f} s against {theirs:.2f} s"
-        yield Figure("read a million rows of CSV, time over pandas", ours / theirs, detail=detail)
+        for kind, style, more in (
+            ("plain", {}, {}),
+            ("with decimal commas", {"sep": ";", "decimal": ","}, {}),
+            ("with a member's id first", {}, {"index_label": "member"}),
+        ):
+            read = reading(folder, style, 1_000_000, **more)
+            peer = partial(pd.read_csv, folder / "members1000000.csv", **style)
+            ours, theirs = best_times(read, peer, repeat=7)
+            detail = f"{ours:.2f} s against {theirs:.2f} s"
+            title = f"read a million rows of CSV, {kind}, time over pandas"
+            yield Figure(title, ours / theirs, at_most=2, detail=detail)
         german = partial(reading, folder, {"sep": ";", "decimal": ","})
         yield scaling("read CSV with decimal commas, rows", 100_000, german)
         yield scaling("write CSV, rows", 100_000, partial(writing, folder / "out.csv"))

@@ -64,12 +64,12 @@ def current_run() -> Run | None:
     return _CURRENT.get()
 
 
-def note_input(name: str, content: bytes | Path | None) -> Input:
-    """Enter a file in the record. Its reader fills in the numbers of rows."""
+def note_input(name: str, content: Any) -> Input:
+    """Enter a file, by its bytes or its `Path`. Its reader fills in the numbers of rows."""
     run = current_run()
     if run is None:
         return Input(name, None)
-    digest = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else content
+    digest = content if isinstance(content, Path) else hashlib.sha256(content).hexdigest()
     run.inputs.append(Input(name, digest))
     return run.inputs[-1]
 

@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -101,7 +100,6 @@ def where_option(header: str, value: str, is_negated: bool = False) -> str:
 
 def _key(text: str) -> str:
     """Case and spacing do not count, and 2024.0 is 2024. But 007 is not 7."""
-    if re.fullmatch(r"-?(0|[1-9]\d*)\.\d+", text):
-        with suppress(ValueError):
-            return spell(float(text))
+    if re.fullmatch(r"-?(0|[1-9]\d*)\.0+", text.strip()):
+        return text.strip().partition(".")[0]
     return " ".join(text.casefold().split())

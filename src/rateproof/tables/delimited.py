@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -17,39 +18,49 @@ from rateproof.tables.encodings import decode
 from rateproof.tables.files import OpenFile
 from rateproof.tables.grids import Grid
 from rateproof.tables.headers import SEARCHED_ROWS, Request
+from rateproof.tables.plain import plain_columns
 from rateproof.tables.texts import Texts, trimmed
 
 _DELIMITERS = ",;\t|"
 _NAMES = {"tab": "\t", r"\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _TOP = 1 << 20
+_LONG = 1 << 17
 
 #: A row's first line, the line after its last, and its cells. Lines count from 0.
 Record = tuple[int, int, list[str]]
 
 
+@dataclass(frozen=True)
+class _Head:
+    """A file's first `lines`, their `rows` from the header on, and the rows `above` it."""
+
+    lines: list[str]
+    delimiter: str
+    rows: list[Record]
+    above: list[list[str]]
+    is_complete: bool
+
+    @property
+    def headers(self) -> list[str]:
+        return [header.strip() for header in self.rows[0][2]]
+
+    @property
+    def start(self) -> int:
+        """The line after the header."""
+        return self.rows[0][1]
+
+
 def read_delimited(file: OpenFile, request: Request) -> Grid:
-    text = decode(file.content, file.options.encoding, file.name)
+    if len(file.content) > _LONG and (grid := _read_plain(file, request)):
+        return grid
+    text = decode(file.content[:], file.options.encoding, file.name)
     if not text or text.isspace():
         raise InputError(f"{file.name} is empty.")
-    lines = text[:_TOP].split("\n")[:SEARCHED_ROWS]
-    tops = {delimiter: _top(lines, delimiter) for delimiter in _delimiters(file, text)}
-    found = {d: request.header_row(cells for *_, cells in top) for d, top in tops.items()}
-    delimiter = max(found, key=found.__getitem__)
-    if not found[delimiter].is_complete and file.options.delimiter is None:
-        for gaps in (WIDE_GAPS, ANY_GAPS):
-            tops[gaps] = [(at, at + 1, cells_of(line, gaps)) for at, line in enumerate(lines)]
-            found[gaps] = request.header_row(cells for *_, cells in tops[gaps])
-            is_likelier = found[gaps].is_complete or (
-                found[delimiter].width < 3 and found[gaps][:3] > found[delimiter][:3]
-            )
-            if is_likelier and not found[delimiter].is_complete:
-                delimiter = gaps
-    position = found[delimiter].position
-    _, start, headers = tops[delimiter][position]
-    headers = [header.strip() for header in headers]
-    above = [cells for *_, cells in tops[delimiter][:position]]
-    if not found[delimiter].is_complete:
+    head = _head(file, text, request)
+    lines, delimiter, headers, start = head.lines, head.delimiter, head.headers, head.start
+    above = head.above
+    if not head.is_complete:
         request.parts(headers, file.name)
 
     body = text[sum(len(line) + 1 for line in lines[:start]) :].rstrip("\n")
@@ -74,6 +85,49 @@ def read_delimited(file: OpenFile, request: Request) -> Grid:
     )
 
 
+def _read_plain(file: OpenFile, request: Request) -> Grid | None:
+    """A long file in UTF-8 whose numbers are bare, without turning it into one text first."""
+    lines = file.content[:_LONG].split(b"\n", SEARCHED_ROWS)[:-1]
+    try:
+        text = b"\n".join(lines).decode("utf-8-sig").replace("\r\n", "\n").removesuffix("\r")
+    except UnicodeDecodeError:
+        return None
+    if file.options.encoding or not text.strip() or re.search("[\0-\x08\r\ufeff]", text):
+        return None
+    head = _head(file, text, request)
+    numbers, delimiter = request.numbers_among(head.headers), head.delimiter
+    if not head.is_complete or not numbers or delimiter not in set(_DELIMITERS):
+        return None
+    start = sum(len(line) + 1 for line in lines[: head.start])
+    top = [cells for *_, cells in head.rows]
+    columns = plain_columns(file.content, start, delimiter, top, numbers, file.options.decimal)
+    if not columns:
+        return None
+    rows = np.arange(head.start + 1, head.start + 1 + len(columns[0]))
+    return Grid(
+        file.name, head.headers, columns, rows, delimiter=delimiter, above=head.above, is_plain=True
+    )
+
+
+def _head(file: OpenFile, text: str, request: Request) -> _Head:
+    lines = text[:_TOP].split("\n")[:SEARCHED_ROWS]
+    tops = {delimiter: _top(lines, delimiter) for delimiter in _delimiters(file, text)}
+    found = {d: request.header_row(cells for *_, cells in top) for d, top in tops.items()}
+    delimiter = max(found, key=found.__getitem__)
+    if not found[delimiter].is_complete and file.options.delimiter is None:
+        for gaps in (WIDE_GAPS, ANY_GAPS):
+            tops[gaps] = [(at, at + 1, cells_of(line, gaps)) for at, line in enumerate(lines)]
+            found[gaps] = request.header_row(cells for *_, cells in tops[gaps])
+            is_likelier = found[gaps].is_complete or (
+                found[delimiter].width < 3 and found[gaps][:3] > found[delimiter][:3]
+            )
+            if is_likelier and not found[delimiter].is_complete:
+                delimiter = gaps
+    position, is_complete = found[delimiter].position, found[delimiter].is_complete
+    above = [cells for *_, cells in tops[delimiter][:position]]
+    return _Head(lines, delimiter, tops[delimiter][position:], above, is_complete)
+
+
 def _delimiters(file: OpenFile, text: str) -> str:
     if (given := file.options.delimiter) is not None:
         delimiter = _NAMES.get(given, given)
@@ -81,7 +135,11 @@ def _delimiters(file: OpenFile, text: str) -> str:
             raise InputError(f"--delimiter takes one character or the word tab, not '{given}'.")
         return delimiter
     declared = _SEP_LINE.match(text)
-    return declared[1] if declared and declared[1] != '"' else _DELIMITERS
+    return (
+        declared[1]
+        if declared and declared[1] != '"'
+        else "".join(d for d in _DELIMITERS if text.find(d, 0, _TOP) >= 0) or ","
+    )
 
 
 def _top(lines: list[str], delimiter: str) -> list[Record]:

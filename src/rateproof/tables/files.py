@@ -2,10 +2,12 @@
 
 import gzip
 import io
+import mmap
 import os
 import sys
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
@@ -17,6 +19,7 @@ from rateproof.tables.conditions import Where, conditions_of
 #: A path, a `TableFile`, an open file, a mapping of columns, or any frame that Narwhals knows.
 TableLike: TypeAlias = Any
 
+_LONG = 1 << 22
 _PARQUET = b"PAR1"
 _GZIP = b"\x1f\x8b"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -111,10 +114,10 @@ def open_file(source: TableLike) -> OpenFile:
     except (OSError, EOFError, ValueError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read: {reason}.") from None
-    if isinstance(content, Path) or content.startswith(_PARQUET):
+    if isinstance(content, Path) or content[:4] == _PARQUET:
         file = OpenFile(options, name, "parquet", content, record)
     else:
-        is_workbook = content.startswith(_WORKBOOKS)
+        is_workbook = content[:4] in _WORKBOOKS
         file = OpenFile(options, name, "workbook" if is_workbook else "text", content, record)
     for option, needed in (("sheet", "workbook"), ("encoding", "text"), ("delimiter", "text")):
         if getattr(options, option) is not None and file.format != needed:
@@ -122,7 +125,7 @@ def open_file(source: TableLike) -> OpenFile:
     return file
 
 
-def _content(path: Any) -> bytes | Path:
+def _content(path: Any) -> bytes | mmap.mmap | Path:
     if not isinstance(path, str | os.PathLike):
         content = path.read()
     elif path == "-":
@@ -134,5 +137,9 @@ def _content(path: Any) -> bytes | Path:
         with path.open("rb") as stream:
             if stream.peek().startswith(_PARQUET) and path.is_file():
                 return path
+            is_text = not stream.peek().startswith((_GZIP, *_WORKBOOKS))
+            if is_text and os.fstat(stream.fileno()).st_size > _LONG:
+                with suppress(OSError):  # copying the bytes would take a third of the reading
+                    return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
             content = stream.read()
     return content.encode(errors="surrogateescape") if isinstance(content, str) else content

@@ -35,6 +35,8 @@ class Grid:
         The rows above the header.
     hidden
         The numbers of the rows that a workbook hides.
+    is_plain
+        Whether every row is data, and the wanted numbers' columns are floats already.
     """
 
     source: str
@@ -46,6 +48,7 @@ class Grid:
     widths: NDArray[np.int64] | None = None
     above: Sequence[Sequence[str]] = ()
     hidden: Sequence[int] = ()
+    is_plain: bool = False
 
     def row(self, position: int) -> list[str]:
         return [column[position].as_py() for column in self.columns]
@@ -59,6 +62,8 @@ def data_rows(grid: Grid, labels: list[int], numbers: list[int]) -> Mask:
 
     Any other row that holds something is named in a warning.
     """
+    if grid.is_plain:
+        return np.ones(len(grid.row_numbers), dtype=bool)
     is_data = ~np.logical_and.reduce([is_empty(column) for column in grid.columns])
     for what, rows in (
         ("notes", _notes(grid, is_data, numbers)),

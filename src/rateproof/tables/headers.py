@@ -124,6 +124,15 @@ class Request:
         """The conditions of `--where` that are for this table, of a command that reads several."""
         return conditions
 
+    def numbers_among(self, headers: Sequence[str]) -> set[int]:
+        """The positions of the wanted numbers, if every wanted column is plain to see."""
+        folded = [fold(header) for header in headers]
+        sought = {name: header for name, header in self._sought.items() if header in folded}
+        if self._needed - {*sought} or any(folded.count(header) > 1 for header in sought.values()):
+            return set()
+        labels = {header for name, header in sought.items() if self.wanted[name].kind == "label"}
+        return {folded.index(header) for header in sought.values() if header not in labels}
+
     def is_wide(self, headers: Sequence[str]) -> bool:
         return bool(self._spread(headers))
 

@@ -25,16 +25,21 @@ def from_text_file(texts: Texts) -> Texts:
     return texts
 
 
-def file_labels(texts: Texts) -> tuple[Any, Mask]:
-    """A file's labels, and which of them are blank."""
-    texts = _unified(texts, compose=True)
-    return texts.to_pandas().array, is_empty(texts)
+def file_labels(texts: Texts) -> Texts:
+    return _unified(texts, compose=True)
 
 
 def look_alikes(texts: Texts) -> list[str]:
     """Two labels that differ only in case, in letter width or by a last full stop; or none."""
+    letters, is_plain = as_bytes(texts)[0], _is_plain(texts)
+    # Labels such as G000123 cannot be alike: they have one case, and no stop.
+    is_mixed = (
+        letters.max(initial=0) >= ord("a") and ((letters >= ord("A")) & (letters <= ord("Z"))).any()
+    )
+    if is_plain and not is_mixed and not has_byte(texts, "."):
+        return []
     distinct = texts.unique()
-    folded = distinct if _is_plain(distinct) else pc.utf8_normalize(distinct, "NFKC")
+    folded = distinct if is_plain else pc.utf8_normalize(distinct, "NFKC")
     codes = pc.utf8_rtrim(pc.utf8_lower(folded), ".").dictionary_encode().indices.to_numpy()
     repeated = np.flatnonzero(np.bincount(codes) > 1)
     return distinct.filter(codes == repeated[0])[:2].to_pylist() if repeated.size else []

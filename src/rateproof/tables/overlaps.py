@@ -33,7 +33,8 @@ def without_overlaps(table: Table, request: Request, options: TableFile | None) 
     if not request.adding or len(table) < 2:
         return table
     choice = options.totals if options else None
-    while choice != "keep" and (found := _first_total(table, request)):
+    telling = _telling(table, request)
+    while choice != "keep" and (found := _first_total(table, request, telling)):
         header, cells, keys, total = found
         if choice != "drop":
             _report(table, header, total, options)
@@ -42,18 +43,20 @@ def without_overlaps(table: Table, request: Request, options: TableFile | None) 
         rows = rows_named(np.unique(table.row_numbers[is_total]))
         warn(f"{table.source}: left out {rows} as totals.")
         table = table.only(~is_total)
+        telling = _telling(table, request)
     if request.merges:
-        _warn_of_versions(table, request, options)
+        _warn_of_versions(table, request, telling, options)
     return table
 
 
 def review_sample(sample: Table, request: Request, options: TableFile | None) -> None:
     """The same for some rows of a table that an engine has summed, from which none can be cut."""
-    for header, _, _, total in _totals_in_others(sample, request):
+    telling = _telling(sample, request)
+    for header, _, _, total in _totals_in_others(sample, request, telling):
         if not options or options.totals != "keep":
             _report(sample, header, total, options, may_drop=False)
         break
-    _warn_of_versions(sample, request, options)
+    _warn_of_versions(sample, request, telling, options)
 
 
 def told_apart(table: Table, one: int, other: int) -> str:
@@ -68,12 +71,14 @@ def told_apart(table: Table, one: int, other: int) -> str:
     return ""
 
 
+#: Some rows, their groups, and the unused columns that tell apart rows of one group.
+_Telling = tuple[Codes, Codes, dict[str, Coded]]
 #: A column's header and cells, the columns that group its rows, and the total found in it.
 _Found = tuple[str, Any, list[str], Subtotal]
 
 
-def _first_total(table: Table, request: Request) -> _Found | None:
-    found = [*_totals_in_keys(table, request), *_totals_in_others(table, request)]
+def _first_total(table: Table, request: Request, telling: _Telling) -> _Found | None:
+    found = [*_totals_in_keys(table, request), *_totals_in_others(table, request, telling)]
     return max(found, key=lambda each: each[-1].is_sure, default=None)
 
 
@@ -96,8 +101,8 @@ def _totals_in_keys(table: Table, request: Request) -> Iterator[_Found]:
                 yield table.headers[name], cells, rest, total
 
 
-def _totals_in_others(table: Table, request: Request) -> Iterator[_Found]:
-    rows, groups, others = _telling(table, request)
+def _totals_in_others(table: Table, request: Request, telling: _Telling) -> Iterator[_Found]:
+    rows, groups, others = telling
     for header, column in others.items():
         if len(column.labels) <= _MOST_LABELS and (
             total := _total_among(table, request, rows, column, groups, False)
@@ -130,8 +135,10 @@ def _report(
     warn(f"{found} may be a total of other rows, but is read as data. {mend}")
 
 
-def _warn_of_versions(table: Table, request: Request, options: TableFile | None) -> None:
-    rows, groups, others = _telling(table, request)
+def _warn_of_versions(
+    table: Table, request: Request, telling: _Telling, options: TableFile | None
+) -> None:
+    rows, groups, others = telling
     given = (options and options.sum_over) or ()
     meant = {fold(header) for header in ([given] if isinstance(given, str) else given)}
     others = {header: column for header, column in others.items() if fold(header) not in meant}
@@ -167,15 +174,14 @@ def _amounts(table: Table, request: Request, rows: Codes) -> list[Floats]:
     return [np.nan_to_num(values) for values in amounts]
 
 
-def _telling(table: Table, request: Request) -> tuple[Codes, Codes, dict[str, Coded]]:
-    """Some rows, their groups, and the unused columns that tell apart rows of one group."""
+def _telling(table: Table, request: Request) -> _Telling:
     others = {header: cells for header, cells in table.others.items() if _may_label(cells)}
     if not others:
         return np.zeros(0, np.intp), np.zeros(0, np.intp), {}
     keys = _keys(table, request)
     rows = _whole_groups(table, keys)
     groups = _groups(table, keys, rows)
-    if groups.max() + 1 == len(rows):
+    if groups.max(initial=-1) + 1 == len(rows):
         return rows, groups, {}
     coded = {header: _coded(cells.take(rows)) for header, cells in others.items()}
     return rows, groups, {h: c for h, c in coded.items() if c.cells(groups) > groups.max() + 1}
@@ -196,7 +202,10 @@ def _whole_groups(table: Table, keys: list[str]) -> Codes:
             break
         cells = table.frame[name] if len(rows) == len(table) else table.frame[name].take(rows)
         early = cells.iloc[:SAMPLE].unique()
-        rows = rows[cells.isin(early[: max(len(early) * SAMPLE // len(rows), 1)]).to_numpy()]
+        few = early[: len(early) * SAMPLE // len(rows)]
+        rows = rows[
+            (cells.isin(few) if len(few) > 1 else cells == early[0]).to_numpy(bool, na_value=False)
+        ]
     if len(rows) > 5 * SAMPLE:
         return np.sort(np.random.default_rng(0).choice(rows, SAMPLE, replace=False))
     return rows

@@ -111,21 +111,26 @@ def _from_grid(grid: Grid, request: Request, file: OpenFile) -> Table:
     kept = matching_rows(
         request.applying(conditions_of(options.where), headers),
         headers,
-        lambda at: pd.Series(ArrowStringArray(grid.columns[at])),
+        lambda at: pd.Series(_array(grid.columns[at])),
         shown_rows(grid, kept, options.hidden),
         grid.source,
     )
     is_whole = kept.all()
 
     def column(at: int) -> Any:
-        return ArrowStringArray(grid.columns[at] if is_whole else grid.columns[at].filter(kept))
+        return _array(grid.columns[at]) if is_whole else _array(grid.columns[at])[kept]
 
-    first = next((at for at, cells in enumerate(grid.columns) if not is_empty(cells).all()), 0)
+    is_filled = (
+        isinstance(cells, np.ndarray) or not is_empty(cells).all() for cells in grid.columns
+    )
+    first = next((at for at, filled in enumerate(is_filled) if filled), 0)
+    has_margin = first not in keys and len(layout.parts) == 1
+    has_margin &= not isinstance(grid.columns[first], np.ndarray)
     stored = grid.stored
     origin = _Origin(
         options,
         grid.delimiter,
-        {} if first in keys or len(layout.parts) > 1 else {headers[first]: as_texts(column(first))},
+        {headers[first]: as_texts(column(first))} if has_margin else {},
         layout.stored(lambda at: stored[at][kept]) if stored else {},
     )
     rows = grid.row_numbers if is_whole else grid.row_numbers[kept]
@@ -138,6 +143,15 @@ def _from_grid(grid: Grid, request: Request, file: OpenFile) -> Table:
     return table
 
 
+def _is_whole_numbers(cells: "pd.Series[Any]", column: Column) -> bool:
+    """Such a column can neither name a total nor leave its name out."""
+    return column.kind != "label" and cells.dtype.kind in "iuf" and not cells.hasnans
+
+
+def _array(cells: Any) -> Any:
+    return cells if isinstance(cells, np.ndarray) else ArrowStringArray(cells)
+
+
 def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
     if not len(table):
         raise InputError(f"{table.source} has no rows.")
@@ -147,18 +161,21 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
         if np.isnan(values[name]).any():
             values[name] = _written_years(table.frame[name], values[name])
     names = [column.name for column in wanted if column.kind == "label"]
+    distinct = {}
     for name in names:
-        values[name], blanks[name] = _labels(table, name, origin)
+        values[name], blanks[name], distinct[table.headers[name]] = _labels(table, name, origin)
     amounts = [values[column.name] for column in wanted if column.kind == "number"]
     if origin is None:
         _refuse_last_total(table, [values[name] for name in names], amounts)
     elif request.minds_totals:
         keys = {
-            table.headers[column.name]: labels.spelled(table.frame[column.name])
+            table.headers[column.name]: as_texts(values[column.name])
+            if column.kind == "label"
+            else labels.spelled(table.frame[column.name])
             for column in wanted
-            if column.kind != "number"
+            if column.kind != "number" and not _is_whole_numbers(table.frame[column.name], column)
         }
-        kept = without_totals(table, keys, origin.margin, amounts, origin.options.totals)
+        kept = without_totals(table, keys, origin.margin, amounts, origin.options.totals, distinct)
         if not kept.any():
             raise InputError(f"{table.source} has no rows but totals.")
         if not kept.all():
@@ -171,24 +188,28 @@ def _converted(table: Table, request: Request, origin: _Origin | None) -> Table:
     return without_overlaps(table, request, origin.options if origin else None)
 
 
-def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask]:
+def _labels(table: Table, name: str, origin: _Origin | None) -> tuple[Any, Mask, Texts | None]:
+    """A column's labels, which of them are blank, and for a file a column with each of them."""
     try:
         if origin is None:
-            return labels.frame_labels(table.frame[name])
-        texts = trimmed(labels.spelled(table.frame[name]))
+            return *labels.frame_labels(table.frame[name]), None
+        texts = labels.spelled(table.frame[name])
     except TypeError:
         raise table.error(0, name, "a label must be a single value, such as text.") from None
-    if origin.stored and (is_error := matches(texts, _ERROR)).any():
-        raise _not_a_value(table, name, int(is_error.argmax()), "a label is needed")
-    values, is_blank = labels.file_labels(
-        labels.from_text_file(texts) if origin.delimiter else texts
-    )
-    if alike := labels.look_alikes(as_texts(values)):
+    # Labels that hardly repeat are quicker to look through than to tell apart.
+    typed = texts if len(texts[:1000].unique()) == 1000 else texts.unique()
+    tidy = trimmed(typed)
+    if origin.stored and matches(tidy, _ERROR).any():
+        raise _not_a_value(table, name, int(matches(texts, _ERROR).argmax()), "a label is needed")
+    tidy = labels.file_labels(labels.from_text_file(tidy) if origin.delimiter else tidy)
+    if not tidy.equals(typed):
+        texts = tidy if typed is texts else tidy.take(pc.index_in(texts, typed))
+    if alike := labels.look_alikes(tidy):
         warn(
             f"{table.source}, column '{table.headers[name]}': {' and '.join(map(quoted, alike))} "
             "are read as different labels. If they are one, spell them alike."
         )
-    return values, is_blank
+    return texts.to_pandas().array, is_empty(texts), typed
 
 
 def _numbers(

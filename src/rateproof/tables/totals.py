@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rateproof.common.errors import InputError, warn
 from rateproof.tables.columns import Floats, Mask, Table, quoted
 from rateproof.tables.grids import rows_named
 from rateproof.tables.labels import spelled
-from rateproof.tables.texts import Texts, is_empty, matches
+from rateproof.tables.texts import Texts, as_bytes, is_empty, matches
 
 TOTAL_WORDS = (
     "(grand |sub-? ?)?totals?|totaa?le?|totalt|totaux|total général|sum|summe|summa|suma|somme|"
@@ -22,6 +23,7 @@ _IS_TOTAL = rf"(?i)^[^\pL\pN]*({TOTAL_WORDS})[^\pL\pN]*$"
 #: "Total Health" may be an insurer, so a label like this needs the amounts to add up as well.
 _MAY_BE_TOTAL = rf"(?i)(^|\PL)({TOTAL_WORDS}|all|alle|overall|combined)(\PL|$)"
 _HINT = re.compile(rf"(?i)\b({TOTAL_WORDS}|all)\b")
+_MANY = 50_000
 
 
 def may_be_total(label: object) -> bool:
@@ -38,16 +40,20 @@ def without_totals(
     margin: Mapping[str, Texts],
     amounts: Sequence[Floats],
     choice: str | None,
+    distinct: Mapping[str, Texts | None],
 ) -> Mask:
     """Mark the rows to keep. The columns come by header.
 
     `margin` holds the first column, if it is no label: a total's name often stands there.
+    `distinct` has the distinct labels of those columns for which they are known already.
     """
     found = np.zeros(len(table), dtype=bool)
     if choice == "keep" or len(table) < 2:
         return ~found
     is_suspect = found.copy()
-    for texts in (columns := {**labels, **margin}).values():
+    for header, texts in (columns := {**labels, **margin}).items():
+        if not _may_name_totals(texts, distinct.get(header), amounts):
+            continue
         coded = texts.dictionary_encode()
         codes = coded.indices.to_numpy()
         if len(coded.dictionary) > 1 and (hints := matches(coded.dictionary, _MAY_BE_TOTAL)).any():
@@ -67,8 +73,8 @@ def without_totals(
     if found.any() and choice is None:
         at = int(found.argmax())
         names = {header: texts[at].as_py() for header, texts in columns.items()}
-        header = next((header for header, name in names.items() if may_be_total(name)), None)
-        name = "" if header is None else f" ({quoted(names[header])})"
+        header = next((header for header, name in names.items() if may_be_total(name)), "")
+        name = f" ({quoted(names[header])})" if may_be_total(names.get(header)) else ""
         column = f" of '{header}'" if header else ""
         raise InputError(
             f"{table.place(at)} looks like a row of totals{name}. Leave such rows{column} out with "
@@ -77,6 +83,16 @@ def without_totals(
     if found.any():
         warn(f"{table.source}: left out {rows_named(table.row_numbers[found])} as totals.")
     return ~found
+
+
+def _may_name_totals(texts: Texts, distinct: Texts | None, amounts: Sequence[Floats]) -> bool:
+    """Among very many labels, those that end in a digit are looked at only in the largest rows."""
+    names = texts if distinct is None else distinct
+    if len(names) > _MANY and (letters := as_bytes(names))[0].size:
+        last = letters[0][np.maximum(letters[1][1:] - 1, 0)]
+        largest = texts.take([len(texts) - 1, *(int(values.argmax()) for values in amounts)])
+        names = pa.concat_arrays([names.filter((last < ord("0")) | (last > ord("9"))), largest])
+    return bool(matches(names if distinct is not None else names.unique(), _MAY_BE_TOTAL).any())
 
 
 def is_sum_of_the_rest(rows: Mask, amounts: Sequence[Floats]) -> bool:
@@ -108,7 +124,10 @@ def _add_up(suspects: Mask, known: Mask, amounts: Sequence[Floats]) -> Mask:
 
 
 def _last_is_the_sum(amounts: Sequence[Floats]) -> bool:
-    return len(amounts) > 1 and all(_agree(v[-1], np.nansum(v[:-1])) for v in amounts)
+    def of_rest(values: Floats) -> float:
+        return total if np.isfinite(total := values[:-1].sum()) else np.nansum(values[:-1])
+
+    return len(amounts) > 1 and all(_agree(values[-1], of_rest(values)) for values in amounts)
 
 
 def _agree(total: Floats | float, parts: Floats | float) -> Mask:
