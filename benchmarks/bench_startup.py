@@ -1,5 +1,6 @@
 """How long the command takes to start, and to verify everything."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -24,7 +25,9 @@ _MODELS = {
 
 
 def python(*arguments: str) -> None:
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    """An installed package has its bytecode, so a checkout must be allowed to keep it too."""
+    settings = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=settings)
 
 
 def measure() -> Iterator[Figure]:

@@ -1,6 +1,7 @@
 """The `rateproof` command. Each command's module loads only when it is run."""
 
 import errno
+import gc
 import io
 import os
 import re
@@ -11,6 +12,7 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from rateproof.cli.examples import example_for
 from rateproof.cli.percents import without_percents
 from rateproof.common.errors import InputError, RateproofWarning
 from rateproof.common.printable import printable
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 # The statuses that a shell gives to a program ended by SIGINT and by SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _COMMANDS = {
     "verify": "Verify derivations and replay printed figures.",
@@ -63,6 +66,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.showwarning = _show_warning
         try:
             app = _app()
+            app.help_epilogue = example_for(arguments)
             status = app(
                 without_percents(app, arguments),
                 print_error=False,
@@ -77,6 +81,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    # Loading makes many objects and no garbage. Looking for some takes a fifth of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     os.environ["MPLBACKEND"] = "agg"  # plots go to files, so no display is needed
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -104,6 +110,7 @@ def main() -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would flush again as it exits
     if signal.getsignal(signal.SIGINT) is interrupt:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.freeze()
     sys.exit(status)
 
 

@@ -9,6 +9,7 @@ from rateproof.common.errors import InputError
 from rateproof.equalisation.market import Array
 
 _LEAST_RECIPROCAL_CONDITION = 1e-11
+_FEW, _SOUND = 100, 1e-6
 
 
 def levels(links: Array, pull: Array, names: Callable[[Any], str]) -> Array:
@@ -16,8 +17,6 @@ def levels(links: Array, pull: Array, names: Callable[[Any], str]) -> Array:
 
     `names` words the insurers that belong to the nodes which a mask picks.
     """
-    from scipy.linalg import lapack
-
     np.fill_diagonal(links, 0)
     _require_connected(links > 0, names)
     if len(pull) == 1:
@@ -31,6 +30,12 @@ def levels(links: Array, pull: Array, names: Callable[[Any], str]) -> Array:
     links[anchor] = links[:, anchor] = 0
     np.fill_diagonal(links, 1)
     scale[anchor] = 0
+
+    # A small, sound system is solved before SciPy would have loaded.
+    if len(pull) <= _FEW and np.linalg.eigvalsh(links)[0] > _SOUND:
+        return scale * np.linalg.solve(links, scale * pull)
+
+    from scipy.linalg import lapack
 
     norm = 2 - links.sum(axis=0).min()
     factor, failed = lapack.dpotrf(links.T, overwrite_a=True)

@@ -22,6 +22,7 @@ _NODES = chebyshev.chebpts2(_DEGREE + 1)
 _IS_EDGE = np.abs(_NODES) == 1
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1)).T
+_MAX_STEPS = 500
 _EPSILON = float(np.finfo(float).eps)
 
 # These four are relative to the argument, so that no result depends on its unit.
@@ -78,15 +79,27 @@ def all_roots(
 
 
 def _crossing(function: Callable[[Floats], Floats], ends: Floats, values: Floats) -> float:
-    from scipy.optimize import brentq  # slow to load
-
-    left, right = ends
-    known = dict(zip(ends, values, strict=True))
-
-    def at(point: float) -> float:
-        return (known[point] if point in known else function(np.array([point]))[0]) / left
-
-    return float(brentq(at, left, right, xtol=left * _EPSILON, rtol=4 * _EPSILON, maxiter=500))
+    """Chandrupatla's method. Loading SciPy's solvers would take longer than a whole command."""
+    (a, b), (at_a, at_b), step = map(float, ends), map(float, values), 0.5
+    for _ in range(_MAX_STEPS):
+        point = a + step * (b - a)
+        value = float(function(np.array([point]))[0])
+        # The zero stays between a and b, and c is the point that was given up.
+        if (value > 0) == (at_a > 0):
+            c, at_c = a, at_a
+        else:
+            c, at_c, b, at_b = b, at_b, a, at_a
+        a, at_a = point, value
+        best = a if abs(at_a) < abs(at_b) else b
+        if not value or abs(b - a) <= 4 * _EPSILON * best:
+            break
+        least, step = 2 * _EPSILON * best / abs(b - a), 0.5
+        place, height = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
+        if height * height < place and (1 - height) * (1 - height) < 1 - place:
+            step = at_a / (at_b - at_a) * (at_c / (at_b - at_c))
+            step += (c - a) / (b - a) * (at_a / (at_c - at_a)) * (at_b / (at_c - at_b))
+        step = min(max(step, least), 1 - least)
+    return best
 
 
 def _landmarks(
