@@ -1,5 +1,7 @@
 """Seeded draws, and the percentiles of many paths."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,7 @@ from rateproof.common.errors import require_whole
 
 LEVELS = (5, 25, 50, 75, 95)
 NAMES = tuple(f"q{level:02}" for level in LEVELS)
+_WORTH_PARTITIONS = 20_000
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -15,7 +18,7 @@ def generator(seed: int) -> np.random.Generator:
 
 
 class Percentiles:
-    """As `np.percentile`, whose partitions are several times slower than one vectorised sort."""
+    """As `np.percentile`, but several times quicker, by the calls that NumPy vectorises."""
 
     def __init__(self, paths: int) -> None:
         self._places = np.array(LEVELS) / 100 * (paths - 1)
@@ -23,11 +26,22 @@ class Percentiles:
         self.ranks = np.column_stack([np.floor(self._places), np.ceil(self._places)]).astype(int)
 
     def ranked(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        return self.of_sorted(np.sort(values))
-
-    def of_sorted(self, ordered: NDArray[np.float64]) -> NDArray[np.float64]:
         """The values at the `ranks`; none if some path has no value."""
-        return np.full(self.ranks.shape, np.nan) if np.isnan(ordered[-1]) else ordered[self.ranks]
+        return self.ranked_in_place(values.copy())
+
+    def ranked_in_place(self, scratch: NDArray[np.float64]) -> NDArray[np.float64]:
+        if np.isnan(scratch.max()):
+            return np.full(self.ranks.shape, np.nan)
+        # Ties, as of paths that sit on a floor, make a sort quicker and a partition slower.
+        if len(scratch) < _WORTH_PARTITIONS or not np.diff(np.sort(scratch[:200])).all():
+            scratch.sort()
+            return scratch[self.ranks]
+        # The median first, then the quartiles within its halves, and so on.
+        cuts = [0, *(self.ranks[:, 0] + 1).tolist(), len(scratch)]
+        for low, middle, high in ((0, 3, 6), (0, 2, 3), (0, 1, 2), (3, 4, 6), (4, 5, 6)):
+            scratch[cuts[low] : cuts[high]].partition(cuts[middle] - cuts[low])
+        pieces = [scratch[start:end] for start, end in pairwise(cuts)]
+        return np.array([(below.max(), above.min()) for below, above in pairwise(pieces)])
 
     def between(self, ranked: NDArray[np.float64]) -> NDArray[np.float64]:
         low, high = ranked[..., 0], ranked[..., 1]

@@ -65,10 +65,10 @@ def _draw(random: np.random.Generator, spread: float, paths: int) -> Floats:
 
 
 def _describe(values: Floats, percentiles: Percentiles) -> Description:
-    ordered = np.sort(values)
-    ranked = percentiles.of_sorted(ordered)
+    gaps = values.copy()
+    ranked = percentiles.ranked_in_place(gaps)
     # Gaps from the median lose no digits to a large mean, and are exactly 0 without noise.
-    middle = ordered[len(ordered) // 2]
-    ordered -= middle
-    gap = ordered.sum() / len(ordered)
-    return (middle + gap, np.einsum("i,i", ordered, ordered) / len(ordered) - gap * gap), ranked
+    middle = ranked[len(ranked) // 2, 0]
+    gaps -= middle
+    gap = gaps.sum() / len(gaps)
+    return (middle + gap, np.einsum("i,i", gaps, gaps) / len(gaps) - gap * gap), ranked

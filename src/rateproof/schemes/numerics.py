@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from rateproof.codegen.numpy.module import to_function
+from rateproof.codegen import numba, numpy
 from rateproof.common.errors import InputError
 from rateproof.feedback.dominance import dominant_on_grid
 from rateproof.proof.derivations.records import ClosedForm
@@ -25,9 +25,11 @@ _MAX_WORK = 4e8  # points times the square of the order: under a minute
 
 
 @lru_cache(maxsize=128)
-def compiled(formula: sp.Basic, *symbols: sp.Symbol) -> Callable[..., Any]:
+def compiled(formula: sp.Basic, *symbols: sp.Symbol, backend: str = "numpy") -> Callable[..., Any]:
+    """Generated code. The symbols' names, such as ``F[t-1]``, need not be Python's."""
     arguments = {f"x{place}": name for place, name in enumerate(symbols)}
-    return to_function(ClosedForm("formula", formula, arguments, verdict="defined"))
+    form = ClosedForm("formula", formula, arguments, verdict="defined")
+    return numba.to_function(form) if backend == "numba" else numpy.to_function(form, exact=False)
 
 
 def over(solution: Solution, ratios: Sequence[Ratio], values: Mapping[str, Floats]) -> Floats:

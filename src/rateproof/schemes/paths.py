@@ -127,8 +127,8 @@ def simulate(
     require_affordable(paths, periods, held=sum(scheme.memory.values()) + len(scheme.memory))
     levels = (*_levels(scheme, "<", "--below", below), *_levels(scheme, ">", "--above", above))
     engine = backend_named(require_choice("The back end", backend, ("numpy", "numba")))
-    steps = _steps(scheme)
-    opening = _opening(scheme, steps, start)
+    steps = _steps(scheme, backend)
+    opening = _opening(scheme, _steps(scheme, "numpy"), start)
     figures, crossed = _run(scheme, steps, opening, levels, engine, seed, paths, periods)
 
     names = list(scheme.by_variable)
@@ -211,7 +211,7 @@ def _run(
 
 
 @lru_cache(maxsize=32)
-def _steps(scheme: Equations) -> dict[str, _Step]:
+def _steps(scheme: Equations, backend: str) -> dict[str, _Step]:
     steps = {}
     for name in scheme.order:
         equation = scheme.by_variable[name]
@@ -219,7 +219,9 @@ def _steps(scheme: Equations) -> dict[str, _Step]:
         symbols = [*(entry.symbol for entry in equation.entries), TIME, *used]
         constants = tuple(float(scheme.values[x]) for x in used)
         steps[name] = _Step(
-            compiled(equation.formula, *symbols), tuple(equation.entries), constants
+            compiled(equation.formula, *symbols, backend=backend),
+            tuple(equation.entries),
+            constants,
         )
     return steps
 
