@@ -20,12 +20,14 @@ def result_page(result: Result, run: Run | None) -> str:
     """The answer, the chart, the table, the warnings, the formulas, and how to repeat it."""
     presentation = result.presentation()
     chart = _chart(result)  # before the record is read, since drawing may warn
+    own = getattr(result, "records", ())  # a result about derivations has them already
     return render(
         "result.html",
         result=result,
         presentation=presentation,
         chart=chart,
-        records=_verified(presentation.formulas),
+        records=own or _verified(presentation.formulas),
+        is_subject=bool(own),
         run=run and run.to_dict(),
         version=version("rateproof"),
         written=datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rateproof.common.results import Result, readable, readable_column
+from rateproof.proof.rendering.prose import prose
 from rateproof.proof.rendering.webpage import derivation_html, style
 
 _MAX_ROWS = 60
@@ -21,7 +22,12 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        derivation=derivation_html, readable=readable, picture=picture, cells=_cells, words=_words
+        derivation=derivation_html,
+        prose=prose,
+        readable=readable,
+        picture=picture,
+        cells=_cells,
+        words=_words,
     )
     return environment.get_template(template).render(max_rows=_MAX_ROWS, style=style(), **values)
 

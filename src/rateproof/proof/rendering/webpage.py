@@ -1,8 +1,10 @@
 """A derivation as HTML with MathML, for the report and for notebooks."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
+from xml.etree import ElementTree
 
 import sympy as sp
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -12,7 +14,9 @@ from markupsafe import Markup, escape
 from rateproof.proof.derivations.records import Finding, Record
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.printing import formula_text
+from rateproof.proof.rendering.prose import prose
 from rateproof.proof.rendering.typesetting import MendedLatexPrinter
+from rateproof.proof.rendering.wrapping import wrappable
 
 
 class _Printer(MendedLatexPrinter):
@@ -21,6 +25,20 @@ class _Printer(MendedLatexPrinter):
         base = self._print(entry.base)
         # A name with a subscript of its own takes its index in brackets.
         return f"{base}[{indices}]" if "_" in base else f"{{{base}}}_{{{indices}}}"
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        """A quarter of a sum reads better, and wraps better, than a sum over 4."""
+        share, rest = product.as_coeff_Mul(rational=True)
+        is_plain = not (rest.is_Add or any(x.is_Number or x.is_Mul for x in rest.args))
+        if share.q == 1 or not is_plain or not rest.has(sp.Sum, sp.Integral):
+            return str(super()._print_Mul(product))
+        return f"{self._print(share)} {self._print(rest)}"
+
+    def _print_Relational(self, relation: sp.Rel) -> str:
+        """Sides that read the same say nothing by standing twice."""
+        left = self._print(relation.lhs)
+        is_same = relation.rel_op == "==" and left == self._print(relation.rhs)
+        return str(left if is_same else super()._print_Relational(relation))
 
     def _print_Equivalent(self, statement: sp.Equivalent) -> str:
         return r" \;\Leftrightarrow\; ".join(
@@ -32,27 +50,20 @@ def mathml(expression: sp.Basic) -> Markup:
     """Typeset `expression`; one with a name that is not safe as markup is shown as text."""
     if any(re.search(r"[<>&\"]|\\(?![a-zA-Z])|href", x.name) for x in expression.atoms(sp.Symbol)):
         return Markup("<code>{}</code>").format(escape(formula_text(expression)))
-    whole = _latex(expression)
-    # Browsers break no formula, so each side of a relation is one, and the second may wrap.
-    left = _latex(expression.lhs) if expression.is_Relational else ""
-    parts = [left, "{}" + whole[len(left) :]] if left and whole.startswith(left) else [whole]
-    markup = "".join(convert(part, display="block") for part in parts)
-    return Markup(re.sub(r' xmlns="[^"]*"', "", markup))
+    markup = re.sub(r' xmlns="[^"]*"', "", convert(_latex(expression), display="block"))
+    try:
+        return Markup(wrappable(ElementTree.fromstring(markup)))
+    except ElementTree.ParseError:  # the converter leaves a bare < or & in some formulas
+        return Markup(markup)
 
 
 def _latex(expression: sp.Basic) -> str:
     return _Printer().doprint(expression).replace(r"\bar{", r"\overline{")  # a bar is too faint
 
 
-def prose(text: str) -> Markup:
-    """Escape `text`, and lower the subscript of a single letter such as k_c."""
-    return Markup(
-        re.sub(r"\b([^\W_])_([^\W_²³]{1,3})(?![^\W²³])", r"\1<sub>\2</sub>", str(escape(text)))
-    )
-
-
-def derivation_html(record: Record) -> str:
-    return _template().render(record=record)
+def derivation_html(record: Record, *, is_open: bool = True, page_ids: Collection[str] = ()) -> str:
+    """A box that folds. Where it builds on one of the `page_ids`, it links to that."""
+    return _template().render(record=record, is_open=is_open, page_ids=page_ids)
 
 
 @cache
