@@ -3,7 +3,7 @@
 import math
 import shutil
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -20,7 +20,9 @@ from rateproof.codegen.numpy import module_source, to_function
 from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.program import Program
 from rateproof.codegen.python import function_names
-from rateproof.proof.derivations.closed_forms import free_names
+from rateproof.proof.derivations.closed_forms import free_names, parse_definition
+
+C_FLAGS = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
 
 
 @dataclass
@@ -142,8 +144,7 @@ def in_c(cases, folder):
         calls.append(f'for (int k = 0; k < {ends[-1]}; ++k) printf("%.17g ", out_[k]);\nputs("");')
     main = "#include <stdio.h>\nstatic double out_[9999];\nint main(void) {\n%s\nreturn 0; }\n"
     (folder / "forms.c").write_text(source + main % "\n".join(calls), encoding="utf-8")
-    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
-    call("gcc", *flags, "forms.c", "-lm", "-o", "forms", folder=folder)
+    call("gcc", *C_FLAGS, "forms.c", "-lm", "-o", "forms", folder=folder)
     return lines_of_numbers(call(str(folder / "forms"), folder=folder))
 
 
@@ -208,6 +209,51 @@ def in_excel(cases, folder):
 
 
 RUNNERS = {"memory": in_memory, "numpy": in_numpy, "c": in_c, "r": in_r, "excel": in_excel}
+
+
+def at_points(table, target, folder):
+    """For each elementwise definition, its values at its points. NaN is a blank cell."""
+    forms = [replace(parse_definition(text), name=f"f_{k}") for k, text in enumerate(table)]
+    columns = [np.array(points, float).T for points in table.values()]
+    pairs = list(zip(forms, columns, strict=True))
+    if target == "scalars":
+        return [[to_function(form)(*point) for point in own.T.tolist()] for form, own in pairs]
+    if target in ("numpy", "numba"):
+        return [
+            (numba.to_function if target == "numba" else to_function)(f)(*own) for f, own in pairs
+        ]
+    if target == "r":
+        calls = (
+            f"{form.name}({', '.join(f'c({numbers(c)})' for c in own)})" for form, own in pairs
+        )
+        lines = [f'cat(sprintf("%.17g", {text.replace("nan", "NA")}), "\\n")' for text in calls]
+        (folder / "points.R").write_text(r.source(forms, "Test") + "\n".join(lines))
+        return lines_of_numbers(call("Rscript", "--vanilla", "points.R", folder=folder))
+    if target == "c":
+        lines = [
+            "".join(f'printf("%.17g ", {form.name}({numbers(p)}));' for p in own.T) + 'puts("");'
+            for form, own in pairs
+        ]
+        body = "\n".join(lines).replace("nan", "NAN")
+        main = f"#include <stdio.h>\nint main(void) {{\n{body}\n}}\n"
+        (folder / "points.c").write_text(c.source(forms, "Test") + main)
+        call("gcc", *C_FLAGS, "points.c", "-lm", "-o", "points", folder=folder)
+        return lines_of_numbers(call(str(folder / "points"), folder=folder))
+    rows = max(own.shape[1] for own in columns)
+    (folder / "points.xlsx").write_bytes(excel.workbook(forms, "Test", {}, policies=rows))
+    book = openpyxl.load_workbook(folder / "points.xlsx")
+    for sheet, own in zip(book, columns, strict=True):
+        top = cells(book, sheet, sheet.title)[0, 0].row
+        for (column, row), value in np.ndenumerate(own):
+            cell = sheet.cell(top + row, 2 + column)
+            cell.value = None if np.isnan(value) else repr(float(value))
+            cell.data_type = "n"  # openpyxl would round a float to 16 digits
+    book = recalculated(book, folder)
+    found = [[cell.value for cell in cells(book, sheet, sheet.title).flat] for sheet in book]
+    return [
+        [math.nan if isinstance(value, str) else value for value in row[: own.shape[1]]]
+        for row, own in zip(found, columns, strict=True)
+    ]
 
 
 def typeset(source, folder):

@@ -16,7 +16,7 @@ from rateproof.codegen.layout import Layout, extremes, is_affine, linear
 from rateproof.codegen.program import Affine, Program, Span, below
 from rateproof.codegen.stability import nodes, stable
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
-from rateproof.codegen.trees import cases, substituted
+from rateproof.codegen.trees import cases, factors_of, substituted, times
 from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.language.printing import formula_text
@@ -301,8 +301,22 @@ class Converter:
         return graph.add(signed, in_order=self.form.is_typed)
 
     def signed(self, node: sp.Expr, scope: Scope) -> tuple[bool, Value]:
-        negated, factors = without_sign(self.factors(defined_at_zero(node), scope), self.graph)
-        return negated, self.graph.multiply(factors)
+        graph, parts = self.graph, factors_of(defined_at_zero(node))
+        numbers = [part for part in parts if part.is_number and not part.has(nodes.Special)]
+        others = [part for part in parts if part not in numbers]
+        powers = sorted(part.exp if part.is_Pow and part.exp.is_Integer else 0 for part in others)
+        if powers == [-2, 2]:  # a ratio's square, as in the normal density
+            ratio = times(*(sp.Pow(part.base, part.exp / 2, evaluate=False) for part in others))
+            others = [sp.Pow(ratio, 2, evaluate=False)]
+        if all(number.is_Rational for number in numbers) or not others:
+            parts = [*numbers, *others] if powers == [-2, 2] else parts
+            negated, factors = without_sign(self.factors(times(*parts), scope), graph)
+            return negated, graph.multiply(factors)
+        # Constants such as 1/sqrt(2*pi) are multiplied together, and applied once.
+        (first, constant), (second, rest) = (
+            self.signed(times(*own), scope) for own in (numbers, others)
+        )
+        return first != second, graph.apply("*", constant, rest)
 
     def factors(self, node: sp.Expr, scope: Scope) -> list[Factor]:
         graph = self.graph

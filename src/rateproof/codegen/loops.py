@@ -165,7 +165,9 @@ class LoopPrinter(Printer):
             backward = any(True in task.direction(depth) for task in item.tasks)
             length = self.size_text(item.tasks[0].spans[depth].length)
             lines += [self.loop(self.counters[depth], "0", length, backward)]
-            lines += [*indented(self._lines(item.body, depth + 1)), *self.end]
+            body, at = self._lines(item.body, depth + 1), self.counters[: depth + 1]
+            body += [line for n in totals if _is_steady(n) for line in self._advance(n, at)]
+            lines += [*indented(body), *self.end]
             lines += [line for node in totals if node.reduces for line in self._keeping(node)]
         return lines
 
@@ -186,7 +188,7 @@ class LoopPrinter(Printer):
             values = [self.operand(entry, at).text for entry in node.entries]
             return self.filling(node, at, values)
         if node.operation == "scan":
-            return [*self._advance(node, at), *self._keeping(node)]
+            return ([] if _is_steady(node) else self._advance(node, at)) + self._keeping(node)
         if not node.reduces:
             template = self.assignment if self._stored(node) else self.constant
             return [template.format(self.step(node, at).text, self.expression(node, at).text)]
@@ -210,7 +212,7 @@ class LoopPrinter(Printer):
         value = f"{codes['factor'].within(SIGN)} * {total}" if "factor" in codes else total
         value += f" + {codes['term'].within(SIGN - 1)}" if "term" in codes else ""
         line = self.assignment.format(total, value)
-        if not has_start:
+        if not has_start or _is_steady(node):
             return [line]
         later = (
             f"{counter} < {self.size_text(scan.span.length)}" if scan.backward else f"{counter} > 0"
@@ -307,6 +309,13 @@ def _may_join(
         for node, axes in task.reads
         if node in waiting
     )
+
+
+def _is_steady(node: Node) -> bool:
+    """Whether a scan takes the same step each time, and so can take it after it has been read."""
+    if node.operation != "scan" or "start" not in node.value.parts:
+        return False
+    return not any(len(node.spans) - 1 in operand.axes for operand in node.operands)
 
 
 def _tasks_in(plan: Sequence[_Task | _Loop]) -> Iterator[_Task]:

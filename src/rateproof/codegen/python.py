@@ -19,7 +19,16 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 
 WIDTH = 100
 _OWN_NAMES = {"math", "Callable", "Fraction", "Any", "np", "NDArray", "ArrayLike", "Numbers"}
-_OWN_NAMES |= {"special", "formula", "number", "ValueError", "list", "tuple"}
+_OWN_NAMES |= {
+    "special",
+    "mend",
+    "ArithmeticError",
+    "formula",
+    "number",
+    "ValueError",
+    "list",
+    "tuple",
+}
 _IMPORTS = (
     {
         "math": "import math",
@@ -27,10 +36,12 @@ _IMPORTS = (
         "os": "import os",
         "Callable": "from collections.abc import Callable",
         "Iterator": "from collections.abc import Iterator",
+        "ThreadPoolExecutor": "from concurrent.futures import ThreadPoolExecutor",
         "Fraction": "from fractions import Fraction",
+        "cache": "from functools import cache",
+        "reduce": "from functools import reduce",
         "accumulate": "from itertools import accumulate",
         "pairwise": "from itertools import pairwise",
-        "Thread": "from threading import Thread",
         "Any": "from typing import Any",
     },
     {
@@ -184,7 +195,10 @@ def quoted(text: str) -> str:
 @cache
 def _helpers() -> dict[str, str]:
     """Classes come first, since annotations name them."""
-    items = sorted((getattr(runtime, name) for name in runtime.__all__), key=inspect.isfunction)
+    items = sorted(
+        (getattr(runtime, name) for name in runtime.__all__),
+        key=lambda item: not inspect.isclass(item),
+    )
     return {item.__name__: inspect.getsource(item).rstrip() for item in items}
 
 

@@ -60,7 +60,10 @@ class Reducer(Converter):
             return self.term(substituted(node.function, {index: low}), scope)
         scope, axes = self.bind(node, scope)
         if type(node) is sp.Sum:
-            return self.total([(self.stable(node.function, is_term=True), scope)], axes)
+            term = self.stable(node.function, is_term=True)
+            if self.dialect.powers == "looped":
+                term = scans.with_powers_inside(term, index, low)
+            return self.total([(term, scope)], axes)
         fold = graph.largest_over if isinstance(node, Largest) else graph.product_over
         term = self.term(node.function, scope)
         return reduce(lambda value, axis: fold(axis, value), axes, term)

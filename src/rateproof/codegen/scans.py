@@ -6,6 +6,7 @@ divides by nothing: a reserve stays right where a discount factor or a survival 
 """
 
 from collections.abc import Callable
+from itertools import permutations
 from typing import NamedTuple
 
 import sympy as sp
@@ -145,6 +146,28 @@ class _Search:
         if not shortest.is_Integer or shortest < 0:
             raise _NoRecurrence
         return substituted(node.function, {index: low if gains[0] else high})
+
+
+def with_powers_inside(term: sp.Expr, index: sp.Basic, first: sp.Expr) -> sp.Expr:
+    """v^k*Product(p[j], (j, 1, k)) as Product(v*p[j], (j, 1, k)), which is one running product."""
+    factors = factors_of(term)
+    for power, product in permutations(factors, 2):
+        if not (power.is_Pow and isinstance(product, sp.Product) and len(product.limits) == 1):
+            continue
+        ((inner, low, high),) = product.limits
+        count = high - low + 1
+        for slope in (
+            (1, -1) if depends(count, index) and not depends(power.base, index, inner) else ()
+        ):
+            spare = whole(power.exp) - slope * count
+            least = count.subs(index, first)
+            grows = (count - index).is_Integer and least.is_Integer and least >= 0
+            if grows and spare.is_Integer and spare * slope >= 0:
+                each = times(sp.Pow(power.base, slope, evaluate=False), product.function)
+                others = (own for own in factors if own is not power and own is not product)
+                joined = over(sp.Product, each, *product.limits)
+                return times(_folded(sp.Pow(power.base, spare, evaluate=False)), joined, *others)
+    return term
 
 
 def _folded(term: sp.Expr) -> sp.Expr:

@@ -14,6 +14,7 @@ from rateproof.runtime import (
     _in_blocks,
     _known,
     _margin,
+    _math,
     _with_arrays,
 )
 
@@ -66,6 +67,11 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
     def formula(rate: Any, base_rate: Any, np: Any, number: Any) -> list[Any]:
         return [rate / base_rate]
 
+    if {type(rate), type(base_rate)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(rate), float(base_rate), _math, float)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (rate, base_rate), _in_blocks, exact=True)
     return _results[0]
 
@@ -360,6 +366,17 @@ def credibility_factor(exposure: Numbers, within: Numbers, between: Numbers) -> 
         t1 = exposure * between
         return [t1 / (within + t1)]
 
+    if {type(exposure), type(within), type(between)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(exposure),
+                float(within),
+                float(between),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (exposure, within, between), _in_blocks, exact=True)
     return _results[0]
 
@@ -424,6 +441,17 @@ def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray
     def formula(credibility: Any, mean: Any, collective: Any, np: Any, number: Any) -> list[Any]:
         return [collective + credibility * (mean - collective)]
 
+    if {type(credibility), type(mean), type(collective)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(credibility),
+                float(mean),
+                float(collective),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (credibility, mean, collective), _in_blocks, exact=True)
     return _results[0]
 
@@ -535,12 +563,13 @@ def dispersion(
             t1 = number(size_I) - 1
             t2 = exposure == 0
             t3 = _known(between)
-            t4 = (means - collective)**2
-            t5 = between + within / _divisor(exposure)
-            t6 = np.where(t2, np.where(t3, np.where(_finite(t4 / _divisor(within)), number(0), np.nan), np.nan), t4 / _divisor(t5)).sum(axis=0)
-            t7 = np.where(t2, np.where(t3, np.where(_finite(t4 / _divisor(within**2)), number(0), np.nan), np.nan), t4 / _divisor(t5**2))
-            t8 = t7.sum(axis=0)
-            return [t6 / t1, -(t8 / t1)]
+            t4 = means - collective
+            t5 = t4**2
+            t6 = between + within / _divisor(exposure)
+            t7 = np.where(t2, np.where(t3, np.where(_finite(t5 / _divisor(within)), number(0), np.nan), np.nan), t5 / _divisor(t6)).sum(axis=0)
+            t8 = np.where(t2, np.where(t3, np.where(_finite((t4 / _divisor(within))**2), number(0), np.nan), np.nan), (t4 / _divisor(t6))**2)
+            t9 = t8.sum(axis=0)
+            return [t7 / t1, -(t9 / t1)]
 
     _results = _with_arrays(
         formula,
@@ -622,6 +651,25 @@ def between_terms(
     ) -> list[Any]:
         return [squares - within * (count - 1), exposure - squared_exposure / exposure]
 
+    if {
+        type(squares),
+        type(count),
+        type(within),
+        type(exposure),
+        type(squared_exposure),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(squares),
+                float(count),
+                float(within),
+                float(exposure),
+                float(squared_exposure),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (squares, count, within, exposure, squared_exposure),
@@ -665,6 +713,25 @@ def own_line(
             (exposure * claims_time - exposure_time * claims) / t1,
         ]
 
+    if {
+        type(exposure),
+        type(exposure_time),
+        type(exposure_time_squared),
+        type(claims),
+        type(claims_time),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(exposure),
+                float(exposure_time),
+                float(exposure_time_squared),
+                float(claims),
+                float(claims_time),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (exposure, exposure_time, exposure_time_squared, claims, claims_time),

@@ -12,6 +12,7 @@ from rateproof.runtime import (
     _fit,
     _in_blocks,
     _margin,
+    _math,
     _with_arrays,
 )
 
@@ -701,6 +702,18 @@ def fitted_transfer(
     ) -> list[Any]:
         return [persons * average - fitted - pooled]
 
+    if {type(persons), type(average), type(fitted), type(pooled)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(persons),
+                float(average),
+                float(fitted),
+                float(pooled),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (persons, average, fitted, pooled), _in_blocks, exact=True)
     return _results[0]
 
@@ -719,6 +732,11 @@ def pooled_cost(cost: Numbers, threshold: Numbers, share: Numbers) -> NDArray[An
     def formula(cost: Any, threshold: Any, share: Any, np: Any, number: Any) -> list[Any]:
         return [share * np.maximum(number(0), cost - threshold)]
 
+    if {type(cost), type(threshold), type(share)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(cost), float(threshold), float(share), _math, float)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (cost, threshold, share), _in_blocks, exact=True)
     return _results[0]
 

@@ -11,7 +11,9 @@ from rateproof.runtime import (
     _finite,
     _fit,
     _in_blocks,
+    _math,
     _mend,
+    _mending,
     _power,
     _replayed,
     _with_arrays,
@@ -40,6 +42,17 @@ def logistic(
     def formula(income: Any, ceiling: Any, intercept: Any, slope: Any, np: Any) -> list[Any]:
         return [ceiling / (1 + np.exp(intercept + income * slope))]
 
+    if {type(income), type(ceiling), type(intercept), type(slope)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(income),
+                float(ceiling),
+                float(intercept),
+                float(slope),
+                _math,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (income, ceiling, intercept, slope), _in_blocks)
     return _results[0]
 
@@ -79,6 +92,18 @@ def logistic_constants(
         t5 = np.log(third * t2**2 / first / t1) - first_income * t4 / step
         return [second + second * t2 * t3 / t1, t5, t4 / step]
 
+    if {type(first), type(second), type(third), type(first_income), type(step)} <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(first),
+                float(second),
+                float(third),
+                float(first_income),
+                float(step),
+                _math,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (first, second, third, first_income, step), _replayed)
     return _results[0], _results[1], _results[2]
 
@@ -97,6 +122,17 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     def formula(income: Any, curve: Any, constant: Any, np: Any, number: Any) -> list[Any]:
         return [(income + curve * constant) / (income + constant)]
 
+    if {type(income), type(curve), type(constant)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(income),
+                float(curve),
+                float(constant),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (income, curve, constant), _in_blocks, exact=True)
     return _results[0]
 
@@ -115,6 +151,11 @@ def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
     def formula(claim: Any, limit: Any, np: Any, number: Any) -> list[Any]:
         return [np.maximum(number(0), claim - limit)]
 
+    if {type(claim), type(limit)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(claim), float(limit), _math, float)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (claim, limit), _in_blocks, exact=True)
     return _results[0]
 
@@ -172,6 +213,17 @@ def restated_claims(
     ) -> list[Any]:
         return [weighted_claims * premium / weighted_premium]
 
+    if {type(weighted_claims), type(weighted_premium), type(premium)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(weighted_claims),
+                float(weighted_premium),
+                float(premium),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (weighted_claims, weighted_premium, premium),
@@ -195,6 +247,17 @@ def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
     def formula(premium: Any, lowest: Any, highest: Any, np: Any, number: Any) -> list[Any]:
         return [np.minimum(highest, np.maximum(premium, lowest))]
 
+    if {type(premium), type(lowest), type(highest)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(premium),
+                float(lowest),
+                float(highest),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (premium, lowest, highest), _in_blocks, exact=True)
     return _results[0]
 
@@ -223,6 +286,17 @@ def retrospective_ratio(
     ) -> list[Any]:
         return [permissible * claim_expense_factor - insurance_charge]
 
+    if {type(permissible), type(claim_expense_factor), type(insurance_charge)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(permissible),
+                float(claim_expense_factor),
+                float(insurance_charge),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (permissible, claim_expense_factor, insurance_charge),
@@ -260,6 +334,17 @@ def refund(
             credibility * np.maximum(number(0), charges - expected_charges),
         ]
 
+    if {type(charges), type(expected_charges), type(credibility)} <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(charges),
+                float(expected_charges),
+                float(credibility),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (charges, expected_charges, credibility),
@@ -303,6 +388,27 @@ def charges(
         t1 = premium * retrospective
         return [carried_in + claims * claim_expense_factor, t1, t1 * (1 - credibility)]
 
+    if {
+        type(premium),
+        type(claims),
+        type(carried_in),
+        type(claim_expense_factor),
+        type(retrospective),
+        type(credibility),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(premium),
+                float(claims),
+                float(carried_in),
+                float(claim_expense_factor),
+                float(retrospective),
+                float(credibility),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (premium, claims, carried_in, claim_expense_factor, retrospective, credibility),
@@ -342,6 +448,18 @@ def net_result(
         t2 = claims / t1
         return [t1, t2, insurance_charge + t2]
 
+    if {type(premium), type(claims), type(refund), type(insurance_charge)} <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(premium),
+                float(claims),
+                float(refund),
+                float(insurance_charge),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (premium, claims, refund, insurance_charge),
@@ -366,12 +484,17 @@ def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
         t1 = np.exp(m * np.log1p(t) / 12)
         return np.where(_finite(t1), t1, _power(1 + t, m / 12))
 
-    def formula(trend: Any, months: Any, np: Any, number: Any) -> list[Any]:
+    def formula(trend: Any, months: Any, np: Any, number: Any, mend: Any) -> list[Any]:
         t1 = months / 12
-        t2 = _mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
+        t2 = mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
         return [t2]
 
-    _results = _elementwise(formula, (trend, months), _in_blocks, exact=True, quiet=True)
+    if {type(trend), type(months)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(trend), float(months), _math, float, _mend)[0])
+        except (ArithmeticError, ValueError):
+            pass
+    _results = _elementwise(formula, (trend, months), _mending, exact=True, quiet=True)
     return _results[0]
 
 
@@ -395,6 +518,17 @@ def modification(loss_ratio: Numbers, permissible: Numbers, credibility: Numbers
     ) -> list[Any]:
         return [1 + loss_ratio * credibility / permissible - credibility]
 
+    if {type(loss_ratio), type(permissible), type(credibility)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(loss_ratio),
+                float(permissible),
+                float(credibility),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (loss_ratio, permissible, credibility), _in_blocks, exact=True)
     return _results[0]
 
@@ -438,6 +572,25 @@ def renewal(
             np.where(premium == 0, premium + t2 / _divisor(permissible) - premium * credibility, premium * t3),
         ]
 
+    if {
+        type(premium),
+        type(claims),
+        type(projection),
+        type(permissible),
+        type(credibility),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(premium),
+                float(claims),
+                float(projection),
+                float(permissible),
+                float(credibility),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (premium, claims, projection, permissible, credibility),

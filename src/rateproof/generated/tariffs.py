@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
@@ -10,6 +11,9 @@ from rateproof.runtime import (
     _finite,
     _in_blocks,
     _known,
+    _math,
+    _mend,
+    _mending,
     _power,
     _replayed,
 )
@@ -32,6 +36,11 @@ def normalised_claim(claims: Numbers, weighted_insured: Numbers) -> NDArray[Any]
     def formula(claims: Any, weighted_insured: Any, np: Any, number: Any) -> list[Any]:
         return [claims / weighted_insured]
 
+    if {type(claims), type(weighted_insured)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(claims), float(weighted_insured), _math, float)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (claims, weighted_insured), _in_blocks, exact=True)
     return _results[0]
 
@@ -50,6 +59,11 @@ def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any
     def formula(level: Any, trend: Any, time: Any, np: Any, number: Any) -> list[Any]:
         return [level * (1 + trend * time)]
 
+    if {type(level), type(trend), type(time)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(level), float(trend), float(time), _math, float)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (level, trend, time), _in_blocks, exact=True)
     return _results[0]
 
@@ -79,6 +93,17 @@ def error_size(
     ) -> list[Any]:
         return [np.sqrt(least_insured) * (1 + volatility_growth * time) / np.sqrt(insured)]
 
+    if {type(insured), type(least_insured), type(volatility_growth), type(time)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(insured),
+                float(least_insured),
+                float(volatility_growth),
+                float(time),
+                _math,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (insured, least_insured, volatility_growth, time), _in_blocks)
     return _results[0]
 
@@ -97,6 +122,17 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
     def formula(persistence: Any, chronic_share: Any, lag: Any, np: Any, number: Any) -> list[Any]:
         return [chronic_share + _power(persistence, lag) * (1 - chronic_share)]
 
+    if {type(persistence), type(chronic_share), type(lag)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(persistence),
+                float(chronic_share),
+                float(lag),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (persistence, chronic_share, lag), _in_blocks, exact=True)
     return _results[0]
 
@@ -134,6 +170,27 @@ def separate_line(
         t1 = time - mean_time
         return [mean_claim + slope * t1, 1 / mean_weight + t1**2 / slope_weight]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(time),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(time),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, time),
@@ -177,6 +234,29 @@ def line_misfit(
         t1 = slope_weight * (slope - level * trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * trend))**2
         return [t1]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(level),
+        type(trend),
+    } <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(level),
+                float(trend),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend),
@@ -225,6 +305,27 @@ def level_given_trend(
             mean_weight * slope_weight * (slope * t1 - mean_claim * trend)**2 / t2,
         ]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(trend),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(trend),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
@@ -246,11 +347,16 @@ def profile_likelihood(misfit: ArrayLike, observations: ArrayLike) -> NDArray[An
     """
 
     def formula(misfit: Any, observations: Any, np: Any) -> list[Any]:
-        t1 = -(observations * (1 + np.log(2 * misfit * np.pi / observations)) / 2)
+        t1 = -(observations * (1 + np.log(2 * np.pi * (misfit / observations))) / 2)
         return [
             np.where(observations == 0, np.where(_known(misfit), np.float64(0), np.nan), t1),
         ]
 
+    if {type(misfit), type(observations)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(misfit), float(observations), _math)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (misfit, observations), _in_blocks, quiet=True)
     return _results[0]
 
@@ -293,6 +399,27 @@ def trend_evidence(
         t5 = mean_weight * slope_weight
         return [t5 * (slope * t1 - mean_claim * trend) * t4 / t3, t5 * t4**2 / (t3 * t2)]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(trend),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(trend),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
@@ -346,6 +473,33 @@ def line_variance(
         t5 = noise**2 * (t1**2 / t3 + level**2 * t4 / information)
         return [t5]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(level),
+        type(trend),
+        type(information),
+        type(noise),
+        type(ones),
+        type(times),
+    } <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(level),
+                float(trend),
+                float(information),
+                float(noise),
+                float(ones),
+                float(times),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, level, trend, information, noise, ones, times),
@@ -368,8 +522,13 @@ def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -
 
     def formula(weight: Any, misfit: Any, noise: Any, np: Any) -> list[Any]:
         t1 = noise**2
-        return [(np.log(2 * np.pi * t1 / weight) - misfit / t1) / 2]
+        return [(np.log(2 * np.pi * (t1 / weight)) - misfit / t1) / 2]
 
+    if {type(weight), type(misfit), type(noise)} <= _math.kinds:
+        try:
+            return np.float64(formula(float(weight), float(misfit), float(noise), _math)[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (weight, misfit, noise), _in_blocks)
     return _results[0]
 
@@ -426,6 +585,33 @@ def trend_given_level(
             t10,
         ]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(level),
+        type(common_trend),
+        type(trend_spread),
+        type(noise),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(level),
+                float(common_trend),
+                float(trend_spread),
+                float(noise),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
@@ -460,6 +646,28 @@ def log_trend_integral(
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
+    def careful1(
+        a: Any,
+        sigma: Any,
+        sigma_b: Any,
+        q: Any,
+        w: Any,
+        tbar: Any,
+        s: Any,
+        beta: Any,
+        Gbar: Any,
+    ) -> Any:
+        t1 = a**2
+        t2 = sigma**2
+        t3 = sigma_b**2
+        t4 = t1 * t3 * (q + w * tbar**2) / t2
+        t5 = 1 + t4
+        t6 = q * w * t1 * t3 * (Gbar - a - tbar * s)**2
+        t7 = q * (s - a * beta)**2 + w * (Gbar - a * (1 + tbar * beta))**2
+        t8 = (t7 + t6 / t2) / t2 / t5
+        t9 = -(np.log1p(t4) + t8) / 2
+        return np.where(_finite(t9), t9, -(t8 + np.log(t5)) / 2)
+
     def formula(
         mean_weight: Any,
         slope_weight: Any,
@@ -471,6 +679,7 @@ def log_trend_integral(
         trend_spread: Any,
         noise: Any,
         np: Any,
+        mend: Any,
     ) -> list[Any]:
         t1 = level**2
         t2 = noise**2
@@ -479,12 +688,42 @@ def log_trend_integral(
         t5 = mean_weight * slope_weight * t1 * t3 * (mean_claim - level - mean_time * slope)**2
         t6 = slope_weight * (slope - level * common_trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * common_trend))**2
         t7 = -(np.log1p(t4) + (t6 + t5 / t2) / t2 / (1 + t4))
-        return [t7 / 2]
+        t8 = t7 / 2
+        t9 = mend(_finite(t8), t8, careful1, level, noise, trend_spread, slope_weight, mean_weight, mean_time, slope, common_trend, mean_claim)
+        return [t9]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(level),
+        type(common_trend),
+        type(trend_spread),
+        type(noise),
+    } <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(level),
+                float(common_trend),
+                float(trend_spread),
+                float(noise),
+                _math,
+                _mend,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
-        _replayed,
+        _mending,
+        quiet=True,
     )
     return _results[0]
 
@@ -536,6 +775,33 @@ def level_step(
         t7 = slope_weight * trend * (slope - level * trend) + mean_weight * t2 * (mean_claim - level * t2)
         return [level + t6 * t7 / t5, t1 * t6 / t5]
 
+    if {
+        type(mean_weight),
+        type(slope_weight),
+        type(mean_time),
+        type(mean_claim),
+        type(slope),
+        type(level),
+        type(trend),
+        type(trend_spread),
+        type(noise),
+    } <= _math.kinds:
+        try:
+            return tuple(map(np.float64, formula(
+                float(mean_weight),
+                float(slope_weight),
+                float(mean_time),
+                float(mean_claim),
+                float(slope),
+                float(level),
+                float(trend),
+                float(trend_spread),
+                float(noise),
+                _math,
+                float,
+            )))
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise),
@@ -574,6 +840,19 @@ def conditional_forecast(
     ) -> list[Any]:
         return [carried + level * (ones + times * trend)]
 
+    if {type(carried), type(ones), type(times), type(level), type(trend)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(carried),
+                float(ones),
+                float(times),
+                float(level),
+                float(trend),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(formula, (carried, ones, times, level, trend), _in_blocks, exact=True)
     return _results[0]
 
@@ -606,6 +885,19 @@ def forecast_variance(
     ) -> list[Any]:
         return [unknown * noise**2 + trend_variance * level**2 * times**2]
 
+    if {type(unknown), type(times), type(level), type(trend_variance), type(noise)} <= _math.kinds:
+        try:
+            return np.float64(formula(
+                float(unknown),
+                float(times),
+                float(level),
+                float(trend_variance),
+                float(noise),
+                _math,
+                float,
+            )[0])
+        except (ArithmeticError, ValueError):
+            pass
     _results = _elementwise(
         formula,
         (unknown, times, level, trend_variance, noise),

@@ -2,7 +2,7 @@
 
 from rateproof.runtime.arguments import _exact_or_floats, _fit, _floats, _masked, _reach, _whole
 from rateproof.runtime.batches import _Batch, _groups, _in_slices, _with_arrays
-from rateproof.runtime.blocks import _elementwise, _in_blocks, _math, _record, _replayed
+from rateproof.runtime.blocks import _elementwise, _in_blocks, _math, _mending, _record, _replayed
 from rateproof.runtime.operations import (
     _counting,
     _divisor,
@@ -18,7 +18,7 @@ from rateproof.runtime.operations import (
     _scan,
     _special,
 )
-from rateproof.runtime.threads import _on_cores, _run_elementwise, _run_with_arrays
+from rateproof.runtime.threads import _on_cores, _pool, _run_elementwise, _run_with_arrays
 
 __all__ = [
     "_Batch",
@@ -40,8 +40,10 @@ __all__ = [
     "_math",
     "_matrix",
     "_mend",
+    "_mending",
     "_on_cores",
     "_ordinary",
+    "_pool",
     "_power",
     "_reach",
     "_record",

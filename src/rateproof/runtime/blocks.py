@@ -4,16 +4,19 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from rateproof.runtime.arguments import _exact_or_floats, _floats, _masked
+from rateproof.runtime.operations import _mend
 
 
 class _math:
     """Stands in for NumPy on single numbers, where the math module is many times faster."""
 
+    kinds = frozenset((float, int, np.float64))
     exp, expm1, log, log1p, sqrt = math.exp, math.expm1, math.log, math.log1p, math.sqrt
     sin, cos, tan, arcsin, arccos = math.sin, math.cos, math.tan, math.asin, math.acos
     arctan, sinh, cosh, tanh = math.atan, math.sinh, math.cosh, math.tanh
@@ -47,6 +50,29 @@ def _in_blocks(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any
         for result, part in zip(results, parts, strict=True):
             result[window] = part
     return [result.reshape(shape) for result in results]
+
+
+def _mending(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
+    """Apply a formula whose last argument mends it. A large array is mended once, at the end."""
+    arrays = [value for value in values if type(value) is np.ndarray]
+    if not arrays or arrays[0].size <= 32768 or any(a.shape != arrays[0].shape for a in arrays):
+        return _in_blocks(formula, [*values, _mend])
+
+    def as_it_is(*block: Any) -> list[Any]:
+        tests: list[Any] = []
+
+        def noted(fine: Any, value: Any, *_: Any) -> Any:
+            tests.append(fine)
+            return value
+
+        return [*formula(*block, noted), reduce(operator.and_, tests)]
+
+    *results, fine = _in_blocks(as_it_is, values)
+    if (places := np.flatnonzero(~fine)).size:
+        picked = [v.flat[places] if type(v) is np.ndarray else v for v in values]
+        for result, part in zip(results, _in_blocks(formula, [*picked, _mend]), strict=True):
+            result.flat[places] = part
+    return results
 
 
 def _record(formula: Callable[..., list[Any]], values: list[Any], block: int) -> tuple[Any, ...]:
@@ -114,15 +140,6 @@ def _elementwise(
     quiet: bool = False,
 ) -> list[Any]:
     """`quiet` is for a formula with branches: one that is not taken may be undefined."""
-    for value in arguments:
-        if type(value) not in (float, int, np.float64):
-            break
-    else:
-        try:
-            plain = formula(*map(float, arguments), *((_math, float) if exact else (_math,)))
-            return list(map(np.float64, plain))
-        except (ArithmeticError, ValueError):
-            pass  # NumPy gives infinity or NaN instead
     values = _exact_or_floats(arguments) if exact else _floats(arguments)
     values.insert(len(arguments), np)
     if quiet:

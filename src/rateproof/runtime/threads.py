@@ -7,7 +7,8 @@ and calls from several threads.
 import math
 import os
 from collections.abc import Callable
-from threading import Thread
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,36 +17,32 @@ from rateproof.runtime.arguments import _floats, _masked
 from rateproof.runtime.batches import _Batch
 
 
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads, and so gets its own."""
+    return ThreadPoolExecutor(os.cpu_count())
+
+
 def _on_cores(work: Callable[[slice], None], count: int, entries: int) -> None:
-    """Share `count` rows among the cores, if their `entries` repay the start of a thread."""
+    """Share `count` rows among the cores, if their `entries` repay waking a thread."""
     usable = getattr(os, "sched_getaffinity", None)
     cores = len(usable(0)) if usable else os.cpu_count() or 1
     cores = min(int(os.environ.get("NUMBA_NUM_THREADS", cores)), count, entries // 100_000)
     if cores < 2:
         work(slice(None))
         return
-    failures: list[Exception] = []
-
-    def share(k: int) -> None:
-        try:
-            work(slice(count * k // cores, count * (k + 1) // cores))
-        except Exception as error:
-            failures.append(error)
-
-    threads = [Thread(target=share, args=(k,)) for k in range(1, cores)]
-    for thread in threads:
-        thread.start()
-    share(0)
-    for thread in threads:
-        thread.join()
-    if failures:
-        raise failures[0]
+    shares = [slice(count * k // cores, count * (k + 1) // cores) for k in range(cores)]
+    others = [_pool(os.getpid()).submit(work, share) for share in shares[1:]]
+    work(shares[0])
+    for other in others:
+        other.result()
 
 
 def _run_elementwise(kernel: Callable[..., None], arguments: tuple[Any, ...], count: int) -> Any:
     values = _floats(arguments)
-    shape = np.broadcast_shapes(*(value.shape for value in values))
-    flat = [np.broadcast_to(value, shape).ravel() if value.ndim else value for value in values]
+    shape = np.broadcast_shapes(*{value.shape for value in values})
+    full = (v if v.shape in ((), shape) else np.broadcast_to(v, shape) for v in values)
+    flat = [value.ravel() if value.ndim else value for value in full]
     size = math.prod(shape)
     results = [np.empty(size) for _ in range(count)]
 

@@ -160,7 +160,8 @@ class Formula(Printer):
         name, nodes = node.operation, [operand.node for operand in node.operands]
         if name == "mend":
             fine, value, *inputs = (code.text for code in operands)
-            return Code(f"_mend({', '.join([fine, value, self.careful[node.value], *inputs])})")
+            mend = "mend" if self.program.is_elementwise else "_mend"
+            return Code(f"{mend}({', '.join([fine, value, self.careful[node.value], *inputs])})")
         if name == "lookup":
             firsts = as_tuple([self.size_text(s.first) for s in self.program.spans_of(node.value)])
             subscripts = ", ".join(code.text for code in operands)

@@ -14,6 +14,7 @@ class Function(Formula):
     def source(self, name: str) -> str:
         program, arguments = self.program, python.arguments_of(self)
         extra = ["np"] * program.is_elementwise + ["number"] * self.exact
+        extra += ["mend"] * bool(program.is_elementwise and self.careful)
         extra += [self.batch] * self.together
         inner = [f"{argument}: Any" for argument in [*arguments, *extra]]
         body = [""]
@@ -42,9 +43,31 @@ class Function(Formula):
 
     def elementwise(self, arguments: list[str]) -> list[str]:
         apply = "_replayed" if _is_worth_recording(self.program) else "_in_blocks"
+        apply = "_mending" if self.careful else apply
         options = ["exact=True"] * self.exact + ["quiet=True"] * bool(self.guarded)
         call = ["formula", as_tuple(arguments), apply, *options]
-        return wrapped("_results = _elementwise(", call, ")", 4)
+        return [*self.plain_numbers(arguments), *wrapped("_results = _elementwise(", call, ")", 4)]
+
+    def plain_numbers(self, arguments: list[str]) -> list[str]:
+        """Single numbers take the math module. Where that raises, NumPy has infinity or NaN."""
+        if not arguments or any(output.shape for output in self.program.outputs):
+            return []
+        kinds = [f"type({argument})" for argument in arguments]
+        values = [f"float({argument})" for argument in arguments]
+        values += ["_math", *["float"] * self.exact, *["_mend"] * bool(self.careful)]
+        is_one = len(self.program.outputs) == 1
+        ends = (
+            ("np.float64(formula(", ")[0])")
+            if is_one
+            else ("tuple(map(np.float64, formula(", ")))")
+        )
+        return [
+            *wrapped("if {", kinds, "} <= _math.kinds:", 4),
+            "    try:",
+            *indented(wrapped(f"return {ends[0]}", values, ends[1], 12), 8),
+            "    except (ArithmeticError, ValueError):",
+            "        pass",
+        ]
 
     def with_arrays(self) -> list[str]:
         options = ["exact=True"] * self.exact + ["together=True"] * self.together

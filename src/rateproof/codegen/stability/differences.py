@@ -12,6 +12,7 @@ from rateproof.codegen.stability.nodes import (
     Every,
     Expm1,
     Fails,
+    Larger,
     Log,
     Log1p,
     Mend,
@@ -54,7 +55,8 @@ class Rewriter:
         if argument.is_Pow and argument.exp == -1:
             return -self.log(argument.base)
         if argument.is_Add and [type(term) for term in argument.args] == [sp.exp, sp.exp]:
-            return rules.LOG_ADD_EXP(*(term.exp for term in argument.args))
+            a, b = (term.exp for term in argument.args)
+            return rules.LOG_ADD_EXP(Larger(a, b), Larger(a - b, b - a))
         excess = None if argument.is_number else self.less_one(argument)
         if excess is None:
             for factor in sp.Mul.make_args(argument):
@@ -327,7 +329,8 @@ def _conjugate(total: sp.Expr) -> sp.Expr | None:
         if above is None and divisors != 1:
             above = _multiplied_out([square / divisors for square in squares])
             above = None if above is None else above * divisors
-        if above is None or (above == term**2 - rest**2 and len(squares) == 2):
+        are_roots = signs.is_number and not rest.is_number
+        if above is None or (above == term**2 - rest**2 and len(squares) == 2 and not are_roots):
             continue
         better = rules.CONJUGATE(term, rest, above)
         return better if signs.is_number else Prefer(Below(signs, sp.S.Zero), better, total)

@@ -50,6 +50,8 @@ def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
     better = _Guards(region, is_term).guarded(formula, depth=0)
     divisors = {part.as_base_exp()[0] for part in parts_of(formula) if part.is_Pow}
     cancelled = any(not base.is_number for base in region.divisors - divisors - {sp.E})
+    if better.has(sp.I, sp.zoo, sp.oo):  # the logarithm of a number that is not positive
+        return node
     if better == formula and not (cancelled or region.shifts):
         return node
     return region.restored(
@@ -66,6 +68,9 @@ class _Guards:
         if isinstance(formula, Prefer):
             return formula
         fast = self._rewriter(formula)
+        logs = [self._rewriter.log(power.base) for power in self._rewriter.compounding(fast)]
+        if logs and set(logs) <= set(parts_of(fast)):  # exp is then also faster than a power
+            fast = self._rewriter.by_logarithms(fast)
         tests, careful = self._within_range(formula, fast)
         limits = []
         for trouble in troubles(fast)[:_MOST_PLACES] if depth < 2 else ():
@@ -145,7 +150,8 @@ def _may_fail(better: sp.Expr, formula: sp.Expr) -> bool:
     def risks(node: sp.Expr) -> set[sp.Expr]:
         parts = parts_of(node)
         divisors = {p for p in parts if p.is_Pow and p.exp == -1 and p.base.is_Add}
-        return {*_signs(parts), *(d for d in divisors if not d.is_rational_function())}
+        logs = (p for p in parts if isinstance(p, sp.log | Log | Log1p))
+        return {*logs, *(d for d in divisors if not d.is_rational_function())}
 
     new = set(parts_of(better)) - set(parts_of(formula))
     offsets = any(p.is_Mul and p.has(Expm1) and len(growing_parts(p)) > 1 for p in new)

@@ -168,10 +168,12 @@ class Mills(Special):
         return Tail(self.args[0]) * sp.sqrt(2 * sp.pi) * sp.exp(self.args[0] ** 2 / 2)
 
     def method(self) -> sp.Expr:
-        z = fraction = Kept(self.args[0])
-        for depth in range(26, 0, -1):
-            fraction = Kept(z + depth / fraction)
-        return 1 / fraction
+        z, w = Kept(self.args[0]), sp.Dummy()
+        above = below = sp.Poly(1, w)
+        for depth in range(25, 0, -1):  # 1/(1 + w/(1 + 2*w/(1 + ...))), as one quotient
+            above, below = below, below + depth * w * above
+        above, below = (_horner(own.all_coeffs()[::-1], z**-2) for own in (above, below))
+        return above / below / z
 
 
 class Gamma(Special):
@@ -199,7 +201,7 @@ class GammaRest(Special):
         z = Kept(self.args[0])
         terms = [sp.bernoulli(2 * k) / (2 * k * (2 * k - 1)) for k in range(1, 7)]
         stirling = sp.log(2 * sp.pi / z) / 2 + _horner(terms, z**-2) / z
-        return Prefer(Below(sp.Integer(15), z), stirling, GammaRest(z).meaning())
+        return Prefer(Below(sp.Integer(12), z), stirling, GammaRest(z).meaning())
 
 
 class Digamma(Special):

@@ -15,7 +15,6 @@ from rateproof.codegen.stability.nodes import (
     Gamma,
     GammaRest,
     Kept,
-    Larger,
     Log1p,
     LogGamma,
     LogRest,
@@ -54,8 +53,7 @@ LOG_NEAR_ONE = Rule(lambda z: log(1 + z), lambda z: Log1p(z))
 LOG_QUOTIENT = Rule(lambda a, b: log(a) - log(b), lambda a, b: log(a / b))
 LOG_SCALED = Rule(lambda m, s: log(m * exp(s)), lambda m, s: log(m) + s)
 LOG_ADD_EXP = Rule(
-    lambda a, b: log(exp(a) + exp(b)),
-    lambda a, b: Larger(a, b) + Log1p(exp(-Larger(a - b, b - a))),
+    lambda top, gap: log(exp(top) + exp(top - gap)), lambda top, gap: top + Log1p(exp(-gap))
 )
 EXP_PRODUCT = Rule(lambda a, b: exp(a) * exp(b), lambda a, b: exp(a + b))
 

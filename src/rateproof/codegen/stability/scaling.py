@@ -16,6 +16,7 @@ from rateproof.codegen.stability.nodes import (
     Below,
     Every,
     Expm1,
+    Finite,
     Gamma,
     Kept,
     Known,
@@ -186,7 +187,7 @@ class _Scaler:
         holds = Every(Known(scale), *(Below(_ZERO, z) for z in gammas))
         positive = Every(*(Below(_ZERO, z) for z in gammas))
         otherwise = Prefer(positive, sp.Mul(*(b**e for b, e in powers)), sp.nan)
-        finite = [Below(_ZERO, z) for z, e in gammas.items() if e > 0]
+        finite = [*map(Finite, gammas), *(Below(_ZERO, z) for z, e in gammas.items() if e > 0)]
         for z in (z for z, e in gammas.items() if e < 0):
             pole = Every(Below(z, sp.S.Half), Whole(z), *finite)
             otherwise = Prefer(pole, 0, otherwise)

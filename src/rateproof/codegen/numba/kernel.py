@@ -1,6 +1,5 @@
-"""Write closed forms as fused loops for Numba, which run on all cores."""
+"""A closed form as a compiled kernel, and the Python function that hands it its arguments."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
@@ -8,6 +7,7 @@ from rateproof.codegen import python
 from rateproof.codegen.conversion import Dialect
 from rateproof.codegen.loops import LoopPrinter, bracketed
 from rateproof.codegen.lowering import lower
+from rateproof.codegen.numba.helpers import needed_by
 from rateproof.codegen.printing import Code, Names, indented, require_distinct
 from rateproof.codegen.program import Affine, Node, Output, Program
 from rateproof.codegen.python import as_tuple, wrapped
@@ -15,29 +15,8 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 
 DIALECT = Dialect(powers="looped")
 _MATH = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
-_COMPILE = '_compile = numba.njit(nogil=True, error_model="numpy")'
-_HELPERS = {
-    "_at": '''def _at(value: Any, place: int) -> Any:
-    """An array's entry, or a single number as it is."""
-
-
-@numba.extending.overload(_at)
-def _at_compiled(value, place):  # noqa: ANN001, ANN202
-    if isinstance(value, numba.types.Array):
-        return lambda value, place: value[place]
-    return lambda value, place: value''',
-    "_open_power": """@_compile
-def _open_power(base: float, exponent: float) -> float:
-    return base**exponent if base == base and exponent == exponent else math.nan""",
-    "_place": '''@_compile
-def _place(position: float, length: int) -> int:
-    """-1 for a position that is missing, not whole or outside the table."""
-    return int(position) if 0 <= position < length and position == np.floor(position) else -1''',
-    "_extreme": """@_compile
-def _extreme(limits: Any, sign: float) -> int:
-    finite = limits.ravel()[np.isfinite(limits.ravel())]
-    return int(sign * np.max(sign * finite)) if finite.size else 0""",
-}
+_ARITHMETIC = {"number", "constant", "scalar", "+", "-", "*", "/", "negative"}
+_VECTORISED = {"exp", "erfc", "sqrt", "abs", "min", "max", "floor", "ceil", "where", "mend"}
 
 
 def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = True) -> str:
@@ -46,8 +25,7 @@ def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = 
     parts = [
         part for form in forms for part in _Kernel(lower(form, DIALECT), names[form.name]).parts()
     ]
-    helpers = [text for name, text in _HELPERS.items() if re.search(rf"\b{name}\(", "".join(parts))]
-    return python.module([_COMPILE, *helpers, *parts], header, portable=portable)
+    return python.module([*needed_by("\n".join(parts)), *parts], header, portable=portable)
 
 
 def to_function(form: ClosedForm) -> Callable[..., Any]:
@@ -73,7 +51,7 @@ class _Kernel(LoopPrinter):
         "where": "({1} if {0} else {2})",
         "known": "(not math.isnan({0}))",
         "finite": "math.isfinite({0})",
-        "ordinary": "(1e-290 < np.abs({0}) < 1e290)",
+        "ordinary": "((np.abs({0}) > 1e-290) & (np.abs({0}) < 1e290))",
         "open_power": "_open_power({0}, {1})",
     }
 
@@ -88,23 +66,43 @@ class _Kernel(LoopPrinter):
         self.careful = {own: f"_{name}_careful{k}" for k, own in enumerate(program.careful, 1)}
         self.given = {p.name: names.new(f"{self.names[p.name]}_each") for p in program.parameters}
         self.returns = False
+        #: While a first pass leaves the mending to a second: the tests of that mending.
+        self.deferred: list[str] | None = None
 
     def parts(self) -> list[str]:
         program = self.program
         parts = [_Kernel(own, name).scalar_function() for own, name in self.careful.items()]
         kernel = f"_{self.name}_kernel"
         arguments = [f"{name}: Any" for name in (*self.given.values(), *self.results)]
-        loop = [f"for {self.policy} in range(len({self.results[0]})):", *indented(self.each())]
+        opening = f"for {self.policy} in range(len({self.results[0]})):"
+        others = {node.operation for node in program.nodes if not node.is_condition} - _ARITHMETIC
+        if program.is_elementwise and others and others <= _VECTORISED:
+            loop = self.in_vectors(opening)
+        else:
+            loop = [opening, *indented(self.each())]
         signature = wrapped(f"def {kernel}(", arguments, ") -> None:", 0)
-        parts.append("\n".join(["@_compile", *signature, *indented(self.shared() + loop)]))
+        compiler = "@_compile" if others else "@_fuse"
+        parts.append("\n".join([compiler, *signature, *indented(self.shared() + loop)]))
         if program.is_elementwise:
             call = [kernel, as_tuple(python.arguments_of(self)), str(len(self.results))]
             body = wrapped("_results = _run_elementwise(", call, ")", 4)
         else:
             call = [kernel, "formula", *python.layout_of(self)]
             body = [*self.shapes(), *wrapped("_results = _run_with_arrays(", call, ")", 4)]
-        opening = python.opening(self, self.name, "ArrayLike")
-        return [*parts, "\n".join([*opening, *indented([*body, *python.closing(self)])])]
+        head = python.opening(self, self.name, "ArrayLike")
+        return [*parts, "\n".join([*head, *indented([*body, *python.closing(self)])])]
+
+    def in_vectors(self, opening: str) -> list[str]:
+        """A loop without calls, which marks what needs mending as NaN, and a loop that mends."""
+        tests: list[str] = []
+        self.deferred = tests
+        lines, first = self.each(), f"{self.results[0]}[{self.policy}]"
+        self.deferred = None
+        if not tests:
+            return [opening, *indented(lines)]
+        lines.append(f"{first} = {first} if {' & '.join(tests)} else math.nan")
+        again = [f"if math.isnan({first}):", *indented(self.each())]
+        return [opening, *indented(lines), opening, *indented(again)]
 
     def scalar_function(self) -> str:
         self.returns = True
@@ -168,13 +166,14 @@ class _Kernel(LoopPrinter):
         outputs = self.program.outputs
         position = next(k for k, own in enumerate(outputs) if own is output)
         results = self.results[sum(len(own.entries) for own in outputs[:position]) :]
-        place = ", ".join([self.policy, *at])
+        place = ", ".join([self.policy, *(f"np.uintp({counter})" for counter in at)])
         return [f"{name}[{place}] = {value}" for name, value in zip(results, values, strict=False)]
 
     def as_float(self, whole: str) -> Code:
         return Code(f"float({whole})")
 
     def element(self, array: str, positions: Sequence[str]) -> str:
+        positions = [f"np.uintp({position})" for position in positions]  # no wrapping around
         if array not in self.given:
             return f"{self.names[array]}[{positions[0]}]"
         return f"{self.given[array]}[{', '.join([self.names[array], *positions])}]"
@@ -186,6 +185,11 @@ class _Kernel(LoopPrinter):
         return Code(f"({self.element(array, places)} if {found} else math.nan)")
 
     def operation(self, node: Node, operands: Sequence[Code]) -> Code:
+        if self.deferred is not None and node.operation in ("exp", "erfc"):
+            return Code(f"_{node.operation}({operands[0].text})")
+        if self.deferred is not None and node.operation == "mend":
+            self.deferred.append(f"({operands[0].text})")
+            return operands[1]
         if node.operation == "mend":
             fine, value, *inputs = (code.text for code in operands)
             return Code(f"({value} if {fine} else {self.careful[node.value]}({', '.join(inputs)}))")
