@@ -217,7 +217,7 @@ def at_points(table, target, folder):
     columns = [np.array(points, float).T for points in table.values()]
     pairs = list(zip(forms, columns, strict=True))
     if target == "scalars":
-        return [[to_function(form)(*point) for point in own.T.tolist()] for form, own in pairs]
+        return [list(map(to_function(form, exact=False), *own.tolist())) for form, own in pairs]
     if target in ("numpy", "numba"):
         return [
             (numba.to_function if target == "numba" else to_function)(f)(*own) for f, own in pairs

@@ -19,16 +19,8 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 
 WIDTH = 100
 _OWN_NAMES = {"math", "Callable", "Fraction", "Any", "np", "NDArray", "ArrayLike", "Numbers"}
-_OWN_NAMES |= {
-    "special",
-    "mend",
-    "ArithmeticError",
-    "formula",
-    "number",
-    "ValueError",
-    "list",
-    "tuple",
-}
+_OWN_NAMES |= {"special", "mend", "formula", "number", "list", "tuple"}
+_OWN_NAMES |= {"ArithmeticError", "ValueError"}
 _IMPORTS = (
     {
         "math": "import math",

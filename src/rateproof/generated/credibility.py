@@ -14,7 +14,6 @@ from rateproof.runtime import (
     _in_blocks,
     _known,
     _margin,
-    _math,
     _with_arrays,
 )
 
@@ -64,14 +63,9 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(rate: Any, base_rate: Any, np: Any, number: Any) -> list[Any]:
+    def formula(rate: Any, base_rate: Any, number: Any) -> list[Any]:
         return [rate / base_rate]
 
-    if {type(rate), type(base_rate)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(rate), float(base_rate), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (rate, base_rate), _in_blocks, exact=True)
     return _results[0]
 
@@ -362,21 +356,10 @@ def credibility_factor(exposure: Numbers, within: Numbers, between: Numbers) -> 
     Verdict: proved.
     """
 
-    def formula(exposure: Any, within: Any, between: Any, np: Any, number: Any) -> list[Any]:
+    def formula(exposure: Any, within: Any, between: Any, number: Any) -> list[Any]:
         t1 = exposure * between
         return [t1 / (within + t1)]
 
-    if {type(exposure), type(within), type(between)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(exposure),
-                float(within),
-                float(between),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (exposure, within, between), _in_blocks, exact=True)
     return _results[0]
 
@@ -438,20 +421,9 @@ def premium(credibility: Numbers, mean: Numbers, collective: Numbers) -> NDArray
     Verdict: proved.
     """
 
-    def formula(credibility: Any, mean: Any, collective: Any, np: Any, number: Any) -> list[Any]:
+    def formula(credibility: Any, mean: Any, collective: Any, number: Any) -> list[Any]:
         return [collective + credibility * (mean - collective)]
 
-    if {type(credibility), type(mean), type(collective)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(credibility),
-                float(mean),
-                float(collective),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (credibility, mean, collective), _in_blocks, exact=True)
     return _results[0]
 
@@ -646,30 +618,10 @@ def between_terms(
         within: Any,
         exposure: Any,
         squared_exposure: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [squares - within * (count - 1), exposure - squared_exposure / exposure]
 
-    if {
-        type(squares),
-        type(count),
-        type(within),
-        type(exposure),
-        type(squared_exposure),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(squares),
-                float(count),
-                float(within),
-                float(exposure),
-                float(squared_exposure),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (squares, count, within, exposure, squared_exposure),
@@ -704,7 +656,6 @@ def own_line(
         exposure_time_squared: Any,
         claims: Any,
         claims_time: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = exposure * exposure_time_squared - exposure_time**2
@@ -713,25 +664,6 @@ def own_line(
             (exposure * claims_time - exposure_time * claims) / t1,
         ]
 
-    if {
-        type(exposure),
-        type(exposure_time),
-        type(exposure_time_squared),
-        type(claims),
-        type(claims_time),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(exposure),
-                float(exposure_time),
-                float(exposure_time_squared),
-                float(claims),
-                float(claims_time),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (exposure, exposure_time, exposure_time_squared, claims, claims_time),

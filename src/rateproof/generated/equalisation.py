@@ -12,7 +12,6 @@ from rateproof.runtime import (
     _fit,
     _in_blocks,
     _margin,
-    _math,
     _with_arrays,
 )
 
@@ -692,28 +691,9 @@ def fitted_transfer(
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(
-        persons: Any,
-        average: Any,
-        fitted: Any,
-        pooled: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(persons: Any, average: Any, fitted: Any, pooled: Any, number: Any) -> list[Any]:
         return [persons * average - fitted - pooled]
 
-    if {type(persons), type(average), type(fitted), type(pooled)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(persons),
-                float(average),
-                float(fitted),
-                float(pooled),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (persons, average, fitted, pooled), _in_blocks, exact=True)
     return _results[0]
 
@@ -729,14 +709,9 @@ def pooled_cost(cost: Numbers, threshold: Numbers, share: Numbers) -> NDArray[An
     Verdict: proved.
     """
 
-    def formula(cost: Any, threshold: Any, share: Any, np: Any, number: Any) -> list[Any]:
+    def formula(cost: Any, threshold: Any, share: Any, number: Any) -> list[Any]:
         return [share * np.maximum(number(0), cost - threshold)]
 
-    if {type(cost), type(threshold), type(share)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(cost), float(threshold), float(share), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (cost, threshold, share), _in_blocks, exact=True)
     return _results[0]
 

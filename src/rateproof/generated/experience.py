@@ -11,8 +11,6 @@ from rateproof.runtime import (
     _finite,
     _fit,
     _in_blocks,
-    _math,
-    _mend,
     _mending,
     _power,
     _replayed,
@@ -39,20 +37,9 @@ def logistic(
     Verdict: proved.
     """
 
-    def formula(income: Any, ceiling: Any, intercept: Any, slope: Any, np: Any) -> list[Any]:
+    def formula(income: Any, ceiling: Any, intercept: Any, slope: Any) -> list[Any]:
         return [ceiling / (1 + np.exp(intercept + income * slope))]
 
-    if {type(income), type(ceiling), type(intercept), type(slope)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(income),
-                float(ceiling),
-                float(intercept),
-                float(slope),
-                _math,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (income, ceiling, intercept, slope), _in_blocks)
     return _results[0]
 
@@ -77,14 +64,7 @@ def logistic_constants(
     Verdict: proved.
     """
 
-    def formula(
-        first: Any,
-        second: Any,
-        third: Any,
-        first_income: Any,
-        step: Any,
-        np: Any,
-    ) -> list[Any]:
+    def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
         t1 = second**2 - first * third
         t2 = second - first
         t3 = third - second
@@ -92,18 +72,6 @@ def logistic_constants(
         t5 = np.log(third * t2**2 / first / t1) - first_income * t4 / step
         return [second + second * t2 * t3 / t1, t5, t4 / step]
 
-    if {type(first), type(second), type(third), type(first_income), type(step)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(first),
-                float(second),
-                float(third),
-                float(first_income),
-                float(step),
-                _math,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (first, second, third, first_income, step), _replayed)
     return _results[0], _results[1], _results[2]
 
@@ -119,20 +87,9 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(income: Any, curve: Any, constant: Any, np: Any, number: Any) -> list[Any]:
+    def formula(income: Any, curve: Any, constant: Any, number: Any) -> list[Any]:
         return [(income + curve * constant) / (income + constant)]
 
-    if {type(income), type(curve), type(constant)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(income),
-                float(curve),
-                float(constant),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (income, curve, constant), _in_blocks, exact=True)
     return _results[0]
 
@@ -148,14 +105,9 @@ def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(claim: Any, limit: Any, np: Any, number: Any) -> list[Any]:
+    def formula(claim: Any, limit: Any, number: Any) -> list[Any]:
         return [np.maximum(number(0), claim - limit)]
 
-    if {type(claim), type(limit)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(claim), float(limit), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (claim, limit), _in_blocks, exact=True)
     return _results[0]
 
@@ -208,22 +160,10 @@ def restated_claims(
         weighted_claims: Any,
         weighted_premium: Any,
         premium: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [weighted_claims * premium / weighted_premium]
 
-    if {type(weighted_claims), type(weighted_premium), type(premium)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(weighted_claims),
-                float(weighted_premium),
-                float(premium),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (weighted_claims, weighted_premium, premium),
@@ -244,20 +184,9 @@ def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(premium: Any, lowest: Any, highest: Any, np: Any, number: Any) -> list[Any]:
+    def formula(premium: Any, lowest: Any, highest: Any, number: Any) -> list[Any]:
         return [np.minimum(highest, np.maximum(premium, lowest))]
 
-    if {type(premium), type(lowest), type(highest)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(premium),
-                float(lowest),
-                float(highest),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (premium, lowest, highest), _in_blocks, exact=True)
     return _results[0]
 
@@ -281,22 +210,10 @@ def retrospective_ratio(
         permissible: Any,
         claim_expense_factor: Any,
         insurance_charge: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [permissible * claim_expense_factor - insurance_charge]
 
-    if {type(permissible), type(claim_expense_factor), type(insurance_charge)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(permissible),
-                float(claim_expense_factor),
-                float(insurance_charge),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (permissible, claim_expense_factor, insurance_charge),
@@ -322,29 +239,12 @@ def refund(
     Verdict: proved.
     """
 
-    def formula(
-        charges: Any,
-        expected_charges: Any,
-        credibility: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(charges: Any, expected_charges: Any, credibility: Any, number: Any) -> list[Any]:
         return [
             np.maximum(number(0), np.minimum(expected_charges - charges, credibility * (expected_charges * (2 - credibility) - charges))),
             credibility * np.maximum(number(0), charges - expected_charges),
         ]
 
-    if {type(charges), type(expected_charges), type(credibility)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(charges),
-                float(expected_charges),
-                float(credibility),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (charges, expected_charges, credibility),
@@ -382,33 +282,11 @@ def charges(
         claim_expense_factor: Any,
         retrospective: Any,
         credibility: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = premium * retrospective
         return [carried_in + claims * claim_expense_factor, t1, t1 * (1 - credibility)]
 
-    if {
-        type(premium),
-        type(claims),
-        type(carried_in),
-        type(claim_expense_factor),
-        type(retrospective),
-        type(credibility),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(premium),
-                float(claims),
-                float(carried_in),
-                float(claim_expense_factor),
-                float(retrospective),
-                float(credibility),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (premium, claims, carried_in, claim_expense_factor, retrospective, credibility),
@@ -441,25 +319,12 @@ def net_result(
         claims: Any,
         refund: Any,
         insurance_charge: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = premium - refund
         t2 = claims / t1
         return [t1, t2, insurance_charge + t2]
 
-    if {type(premium), type(claims), type(refund), type(insurance_charge)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(premium),
-                float(claims),
-                float(refund),
-                float(insurance_charge),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (premium, claims, refund, insurance_charge),
@@ -484,16 +349,11 @@ def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
         t1 = np.exp(m * np.log1p(t) / 12)
         return np.where(_finite(t1), t1, _power(1 + t, m / 12))
 
-    def formula(trend: Any, months: Any, np: Any, number: Any, mend: Any) -> list[Any]:
+    def formula(trend: Any, months: Any, number: Any, mend: Any) -> list[Any]:
         t1 = months / 12
         t2 = mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
         return [t2]
 
-    if {type(trend), type(months)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(trend), float(months), _math, float, _mend)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (trend, months), _mending, exact=True, quiet=True)
     return _results[0]
 
@@ -509,26 +369,9 @@ def modification(loss_ratio: Numbers, permissible: Numbers, credibility: Numbers
     Verdict: proved.
     """
 
-    def formula(
-        loss_ratio: Any,
-        permissible: Any,
-        credibility: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(loss_ratio: Any, permissible: Any, credibility: Any, number: Any) -> list[Any]:
         return [1 + loss_ratio * credibility / permissible - credibility]
 
-    if {type(loss_ratio), type(permissible), type(credibility)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(loss_ratio),
-                float(permissible),
-                float(credibility),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (loss_ratio, permissible, credibility), _in_blocks, exact=True)
     return _results[0]
 
@@ -559,7 +402,6 @@ def renewal(
         projection: Any,
         permissible: Any,
         credibility: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = claims * projection
@@ -572,25 +414,6 @@ def renewal(
             np.where(premium == 0, premium + t2 / _divisor(permissible) - premium * credibility, premium * t3),
         ]
 
-    if {
-        type(premium),
-        type(claims),
-        type(projection),
-        type(permissible),
-        type(credibility),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(premium),
-                float(claims),
-                float(projection),
-                float(permissible),
-                float(credibility),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (premium, claims, projection, permissible, credibility),

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from rateproof.runtime import (
     _elementwise,
     _in_blocks,
-    _math,
     _power,
     _replayed,
 )
@@ -45,36 +44,12 @@ def next_fund(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [
             external_flow + fund * accumulation + flow_interest * (premium * net_share - claims),
         ]
 
-    if {
-        type(fund),
-        type(premium),
-        type(claims),
-        type(external_flow),
-        type(accumulation),
-        type(flow_interest),
-        type(net_share),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(fund),
-                float(premium),
-                float(claims),
-                float(external_flow),
-                float(accumulation),
-                float(flow_interest),
-                float(net_share),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (fund, premium, claims, external_flow, accumulation, flow_interest, net_share),
@@ -95,14 +70,9 @@ def base_premium(expected: Numbers, net_share: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(expected: Any, net_share: Any, np: Any, number: Any) -> list[Any]:
+    def formula(expected: Any, net_share: Any, number: Any) -> list[Any]:
         return [expected / net_share]
 
-    if {type(expected), type(net_share)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(expected), float(net_share), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (expected, net_share), _in_blocks, exact=True)
     return _results[0]
 
@@ -131,30 +101,10 @@ def target_loading(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [(target - previous_target * accumulation) / flow_interest / net_share]
 
-    if {
-        type(previous_target),
-        type(target),
-        type(accumulation),
-        type(flow_interest),
-        type(net_share),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(previous_target),
-                float(target),
-                float(accumulation),
-                float(flow_interest),
-                float(net_share),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (previous_target, target, accumulation, flow_interest, net_share),
@@ -175,20 +125,9 @@ def deflated(weight: Numbers, lag: Numbers, growth_factor: Numbers) -> NDArray[A
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(weight: Any, lag: Any, growth_factor: Any, np: Any, number: Any) -> list[Any]:
+    def formula(weight: Any, lag: Any, growth_factor: Any, number: Any) -> list[Any]:
         return [weight * _power(growth_factor, -lag)]
 
-    if {type(weight), type(lag), type(growth_factor)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(weight),
-                float(lag),
-                float(growth_factor),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (weight, lag, growth_factor), _in_blocks, exact=True)
     return _results[0]
 
@@ -226,7 +165,6 @@ def response_coefficients(
         accumulation: Any,
         flow_interest: Any,
         net_share: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = fund_gain * flow_interest
@@ -236,31 +174,6 @@ def response_coefficients(
             claims_gain + t1 / net_share - previous_claims_gain * accumulation,
         ]
 
-    if {
-        type(fund_gain),
-        type(premium_gain),
-        type(previous_premium_gain),
-        type(claims_gain),
-        type(previous_claims_gain),
-        type(accumulation),
-        type(flow_interest),
-        type(net_share),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(fund_gain),
-                float(premium_gain),
-                float(previous_premium_gain),
-                float(claims_gain),
-                float(previous_claims_gain),
-                float(accumulation),
-                float(flow_interest),
-                float(net_share),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (fund_gain, premium_gain, previous_premium_gain, claims_gain, previous_claims_gain, accumulation, flow_interest, net_share),
@@ -282,14 +195,9 @@ def projection_gains(strength: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(strength: Any, np: Any, number: Any) -> list[Any]:
+    def formula(strength: Any, number: Any) -> list[Any]:
         return [2 * strength, -strength]
 
-    if {type(strength)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(float(strength), _math, float)))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (strength,), _in_blocks, exact=True)
     return _results[0], _results[1]
 
@@ -312,13 +220,7 @@ def repeated_root_design(
     Verdict: proved.
     """
 
-    def formula(
-        strength: Any,
-        accumulation: Any,
-        flow_interest: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(strength: Any, accumulation: Any, flow_interest: Any, number: Any) -> list[Any]:
         t1 = strength / 2 + accumulation / 4
         t2 = -t1
         t3 = t2**2
@@ -329,17 +231,6 @@ def repeated_root_design(
             t3**2 / flow_interest,
         ]
 
-    if {type(strength), type(accumulation), type(flow_interest)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(strength),
-                float(accumulation),
-                float(flow_interest),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (strength, accumulation, flow_interest),
@@ -361,16 +252,11 @@ def double_root(delay: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], ND
     Verdict: proved.
     """
 
-    def formula(delay: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(delay: Any, accumulation: Any, number: Any) -> list[Any]:
         t1 = delay - 1
         t2 = accumulation * t1 / delay
         return [t2, accumulation * _power(t2, t1) / delay]
 
-    if {type(delay), type(accumulation)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(float(delay), float(accumulation), _math, float)))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (delay, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
@@ -386,14 +272,9 @@ def delay_bound(accumulation: Numbers, growth_factor: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(accumulation: Any, growth_factor: Any, np: Any, number: Any) -> list[Any]:
+    def formula(accumulation: Any, growth_factor: Any, number: Any) -> list[Any]:
         return [accumulation / (accumulation - growth_factor)]
 
-    if {type(accumulation), type(growth_factor)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(accumulation), float(growth_factor), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (accumulation, growth_factor), _in_blocks, exact=True)
     return _results[0]
 
@@ -410,16 +291,11 @@ def variances_delay_one(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Verdict: proved.
     """
 
-    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
         t1 = 1 + accumulation - gain
         t2 = accumulation - 1 - gain
         return [-(1 / t1 / t2), -(gain**2 / t1 / t2)]
 
-    if {type(gain), type(accumulation)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(float(gain), float(accumulation), _math, float)))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
@@ -435,14 +311,9 @@ def smoothest_gain_delay_one(accumulation: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(accumulation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(accumulation: Any, number: Any) -> list[Any]:
         return [(1 + accumulation) * (accumulation - 1) / accumulation]
 
-    if {type(accumulation)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(accumulation), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (accumulation,), _in_blocks, exact=True)
     return _results[0]
 
@@ -459,18 +330,13 @@ def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
         t1 = gain - 1
         t2 = 1 + gain
         t3 = t2 + accumulation
         t4 = accumulation - 1 - gain
         return [t2 / t1 / t3 / t4, t2 * gain**2 / t1 / t3 / t4]
 
-    if {type(gain), type(accumulation)} <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(float(gain), float(accumulation), _math, float)))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0], _results[1]
 
@@ -486,17 +352,12 @@ def smoothness_condition_delay_two(gain: Numbers, accumulation: Numbers) -> NDAr
     Verdict: proved.
     """
 
-    def formula(gain: Any, accumulation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
         t1 = accumulation**2
         t2 = 1 + t1
         t3 = gain**2 + (1 - t1) / t2 + gain * (2 - t1) / t2
         return [t3]
 
-    if {type(gain), type(accumulation)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(gain), float(accumulation), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
     return _results[0]
 
@@ -525,32 +386,12 @@ def premium(
         weighted_premium_gap: Any,
         weighted_claims_gap: Any,
         net_share: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [
             base + weighted_premium_gap + weighted_claims_gap - weighted_surplus / net_share,
         ]
 
-    if {
-        type(base),
-        type(weighted_surplus),
-        type(weighted_premium_gap),
-        type(weighted_claims_gap),
-        type(net_share),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(base),
-                float(weighted_surplus),
-                float(weighted_premium_gap),
-                float(weighted_claims_gap),
-                float(net_share),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (base, weighted_surplus, weighted_premium_gap, weighted_claims_gap, net_share),
@@ -598,7 +439,6 @@ def claims_correction(
         level_sd: Any,
         escalation_sd: Any,
         noise_sd: Any,
-        np: Any,
     ) -> list[Any]:
         t1 = noise_sd**2
         t2 = level_sd**2
@@ -609,32 +449,6 @@ def claims_correction(
         t7 = total_time_error * t1 * t3 + count * total_time_error * t2 * t3 - total_time * total_error * t2 * t3
         return [np.exp(t6 / t5 + period * t7 / t5)]
 
-    if {
-        type(period),
-        type(count),
-        type(total_time),
-        type(total_time_squared),
-        type(total_error),
-        type(total_time_error),
-        type(level_sd),
-        type(escalation_sd),
-        type(noise_sd),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(period),
-                float(count),
-                float(total_time),
-                float(total_time_squared),
-                float(total_error),
-                float(total_time_error),
-                float(level_sd),
-                float(escalation_sd),
-                float(noise_sd),
-                _math,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (period, count, total_time, total_time_squared, total_error, total_time_error, level_sd, escalation_sd, noise_sd),
@@ -654,14 +468,9 @@ def innovation_variance(autocorrelation: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(autocorrelation: Any, np: Any, number: Any) -> list[Any]:
+    def formula(autocorrelation: Any, number: Any) -> list[Any]:
         return [1 - autocorrelation**2]
 
-    if {type(autocorrelation)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(autocorrelation), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (autocorrelation,), _in_blocks, exact=True)
     return _results[0]
 
@@ -687,29 +496,11 @@ def interest_flow_variance(
         mean_fund: Any,
         variance_from_claims: Any,
         variance_per_flow: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = interest_sd**2
         return [-(t1 * (variance_from_claims + mean_fund**2) / (variance_per_flow * t1 - 1))]
 
-    if {
-        type(interest_sd),
-        type(mean_fund),
-        type(variance_from_claims),
-        type(variance_per_flow),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(interest_sd),
-                float(mean_fund),
-                float(variance_from_claims),
-                float(variance_per_flow),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (interest_sd, mean_fund, variance_from_claims, variance_per_flow),

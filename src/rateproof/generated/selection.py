@@ -11,8 +11,6 @@ from rateproof.runtime import (
     _finite,
     _fit,
     _in_blocks,
-    _math,
-    _mend,
     _mending,
     _power,
     _with_arrays,
@@ -33,14 +31,9 @@ def chance_of_dying(central_rate: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(central_rate: Any, np: Any, number: Any) -> list[Any]:
+    def formula(central_rate: Any, number: Any) -> list[Any]:
         return [2 * central_rate / (2 + central_rate)]
 
-    if {type(central_rate)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(central_rate), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (central_rate,), _in_blocks, exact=True)
     return _results[0]
 
@@ -56,20 +49,9 @@ def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> N
     Verdict: proved.
     """
 
-    def formula(covariance: Any, demand: Any, cost: Any, np: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, demand: Any, cost: Any, number: Any) -> list[Any]:
         return [covariance / demand / cost]
 
-    if {type(covariance), type(demand), type(cost)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(covariance),
-                float(demand),
-                float(cost),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (covariance, demand, cost), _in_blocks, exact=True)
     return _results[0]
 
@@ -85,14 +67,9 @@ def break_even_premium(claims: Numbers, demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(claims: Any, demand: Any, np: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, demand: Any, number: Any) -> list[Any]:
         return [claims / demand]
 
-    if {type(claims), type(demand)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(claims), float(demand), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (claims, demand), _in_blocks, exact=True)
     return _results[0]
 
@@ -108,14 +85,9 @@ def solidarity_part(mean_cost: Numbers, cost: Numbers) -> NDArray[Any]:
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(mean_cost: Any, cost: Any, np: Any, number: Any) -> list[Any]:
+    def formula(mean_cost: Any, cost: Any, number: Any) -> list[Any]:
         return [mean_cost - cost]
 
-    if {type(mean_cost), type(cost)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(mean_cost), float(cost), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (mean_cost, cost), _in_blocks, exact=True)
     return _results[0]
 
@@ -131,14 +103,9 @@ def selection_part(covariance: Numbers, demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(covariance: Any, demand: Any, np: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, demand: Any, number: Any) -> list[Any]:
         return [covariance / demand]
 
-    if {type(covariance), type(demand)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(covariance), float(demand), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (covariance, demand), _in_blocks, exact=True)
     return _results[0]
 
@@ -159,28 +126,9 @@ def expected_loss(
     Verdict: proved.
     """
 
-    def formula(
-        covariance: Any,
-        demand: Any,
-        cost: Any,
-        premium: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(covariance: Any, demand: Any, cost: Any, premium: Any, number: Any) -> list[Any]:
         return [covariance + demand * (cost - premium)]
 
-    if {type(covariance), type(demand), type(cost), type(premium)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(covariance),
-                float(demand),
-                float(cost),
-                float(premium),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (covariance, demand, cost, premium), _in_blocks, exact=True)
     return _results[0]
 
@@ -196,14 +144,9 @@ def demand_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
         return [gamma * _power(premium / cost, gamma)]
 
-    if {type(premium), type(cost), type(gamma)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(premium), float(cost), float(gamma), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
@@ -224,16 +167,11 @@ def log_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray
         t2 = -np.expm1(gamma * np.log(t1))
         return np.where(_finite(t2), t2, 1 - _power(t1, gamma))
 
-    def formula(premium: Any, cost: Any, gamma: Any, np: Any, mend: Any) -> list[Any]:
+    def formula(premium: Any, cost: Any, gamma: Any, mend: Any) -> list[Any]:
         t1 = -np.expm1(gamma * np.log(premium / cost))
         t2 = mend(_finite(t1), t1, careful1, gamma, premium, cost)
         return [t2]
 
-    if {type(premium), type(cost), type(gamma)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(premium), float(cost), float(gamma), _math, _mend)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (premium, cost, gamma), _mending, quiet=True)
     return _results[0]
 
@@ -249,14 +187,9 @@ def iso_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[A
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
         return [+gamma]
 
-    if {type(premium), type(cost), type(gamma)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(premium), float(cost), float(gamma), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
@@ -272,14 +205,9 @@ def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, np: Any) -> list[Any]:
+    def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:
         return [-(gamma * np.log(premium / cost))]
 
-    if {type(premium), type(cost), type(gamma)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(premium), float(cost), float(gamma), _math)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (premium, cost, gamma), _in_blocks)
     return _results[0]
 
@@ -295,20 +223,9 @@ def desertion_rate(cost: Numbers, other_cost: Numbers, gamma: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(cost: Any, other_cost: Any, gamma: Any, np: Any, number: Any) -> list[Any]:
+    def formula(cost: Any, other_cost: Any, gamma: Any, number: Any) -> list[Any]:
         return [_power(other_cost / cost, gamma)]
 
-    if {type(cost), type(other_cost), type(gamma)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(cost),
-                float(other_cost),
-                float(gamma),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (cost, other_cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
@@ -324,20 +241,9 @@ def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> 
     Verdict: proved.
     """
 
-    def formula(alive: Any, frailty: Any, standard_rate: Any, np: Any, number: Any) -> list[Any]:
+    def formula(alive: Any, frailty: Any, standard_rate: Any, number: Any) -> list[Any]:
         return [alive * np.maximum(number(0), 1 - frailty * standard_rate)]
 
-    if {type(alive), type(frailty), type(standard_rate)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(alive),
-                float(frailty),
-                float(standard_rate),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (alive, frailty, standard_rate), _in_blocks, exact=True)
     return _results[0]
 
@@ -357,26 +263,9 @@ def standard_death_rate(
     Verdict: proved.
     """
 
-    def formula(
-        deaths: Any,
-        frailty_alive: Any,
-        capped_alive: Any,
-        np: Any,
-        number: Any,
-    ) -> list[Any]:
+    def formula(deaths: Any, frailty_alive: Any, capped_alive: Any, number: Any) -> list[Any]:
         return [(deaths - capped_alive) / frailty_alive]
 
-    if {type(deaths), type(frailty_alive), type(capped_alive)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(deaths),
-                float(frailty_alive),
-                float(capped_alive),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (deaths, frailty_alive, capped_alive), _in_blocks, exact=True)
     return _results[0]
 
@@ -405,24 +294,10 @@ def binary_proxy_saving(
         other_demand: Any,
         cost: Any,
         other_cost: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [share * (1 - share) * (demand - other_demand) * (cost - other_cost)]
 
-    if {type(share), type(demand), type(other_demand), type(cost), type(other_cost)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(share),
-                float(demand),
-                float(other_demand),
-                float(cost),
-                float(other_cost),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (share, demand, other_demand, cost, other_cost),
@@ -443,14 +318,9 @@ def aggregate_loading(within: Numbers, income: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(within: Any, income: Any, np: Any, number: Any) -> list[Any]:
+    def formula(within: Any, income: Any, number: Any) -> list[Any]:
         return [within / income]
 
-    if {type(within), type(income)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(within), float(income), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (within, income), _in_blocks, exact=True)
     return _results[0]
 
@@ -466,14 +336,9 @@ def aggregate_premium(cost: Numbers, claims: Numbers, income: Numbers) -> NDArra
     Verdict: proved.
     """
 
-    def formula(cost: Any, claims: Any, income: Any, np: Any, number: Any) -> list[Any]:
+    def formula(cost: Any, claims: Any, income: Any, number: Any) -> list[Any]:
         return [cost * claims / income]
 
-    if {type(cost), type(claims), type(income)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(cost), float(claims), float(income), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (cost, claims, income), _in_blocks, exact=True)
     return _results[0]
 
@@ -489,20 +354,9 @@ def next_premium(claims: Numbers, demand: Numbers, loading: Numbers) -> NDArray[
     Verdict: proved.
     """
 
-    def formula(claims: Any, demand: Any, loading: Any, np: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, demand: Any, loading: Any, number: Any) -> list[Any]:
         return [claims * (1 + loading) / demand]
 
-    if {type(claims), type(demand), type(loading)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(claims),
-                float(demand),
-                float(loading),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (claims, demand, loading), _in_blocks, exact=True)
     return _results[0]
 
@@ -519,20 +373,9 @@ def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) ->
     Verdict: proved.
     """
 
-    def formula(covariance: Any, premium: Any, loading: Any, np: Any, number: Any) -> list[Any]:
+    def formula(covariance: Any, premium: Any, loading: Any, number: Any) -> list[Any]:
         return [covariance * -(1 + loading) / premium]
 
-    if {type(covariance), type(premium), type(loading)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(covariance),
-                float(premium),
-                float(loading),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (covariance, premium, loading), _in_blocks, exact=True)
     return _results[0]
 
@@ -595,22 +438,11 @@ def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, extra_cost: Any, np: Any, number: Any) -> list[Any]:
+    def formula(share: Any, extra_demand: Any, extra_cost: Any, number: Any) -> list[Any]:
         t1 = share * extra_demand
         t2 = t1 * extra_cost * (1 - share) / (1 + share * extra_cost) / (1 + t1)
         return [t2]
 
-    if {type(share), type(extra_demand), type(extra_cost)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(share),
-                float(extra_demand),
-                float(extra_cost),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (share, extra_demand, extra_cost), _in_blocks, exact=True)
     return _results[0]
 
@@ -627,13 +459,8 @@ def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, np: Any, number: Any) -> list[Any]:
+    def formula(share: Any, extra_demand: Any, number: Any) -> list[Any]:
         return [share * (1 + extra_demand) / (1 + share * extra_demand)]
 
-    if {type(share), type(extra_demand)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(share), float(extra_demand), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (share, extra_demand), _in_blocks, exact=True)
     return _results[0]

@@ -11,8 +11,6 @@ from rateproof.runtime import (
     _finite,
     _in_blocks,
     _known,
-    _math,
-    _mend,
     _mending,
     _power,
     _replayed,
@@ -33,14 +31,9 @@ def normalised_claim(claims: Numbers, weighted_insured: Numbers) -> NDArray[Any]
     Verdict: proved.
     """
 
-    def formula(claims: Any, weighted_insured: Any, np: Any, number: Any) -> list[Any]:
+    def formula(claims: Any, weighted_insured: Any, number: Any) -> list[Any]:
         return [claims / weighted_insured]
 
-    if {type(claims), type(weighted_insured)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(claims), float(weighted_insured), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (claims, weighted_insured), _in_blocks, exact=True)
     return _results[0]
 
@@ -56,14 +49,9 @@ def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(level: Any, trend: Any, time: Any, np: Any, number: Any) -> list[Any]:
+    def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
         return [level * (1 + trend * time)]
 
-    if {type(level), type(trend), type(time)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(level), float(trend), float(time), _math, float)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (level, trend, time), _in_blocks, exact=True)
     return _results[0]
 
@@ -84,26 +72,9 @@ def error_size(
     Verdict: proved.
     """
 
-    def formula(
-        insured: Any,
-        least_insured: Any,
-        volatility_growth: Any,
-        time: Any,
-        np: Any,
-    ) -> list[Any]:
+    def formula(insured: Any, least_insured: Any, volatility_growth: Any, time: Any) -> list[Any]:
         return [np.sqrt(least_insured) * (1 + volatility_growth * time) / np.sqrt(insured)]
 
-    if {type(insured), type(least_insured), type(volatility_growth), type(time)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(insured),
-                float(least_insured),
-                float(volatility_growth),
-                float(time),
-                _math,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (insured, least_insured, volatility_growth, time), _in_blocks)
     return _results[0]
 
@@ -119,20 +90,9 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
     Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
     """
 
-    def formula(persistence: Any, chronic_share: Any, lag: Any, np: Any, number: Any) -> list[Any]:
+    def formula(persistence: Any, chronic_share: Any, lag: Any, number: Any) -> list[Any]:
         return [chronic_share + _power(persistence, lag) * (1 - chronic_share)]
 
-    if {type(persistence), type(chronic_share), type(lag)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(persistence),
-                float(chronic_share),
-                float(lag),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (persistence, chronic_share, lag), _in_blocks, exact=True)
     return _results[0]
 
@@ -164,33 +124,11 @@ def separate_line(
         mean_claim: Any,
         slope: Any,
         time: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = time - mean_time
         return [mean_claim + slope * t1, 1 / mean_weight + t1**2 / slope_weight]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(time),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(time),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, time),
@@ -228,35 +166,11 @@ def line_misfit(
         slope: Any,
         level: Any,
         trend: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = slope_weight * (slope - level * trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * trend))**2
         return [t1]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(level),
-        type(trend),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(level),
-                float(trend),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend),
@@ -294,7 +208,6 @@ def level_given_trend(
         mean_claim: Any,
         slope: Any,
         trend: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = 1 + mean_time * trend
@@ -305,27 +218,6 @@ def level_given_trend(
             mean_weight * slope_weight * (slope * t1 - mean_claim * trend)**2 / t2,
         ]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(trend),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(trend),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
@@ -346,17 +238,12 @@ def profile_likelihood(misfit: ArrayLike, observations: ArrayLike) -> NDArray[An
     Verdict: proved.
     """
 
-    def formula(misfit: Any, observations: Any, np: Any) -> list[Any]:
+    def formula(misfit: Any, observations: Any) -> list[Any]:
         t1 = -(observations * (1 + np.log(2 * np.pi * (misfit / observations))) / 2)
         return [
             np.where(observations == 0, np.where(_known(misfit), np.float64(0), np.nan), t1),
         ]
 
-    if {type(misfit), type(observations)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(misfit), float(observations), _math)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (misfit, observations), _in_blocks, quiet=True)
     return _results[0]
 
@@ -389,7 +276,6 @@ def trend_evidence(
         mean_claim: Any,
         slope: Any,
         trend: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = 1 + mean_time * trend
@@ -399,27 +285,6 @@ def trend_evidence(
         t5 = mean_weight * slope_weight
         return [t5 * (slope * t1 - mean_claim * trend) * t4 / t3, t5 * t4**2 / (t3 * t2)]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(trend),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(trend),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, trend),
@@ -463,7 +328,6 @@ def line_variance(
         noise: Any,
         ones: Any,
         times: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = ones + trend * times
@@ -473,33 +337,6 @@ def line_variance(
         t5 = noise**2 * (t1**2 / t3 + level**2 * t4 / information)
         return [t5]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(level),
-        type(trend),
-        type(information),
-        type(noise),
-        type(ones),
-        type(times),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(level),
-                float(trend),
-                float(information),
-                float(noise),
-                float(ones),
-                float(times),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, level, trend, information, noise, ones, times),
@@ -520,15 +357,10 @@ def log_level_integral(weight: ArrayLike, misfit: ArrayLike, noise: ArrayLike) -
     Verdict: proved.
     """
 
-    def formula(weight: Any, misfit: Any, noise: Any, np: Any) -> list[Any]:
+    def formula(weight: Any, misfit: Any, noise: Any) -> list[Any]:
         t1 = noise**2
         return [(np.log(2 * np.pi * (t1 / weight)) - misfit / t1) / 2]
 
-    if {type(weight), type(misfit), type(noise)} <= _math.kinds:
-        try:
-            return np.float64(formula(float(weight), float(misfit), float(noise), _math)[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (weight, misfit, noise), _in_blocks)
     return _results[0]
 
@@ -567,7 +399,6 @@ def trend_given_level(
         common_trend: Any,
         trend_spread: Any,
         noise: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = noise == 0
@@ -585,33 +416,6 @@ def trend_given_level(
             t10,
         ]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(level),
-        type(common_trend),
-        type(trend_spread),
-        type(noise),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(level),
-                float(common_trend),
-                float(trend_spread),
-                float(noise),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
@@ -678,7 +482,6 @@ def log_trend_integral(
         common_trend: Any,
         trend_spread: Any,
         noise: Any,
-        np: Any,
         mend: Any,
     ) -> list[Any]:
         t1 = level**2
@@ -692,33 +495,6 @@ def log_trend_integral(
         t9 = mend(_finite(t8), t8, careful1, level, noise, trend_spread, slope_weight, mean_weight, mean_time, slope, common_trend, mean_claim)
         return [t9]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(level),
-        type(common_trend),
-        type(trend_spread),
-        type(noise),
-    } <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(level),
-                float(common_trend),
-                float(trend_spread),
-                float(noise),
-                _math,
-                _mend,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
@@ -763,7 +539,6 @@ def level_step(
         trend: Any,
         trend_spread: Any,
         noise: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         t1 = noise**2
@@ -775,33 +550,6 @@ def level_step(
         t7 = slope_weight * trend * (slope - level * trend) + mean_weight * t2 * (mean_claim - level * t2)
         return [level + t6 * t7 / t5, t1 * t6 / t5]
 
-    if {
-        type(mean_weight),
-        type(slope_weight),
-        type(mean_time),
-        type(mean_claim),
-        type(slope),
-        type(level),
-        type(trend),
-        type(trend_spread),
-        type(noise),
-    } <= _math.kinds:
-        try:
-            return tuple(map(np.float64, formula(
-                float(mean_weight),
-                float(slope_weight),
-                float(mean_time),
-                float(mean_claim),
-                float(slope),
-                float(level),
-                float(trend),
-                float(trend_spread),
-                float(noise),
-                _math,
-                float,
-            )))
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, trend, trend_spread, noise),
@@ -835,24 +583,10 @@ def conditional_forecast(
         times: Any,
         level: Any,
         trend: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [carried + level * (ones + times * trend)]
 
-    if {type(carried), type(ones), type(times), type(level), type(trend)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(carried),
-                float(ones),
-                float(times),
-                float(level),
-                float(trend),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(formula, (carried, ones, times, level, trend), _in_blocks, exact=True)
     return _results[0]
 
@@ -880,24 +614,10 @@ def forecast_variance(
         level: Any,
         trend_variance: Any,
         noise: Any,
-        np: Any,
         number: Any,
     ) -> list[Any]:
         return [unknown * noise**2 + trend_variance * level**2 * times**2]
 
-    if {type(unknown), type(times), type(level), type(trend_variance), type(noise)} <= _math.kinds:
-        try:
-            return np.float64(formula(
-                float(unknown),
-                float(times),
-                float(level),
-                float(trend_variance),
-                float(noise),
-                _math,
-                float,
-            )[0])
-        except (ArithmeticError, ValueError):
-            pass
     _results = _elementwise(
         formula,
         (unknown, times, level, trend_variance, noise),

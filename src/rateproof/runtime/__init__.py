@@ -2,13 +2,15 @@
 
 from rateproof.runtime.arguments import _exact_or_floats, _fit, _floats, _masked, _reach, _whole
 from rateproof.runtime.batches import _Batch, _groups, _in_slices, _with_arrays
-from rateproof.runtime.blocks import _elementwise, _in_blocks, _math, _mending, _record, _replayed
+from rateproof.runtime.blocks import _elementwise, _in_blocks, _mending, _Plain, _record, _replayed
 from rateproof.runtime.operations import (
     _counting,
     _divisor,
     _dot,
     _finite,
+    _greater,
     _known,
+    _lesser,
     _look_up,
     _margin,
     _matrix,
@@ -22,6 +24,7 @@ from rateproof.runtime.threads import _on_cores, _pool, _run_elementwise, _run_w
 
 __all__ = [
     "_Batch",
+    "_Plain",
     "_counting",
     "_divisor",
     "_dot",
@@ -30,14 +33,15 @@ __all__ = [
     "_finite",
     "_fit",
     "_floats",
+    "_greater",
     "_groups",
     "_in_blocks",
     "_in_slices",
     "_known",
+    "_lesser",
     "_look_up",
     "_margin",
     "_masked",
-    "_math",
     "_matrix",
     "_mend",
     "_mending",

@@ -13,21 +13,10 @@ from rateproof.runtime.arguments import _exact_or_floats, _floats, _masked
 from rateproof.runtime.operations import _mend
 
 
-class _math:
-    """Stands in for NumPy on single numbers, where the math module is many times faster."""
+class _Plain:
+    """The types of single numbers, for which a function need not use NumPy."""
 
     kinds = frozenset((float, int, np.float64))
-    exp, expm1, log, log1p, sqrt = math.exp, math.expm1, math.log, math.log1p, math.sqrt
-    sin, cos, tan, arcsin, arccos = math.sin, math.cos, math.tan, math.asin, math.acos
-    arctan, sinh, cosh, tanh = math.atan, math.sinh, math.cosh, math.tanh
-    arcsinh, arccosh, arctanh, power = math.asinh, math.acosh, math.atanh, math.pow
-    abs, logical_not, float64, pi, nan = math.fabs, operator.not_, float, math.pi, math.nan
-    floor = staticmethod(lambda x: float(math.floor(x)))
-    ceil = staticmethod(lambda x: float(math.ceil(x)))
-    sign = staticmethod(lambda x: 1.0 if x > 0 else -1.0 if x < 0 else x)
-    minimum = staticmethod(lambda x, y: x if x <= y or x != x else y)
-    maximum = staticmethod(lambda x, y: x if x >= y or x != x else y)
-    where = staticmethod(lambda condition, x, y: x if condition else y)
 
 
 def _in_blocks(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
@@ -141,7 +130,6 @@ def _elementwise(
 ) -> list[Any]:
     """`quiet` is for a formula with branches: one that is not taken may be undefined."""
     values = _exact_or_floats(arguments) if exact else _floats(arguments)
-    values.insert(len(arguments), np)
     if quiet:
         with np.errstate(all="ignore"):
             return _masked(apply(formula, values), arguments, aligned=True)

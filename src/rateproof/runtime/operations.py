@@ -42,6 +42,14 @@ def _counting(first: int, last: int, batch: tuple[int, ...]) -> Any:
     return values[:, None] if batch else values
 
 
+def _lesser(x: float, y: float) -> float:
+    return x if x <= y or x != x else y
+
+
+def _greater(x: float, y: float) -> float:
+    return x if x >= y or x != x else y
+
+
 def _known(value: Any) -> Any:
     return value == value
 
@@ -79,8 +87,6 @@ def _mend(fine: Any, value: Any, careful: Callable[..., Any], *inputs: Any) -> A
 
 def _special(name: str, values: Any) -> Any:
     """A function of the math module, from SciPy where that is installed."""
-    if type(values) is float:
-        return getattr(math, name)(values)
     try:
         from scipy import special
     except ImportError:

@@ -31,11 +31,19 @@ def _on_cores(work: Callable[[slice], None], count: int, entries: int) -> None:
     if cores < 2:
         work(slice(None))
         return
-    shares = [slice(count * k // cores, count * (k + 1) // cores) for k in range(cores)]
-    others = [_pool(os.getpid()).submit(work, share) for share in shares[1:]]
-    work(shares[0])
+    # Each thread takes the next share, so one that wakes late or runs slowly holds up no other.
+    parts = min(4 * cores, count)
+    shares = iter([slice(count * k // parts, count * (k + 1) // parts) for k in range(parts)])
+
+    def take() -> None:
+        for share in shares:
+            work(share)
+
+    others = [_pool(os.getpid()).submit(take) for _ in range(cores - 1)]
+    take()
     for other in others:
-        other.result()
+        if not other.cancel():
+            other.result()
 
 
 def _run_elementwise(kernel: Callable[..., None], arguments: tuple[Any, ...], count: int) -> Any:

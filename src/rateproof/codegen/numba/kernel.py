@@ -16,6 +16,7 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 DIALECT = Dialect(powers="looped")
 _MATH = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
 _ARITHMETIC = {"number", "constant", "scalar", "+", "-", "*", "/", "negative"}
+_LOOPS = {"size", "index", "entry", "sum", "product", "scan"}
 _VECTORISED = {"exp", "erfc", "sqrt", "abs", "min", "max", "floor", "ceil", "where", "mend"}
 
 
@@ -81,7 +82,7 @@ class _Kernel(LoopPrinter):
         else:
             loop = [opening, *indented(self.each())]
         signature = wrapped(f"def {kernel}(", arguments, ") -> None:", 0)
-        compiler = "@_compile" if others else "@_fuse"
+        compiler = "@_fuse" if others <= _LOOPS else "@_compile"
         parts.append("\n".join([compiler, *signature, *indented(self.shared() + loop)]))
         if program.is_elementwise:
             call = [kernel, as_tuple(python.arguments_of(self)), str(len(self.results))]

@@ -49,6 +49,7 @@ class Formula(Printer):
                 self.names[size.name] = self.namer.new(f"size_{size.name}")
         counters = [node for node in program.nodes if node.operation == "index"]
         self.name_steps(counters + program.steps())
+        self.portable = portable
         self.exact = not (portable or program.stages) and all(map(_keeps_exact, program.nodes))
         choices = (node for node in program.nodes if node.operation in ("where", "mend"))
         self.guarded = set(below(branch.node for node in choices for branch in node.operands))

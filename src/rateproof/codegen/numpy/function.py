@@ -2,6 +2,7 @@
 
 from rateproof.codegen import python
 from rateproof.codegen.numpy.formula import SPECIAL, Formula
+from rateproof.codegen.numpy.scalars import Scalars
 from rateproof.codegen.printing import indented
 from rateproof.codegen.program import Program
 from rateproof.codegen.python import as_tuple, wrapped
@@ -13,11 +14,12 @@ _NO_UFUNCS = {"where", "mend", "finite", "open_power", *SPECIAL}
 class Function(Formula):
     def source(self, name: str) -> str:
         program, arguments = self.program, python.arguments_of(self)
-        extra = ["np"] * program.is_elementwise + ["number"] * self.exact
+        extra = ["number"] * self.exact
         extra += ["mend"] * bool(program.is_elementwise and self.careful)
         extra += [self.batch] * self.together
         inner = [f"{argument}: Any" for argument in [*arguments, *extra]]
-        body = [""]
+        body = Scalars(program).shortcut() if self.portable and program.is_elementwise else []
+        body += [""]
         for careful, own in self.careful.items():
             body += [*_careful(careful, own), ""]
         body += [
@@ -46,28 +48,7 @@ class Function(Formula):
         apply = "_mending" if self.careful else apply
         options = ["exact=True"] * self.exact + ["quiet=True"] * bool(self.guarded)
         call = ["formula", as_tuple(arguments), apply, *options]
-        return [*self.plain_numbers(arguments), *wrapped("_results = _elementwise(", call, ")", 4)]
-
-    def plain_numbers(self, arguments: list[str]) -> list[str]:
-        """Single numbers take the math module. Where that raises, NumPy has infinity or NaN."""
-        if not arguments or any(output.shape for output in self.program.outputs):
-            return []
-        kinds = [f"type({argument})" for argument in arguments]
-        values = [f"float({argument})" for argument in arguments]
-        values += ["_math", *["float"] * self.exact, *["_mend"] * bool(self.careful)]
-        is_one = len(self.program.outputs) == 1
-        ends = (
-            ("np.float64(formula(", ")[0])")
-            if is_one
-            else ("tuple(map(np.float64, formula(", ")))")
-        )
-        return [
-            *wrapped("if {", kinds, "} <= _math.kinds:", 4),
-            "    try:",
-            *indented(wrapped(f"return {ends[0]}", values, ends[1], 12), 8),
-            "    except (ArithmeticError, ValueError):",
-            "        pass",
-        ]
+        return wrapped("_results = _elementwise(", call, ")", 4)
 
     def with_arrays(self) -> list[str]:
         options = ["exact=True"] * self.exact + ["together=True"] * self.together
