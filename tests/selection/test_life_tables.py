@@ -63,6 +63,7 @@ def german(number):
 
 
 LAYOUTS = {
+    "x for men and y for women": (lines("x,qx,qy\n", lambda age, f, m: f"{age},{m},{f}"), ""),
     "HMD life tables": (
         {
             "a.txt": hmd_life_table("M", "Utopia, Life tables (period 1x1), Males"),
@@ -249,3 +250,11 @@ def test_a_short_table_warns_unless_its_end_is_meant(cli, tmp_path):
     CLEAN[CLEAN["age"] <= 90].to_csv(path := tmp_path / "short.csv", index=False)
     assert "stops at age 90" in cli("selection", "annuity", path).err
     assert not cli("selection", "annuity", path, "--end-age", 90).err
+
+
+def test_a_sex_that_starts_late_is_named_and_females_come_first():
+    population = pd.DataFrame({"age": AGES, "Male": Q["M"], "Female": Q["F"]})
+    annuitants = population.assign(Male=0.7 * Q["M"], Female=[np.nan, *0.7 * Q["F"][1:]])
+    with pytest.warns(UserWarning, match="no rate for 'Female' before age 66"):
+        result = annuity(population=population, annuitants=annuitants)
+    assert result.table["sex"].tolist() == ["Female", "Male"]

@@ -142,3 +142,11 @@ def test_a_plan_in_a_windows_code_page(tmp_path):
     (tmp_path / "plan.toml").write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
     with pytest.warns(RateproofWarning, match="cp1252"):
         assert experience.Plan(tmp_path / "plan.toml").to_dict()["name"] == "Prämien für Büros"
+
+
+def test_a_pivot_table_may_leave_its_corner_empty(cli, tmp_path):
+    table, path = wide(("{}", CLAIMS)), tmp_path / "pivot.csv"
+    table.rename(columns={"risk": ""}).to_csv(path, index=False)
+    assert "no column 'risk'. Its headers are 2021" in cli("credibility", path).err
+    done = cli("credibility", path, "--column", "risk=#1", "--json")
+    assert [row["premium"] for row in done.rows] == pytest.approx(estimate(table).table["premium"])

@@ -97,6 +97,10 @@ def test_a_total_whose_parts_are_incomplete_warns(run):
         ("extract", ["Jun 2024", "Dec 2024"]),
         ("Scenario", ["base", "high"]),
         ("kind", ["Actual", "Budget"]),
+        ("file", ["v1", "v2"]),
+        ("Submission", [1, 2]),
+        ("Period start", ["2023-01-01", "2024-01-01"]),
+        ("Posting year", [2023, 2024]),
     ],
 )
 def test_years_and_versions_warn_and_go_on(run, header, labels):
@@ -123,12 +127,29 @@ def test_persons_that_repeat_for_each_kind_of_benefit_warn(run):
     assert "each repeats the same 'persons'" in run(table).err
 
 
+def test_persons_that_nearly_repeat_warn_unless_the_header_names_parts(run):
+    table = parts("origin", ["A", "B"])
+    table["persons"] = table.groupby(KEYS)["persons"].transform("first") + table.index % 2 * 7
+    assert "each repeats nearly the same 'persons'" in run(table).err
+    assert not run(table.rename(columns={"origin": "Region"})).err
+
+
+def test_rows_pasted_twice_warn(run):
+    table = parts("sex", ["F"])
+    assert "row 8 is a copy of row 3." in run(pd.concat([table, table[1:2]])).err
+    assert "5 more are copies" in run(pd.concat([table, table])).err
+    assert not run(pd.concat([table, table.assign(sex="M")])).err
+    assert not run(pd.concat([table, table]).assign(persons=1)).err
+
+
 @pytest.mark.parametrize(
     ("header", "labels"),
     [
         ("sex", ["F", "M", "U"]),
         ("state", ["NSW", "VIC", "QLD", "T"]),
         ("Birth year", [1950, 1951, 1952]),
+        ("code", [1, 2, 99]),
+        ("limit", [12000, 22000]),
         ("postcode", [2000, 2010, 2065]),
         ("plan", ["Total Care", "Basic", "All Stars"]),
     ],

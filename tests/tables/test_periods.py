@@ -17,6 +17,17 @@ RUNS = [
     ("year", "FY99|FY00|FY01"),
     ("year", "FY 2019-2020|FY 2020-2021|FY 2021-2022"),
     ("year", "2021|2022|2023*"),
+    ("year", "98|99|00|01"),
+    ("year", "2022|2023 (r)|2024 [provisional]"),
+    ("number", "0|1|2|3"),
+    ("number", "58|59|60|61"),
+    ("number", "2023.25|2023.5|2023.75"),
+    ("month", "112023|122023|12024|022024"),
+    ("month", "2023.8|2023.9|2023.10"),
+    ("month", "11/23|12/23|01/24"),
+    ("month", "23/11|23/12|24/01"),
+    ("month", "Jul 1998 - Jun 1999|Jul 1999 - Jun 2000|Jul 2000 - Jun 2001"),
+    ("month", "01/11/2023 to 30/11/2023|01/12/2023 to 31/12/2023|01/01/2024 to 31/01/2024"),
     ("number", "Year 9|Year 10|Year 11"),
     ("number", "-1|0|1"),
     ("half", "H2 2022|H1 2023|H2 2023"),
@@ -81,4 +92,5 @@ def test_months_without_a_year_may_run_over_its_end():
 
 def test_a_guess_comes_with_its_doubt():
     assert "two orders" in read_periods(["03/04/2024", "04/03/2024", "05/06/2024"]).doubt
+    assert "no year" in read_periods(["Q3", "Q4", "Q1"]).doubt
     assert "sorted as text" in read_periods(["spring", "2024"]).doubt

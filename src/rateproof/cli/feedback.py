@@ -33,10 +33,7 @@ def analyse(
     noise: NoiseOptions | None = None,
     output: Output | None = None,
 ) -> None:
-    """Find a rule's roots, stability, variability and robustness.
-
-    Example: `rateproof feedback analyse --fund-gains 0,0.3 --interest 0.04 --autocorrelation 0.5`
-    """
+    """Find a rule's roots, stability, variability and robustness."""
     from rateproof import feedback
 
     (output or Output()).emit(feedback.analyse(rule_of(rule), scheme_of(scheme, noise)))
@@ -51,8 +48,6 @@ def limits(
     output: Output | None = None,
 ) -> None:
     """Find the stable and the fastest gains for feeding back the surplus alone.
-
-    Example: `rateproof feedback limits --delay 3 --interest 0.04`
 
     Parameters
     ----------
@@ -84,8 +79,6 @@ def simulate(
     output: Output | None = None,
 ) -> None:
     """Run a rule on a file of claims, or on random paths.
-
-    Example: `rateproof feedback simulate claims.csv --rule slow --expected 100 --target 250`
 
     Parameters
     ----------
@@ -148,8 +141,6 @@ def design(
 ) -> None:
     """Design a rule. The rule options give your present rule, to draw beside the frontier.
 
-    Example: `rateproof feedback design --delay 2 --interest 0.04 --max-fund-sd 3`
-
     Parameters
     ----------
     delay
@@ -202,8 +193,6 @@ def gain_map(
 ) -> None:
     """Map the dominant root over two of a rule's gains.
 
-    Example: `rateproof feedback map --rule slow --x fund_2 --y premium_1 --plot map.png`
-
     Parameters
     ----------
     x
@@ -243,8 +232,6 @@ def compare(
     output: Output | None = None,
 ) -> None:
     """Set your rule beside Taylor's two.
-
-    Example: `rateproof feedback compare --fund-gains 0,0.25 --page study.html`
 
     Parameters
     ----------

@@ -105,8 +105,6 @@ def model(
 ) -> int:
     """Study your own scheme, typed as difference equations in the period t.
 
-    Example: `rateproof feedback model "F[t] = 1.04*F[t-1] - k*F[t-2] - e[t]" --noise e=1 --vary k`
-
     Parameters
     ----------
     equations

@@ -33,6 +33,8 @@ _OTHER_FUNCTION = re.compile(
     r"(?<![a-z])[n1]?[aldtep] ?[(\[]?x(?![a-z])|expect|number|lives|surviv|deaths|exposure|lebens|"
     r"überleb|gestorb|years?\b|jahr"
 )
+#: Side by side, these are the rates of a man aged x and of a woman aged y.
+_LETTERS = {"qx": "Male", "qy": "Female"}
 _WHOSE = {POPULATION: re.compile(r"\bpop"), ANNUITANTS: re.compile(r"\bann")}
 
 
@@ -195,6 +197,8 @@ class LifeTableRequest(Request):
         are_same: AreSame | None,
     ) -> list[Part]:
         parts: dict[str, Part] = {}
+        if {*_LETTERS} <= {re.sub(r"\W", "", fold(header)) for header in headers}:
+            headers = [_LETTERS.get(re.sub(r"\W", "", fold(header)), header) for header in headers]
         for name, places in found.items():
             for at in places:
                 if (sex := sex_of(headers[at])) in ("F", "M"):

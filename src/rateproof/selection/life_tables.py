@@ -109,9 +109,17 @@ def _chances(table: Table, name: str, request: LifeTableRequest, units: Units) -
     is_many = np.count_nonzero(rates > 1) > 0.3 * len(rates)
     if is_central and not is_many:
         return formulas.chance_of_dying(np.minimum(rates, 2))
-    mend = "For rates per mille add --per 1000" if per is None else "Check --per"
+    mend = _likely_per(np.nanmax(rates, initial=0)) if per is None else "Check --per"
     table.require(name, ~(rates > 1), f"a death rate must be from 0 to 1. {mend}")
     return rates
+
+
+def _likely_per(largest: float) -> str:
+    if largest > 1000:
+        return "For rates per 100,000 add --per 100000"
+    return "For rates per mille add --per 1000" + ", for percentages --per 100" * int(
+        largest <= 100
+    )
 
 
 def _stated_per(text: str) -> float | None:

@@ -117,7 +117,13 @@ def read_mortality(
         general, bought = _read_apart(population, annuitants, columns or {}, units)
         everything = [*general, *bought]
         filled = [r.ages[~np.isnan(r.table.numbers(r.name)[r.rows])] for r in everything]
-        lowest = max(ages.min(initial=MAX_AGE) for ages in filled)
+        for rates, ages in zip(everything, filled, strict=True):
+            if not ages.size:
+                problem = f"there is no rate for '{rates.label}' at any age. Fill them in."
+                raise rates.table.error(int(rates.rows[0]), rates.name, problem)
+        lowest = max(ages.min() for ages in filled)
+        if start_age is None:
+            _warn_of_late_start(everything, [ages.min() for ages in filled])
         highest = min(rates.ages.max() for rates in everything)
 
     first, last = _age("The start age", start_age, lowest), _age("The end age", end_age, highest)
@@ -142,6 +148,17 @@ def read_mortality(
     return Mortality(labels, female_row, np.arange(first, last + 1), alive[:2], alive[2:])
 
 
+def _warn_of_late_start(everything: Sequence[_Rates], starts: Sequence[float]) -> None:
+    """Two tables may start at different ages, but the two sexes of one table hardly do."""
+    at = int(np.argmax(starts))
+    if starts[at] > min(starts[:2] if at < 2 else starts[2:]):
+        late = everything[at]
+        warn(
+            f"{late.table.source} has no rate for '{late.label}' before age {starts[at]:.0f}, so "
+            f"the annuity starts there. --start-age {starts[at]:.0f} confirms it."
+        )
+
+
 def _read_apart(
     population: Any, annuitants: Any, columns: Mapping[str, str], units: Units
 ) -> tuple[list[_Rates], list[_Rates]]:
@@ -160,6 +177,7 @@ def _read_apart(
         conditions |= {each.header for where in wheres for each in conditions_of(where)}
     require_conditions_met(conditions, read)
     general, bought = found
+    general.sort(key=lambda rates: sex_of(rates.label) != "F")  # whichever order the files have
     order = [sex_of(rates.label) or spell(rates.label) for rates in general]
     by_sex = {sex_of(rates.label) or spell(rates.label): rates for rates in bought}
     if set(order) != set(by_sex):

@@ -74,10 +74,14 @@ class Request:
         for position, row in enumerate(rows):
             cells = [fold(cell) for cell in row if cell.strip()]
             found = len({*cells} & {*self._sought.values()})
-            is_complete = needed <= {*cells} or bool(found and self._spread(row))
+            is_placed = bool(found or len(needed) < len(self._needed))
+            is_complete = needed <= {*cells} or bool(is_placed and self._spread(row))
             candidates.append(HeaderRow(is_complete, found, len(cells), -position))
             if candidates[-1].is_complete:
                 return candidates[-1]
+            if self._time() and row and not row[0].strip() and spread_of(row, {}, "any"):
+                # A pivot table leaves its corner empty, and is as wide as the rows below.
+                candidates[-1] = candidates[-1]._replace(width=len(cells) + 1)
         widths = Counter(row.width for row in candidates if row.width)
         usual = max(widths, key=lambda width: (widths[width], width), default=0)
         return max(
@@ -142,7 +146,8 @@ class Request:
     def _spread(self, headers: Sequence[str]) -> Spread:
         """The columns of each period, if the headers make a table only when read as wide."""
         time, folded = self._time(), [fold(header) for header in headers]
-        missing = [name for name in self.wanted if self._sought[name] not in folded]
+        placed = {name for name, header in self.named.items() if _numbered(header)}
+        missing = [n for n in self.wanted if self._sought[n] not in folded and n not in placed]
         needed = self._needed & {*missing}
         amounts = {n: self._sought[n] for n in missing if self.wanted[n].kind == "number"}
         if time not in missing or time in self.named or not needed or needed - {time, *amounts}:
@@ -190,6 +195,8 @@ class Request:
             alike = next((h for h in spare if _is_alike(self._sought[name], fold(h))), None)
             if name in self._needed:
                 others = [other for other in missing if other in self._needed and other != name]
+                if spread_of(headers, {}, "any"):  # the periods are there, as columns
+                    others = [other for other in others if other != self._time()]
                 raise InputError(
                     f"{source} has no column '{self.named.get(name, name)}'"
                     f"{''.join(f', nor {quoted(self.named.get(n, n))}' for n in others)}. "

@@ -46,6 +46,7 @@ def without_overlaps(table: Table, request: Request, options: TableFile | None) 
         telling = _telling(table, request)
     if request.merges:
         _warn_of_versions(table, request, telling, options)
+        _warn_of_copies(table, request)
     return table
 
 
@@ -145,7 +146,7 @@ def _warn_of_versions(
     amounts = _amounts(table, request, rows) if others else []
     if not others or not (found := find_versions(others, groups, amounts[0] if amounts else None)):
         return
-    header, is_repeated = found
+    header, likeness = found
     labels = others[header].labels
     labels = [labels[at] for at in read_periods(labels).order]
     exposure = next((table.headers[name] for name in request.adding if name in table), "")
@@ -155,11 +156,36 @@ def _warn_of_versions(
             f"{where_option(header, labels[-1])} keeps one; --sum-over {shlex.quote(header)} "
             "confirms the sum."
         )
-    repeated = f", though each repeats the same '{exposure}'" * is_repeated
+    repeated = f", though each repeats {likeness} '{exposure}'" if likeness else ""
     warn(
         f"{table.source}: rows that differ in '{header}' ({listed(labels)}) are added up"
         f"{repeated}. {mend}"
     )
+
+
+def _warn_of_copies(table: Table, request: Request) -> None:
+    """Rows pasted twice, in a table that otherwise has one row for each cell.
+
+    Members may well be alike, but then they are single persons, or many to a cell.
+    """
+    keys, exposure = _keys(table, request), request.adding[0]
+    if len(table) > SAMPLE or len(keys) < 2 or exposure not in table:
+        return
+    groups = _groups(table, keys, np.arange(len(table)))
+    if np.bincount(groups).max() != 2:
+        return
+    later = np.flatnonzero(pd.Series(groups).duplicated())
+    earlier = np.unique(groups, return_index=True)[1][groups[later]]
+    columns = [*(table.frame[name].array for name in table.frame), *table.others.values()]
+    if (table.numbers(exposure)[later] > 1).all() and all(
+        pd.Series(cells.take(later)).equals(pd.Series(cells.take(earlier))) for cells in columns
+    ):
+        first = rows_named(table.row_numbers[earlier[:1]])
+        more = f", and {len(later) - 1:,} more are copies too" * (len(later) > 1)
+        warn(
+            f"{table.place(int(later[0]))} is a copy of {first}{more}. Copies are added up. "
+            "Remove them, or merge the rows if both count."
+        )
 
 
 def _keys(table: Table, request: Request) -> list[str]:

@@ -47,6 +47,8 @@ _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4"}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _YEAR = r"(?P<year>\d{4}|\d\d)(?: (?:\d\d|\d{4}))?"
 _FILLERS = r"\b(fy|cy|py|ay|uy|fiscal|financial|year|ended|ending|end|of|to|de|jj)\b"
+_FOOTNOTE = r"\s*[(\[](p|e|r|f|prov|provisional|est|estimate|revised|forecast|note \d+)\.?[)\]]$"
+_SPAN = r"(?i)(.*\d.*?)(?: ?[–—] ?| - | to | bis )(.*\d.*)"
 _CLOCK = r"[ T]00:00(:00(\.0+)?)?(Z|[+-]00:?00)?$"
 
 
@@ -104,19 +106,33 @@ def read_periods(labels: Iterable[Any]) -> Periods:
     if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
         return Periods(pd.Categorical(labels).codes.astype(float), "number")
     texts = [spell(label).strip() for label in labels]
+    plain = [re.sub(_FOOTNOTE, "", text, flags=re.I) for text in texts]
+    return _known(plain) or _spans(plain) or _as_text(texts)
+
+
+def _known(texts: list[str]) -> Periods | None:
     words = list(map(_words, texts))
     for found in (
         lambda: _numbered_months(texts),
+        lambda: _short_years(texts),
         lambda: _numbers(texts),
         lambda: _fiscal_years(words),
         lambda: _dates(texts, words),
         lambda: _parts_of_years(words),
         lambda: _named_months(words),
+        lambda: _short_months(texts),
         lambda: _counted(texts),
     ):
         if texts and (periods := found()):
             return periods
-    return _as_text(texts)
+    return None
+
+
+def _spans(texts: list[str]) -> Periods | None:
+    """Jul 2020 - Jun 2021 stands where it starts."""
+    found = _all([_SPAN], texts)
+    starts = _known([match[1].strip() for match in found])
+    return starts if starts and starts.is_calendar else None
 
 
 def _words(text: str) -> str:
@@ -147,12 +163,44 @@ def _periods(times: Iterable[float], unit: Unit, doubt: str = "") -> Periods:
 
 
 def _numbered_months(texts: list[str]) -> Periods | None:
-    """202109, 2021.09 and 9.2021, which would pass for numbers."""
+    """202109, 2021.09, 9.2021 and 092021, which would pass for numbers."""
     year, month = r"(?P<year>(19|20)\d\d)", "(?P<month>0[1-9]|1[0-2])"
-    found = _all([rf"{year}\.?{month}", rf"(?P<month>0?[1-9]|1[0-2])\.{year}"], texts)
+    short = "(?P<month>0?[1-9]|1[0-2])"
+    found = _all([rf"{year}\.?{month}", rf"{short}\.{year}"], texts)
+    if not found and not all(text.endswith("00") for text in texts):  # else round amounts
+        found = _all([rf"{short}{year}"], texts)
+    if not found and any(re.search(r"\.1[0-2]$", text) for text in texts):  # else decimal years
+        found = _all([rf"{year}\.{short}"], texts)
     return (
         _periods((12 * int(m["year"]) + int(m["month"]) for m in found), "month") if found else None
     )
+
+
+def _short_years(texts: list[str]) -> Periods | None:
+    """98, 99, 00 and 01: a few numbers that follow each other only as years."""
+    if not _all([r"\d\d?"], texts):
+        return None
+    years = [_year(text) for text in texts]
+    is_wrapped = min(years) < 2000 <= max(years) and np.ptp(years) < min(2 * len(years), 60)
+    is_no_code = "00" in texts or 1998 in years  # 99 often stands for "unknown"
+    return _periods(years, "year") if is_wrapped and is_no_code else None
+
+
+def _short_months(texts: list[str]) -> Periods | None:
+    """11/23 and 01/24, or 23/11 and 24/01, whichever lie closer together."""
+    if not (found := _all([r"(\d\d?)[/-](\d\d?)"], texts)):
+        return None
+    readings = [
+        [12 * _year(m[year]) + int(m[month]) for m in found]
+        for month, year in ((1, 2), (2, 1))
+        if all(1 <= int(m[month]) <= 12 and len(m[year]) == 2 for m in found)
+    ]
+    if not readings:
+        return None
+    times = min(readings, key=np.ptp)
+    is_clear = all(np.array_equal(np.argsort(times), np.argsort(other)) for other in readings)
+    doubt = f"The months {listed(texts)} can be read in two orders. Write them as 2024-12."
+    return _periods(times, "month", "" if is_clear else doubt)
 
 
 def _numbers(texts: list[str]) -> Periods | None:
@@ -274,7 +322,13 @@ def _counted(texts: list[str]) -> Periods | None:
     if re.fullmatch(r"(?i)[acfpu]y\W*", found[0][1]) and all(len(m[2]) == 2 for m in found):
         read = _year
     times = [read(m[2]) for m in found]
-    return _periods(times, "year" if all(1800 <= time <= 2200 for time in times) else "number")
+    # Q3, Q4, Q1, Q2 may be a fiscal year, or a calendar year out of order.
+    is_wrapped = (np.diff(times) % 4 == 1).all() and times != sorted(times)
+    doubt = ""
+    if is_wrapped and found[0][1].strip().casefold() in _PARTS["quarter"][1].split("|"):
+        doubt = f"The quarters {listed(texts)} have no year, and are sorted by their numbers."
+    is_year = all(1800 <= time <= 2200 for time in times)
+    return _periods(times, "year" if is_year else "number", doubt)
 
 
 def _as_text(texts: list[str]) -> Periods:

@@ -14,6 +14,7 @@ from rateproof.tables.subtotals import Codes
 
 _SNAPSHOT = re.compile(
     r"valuation|evaluat|\bas (at|of|on)\b|\basof|snapshot|stichtag|peildatum|vintage|version|"
+    r"submission|resubmi|\b(extract\w*|updated|release|edition|stand|cut ?off)\b|"
     r"scenario|revision|\b(basis|run|currency|measure)\b|develop|"
     r"\b(benefit|fiscal|financial|calendar|report\w*|accounting|data|plan|experience) (year|yr)\b"
 )
@@ -24,16 +25,25 @@ _TIME = re.compile(
 #: A date of this kind belongs to a person or a thing, and so marks parts.
 _ATTRIBUTE = re.compile(
     r"birth|born|\b[dy]ob\b|entry|join|since|issue|incept|enrol|exit|death|hire|retire|cohort|"
-    r"\bage\b|duration|geburt|geboorte|naissance|buil[dt]|construct|vehicle|model year|post|zip|"
-    r"\b(start|effective|first|last)\b"
+    r"\bage\b|duration|geburt|geboorte|naissance|buil[dt]|construct|vehicle|model year|zip|"
+    r"post(al| ?code)"
 )
+#: So may one of this kind, unless every group has just one row for each of a few dates.
+_MAY_BE_ATTRIBUTE = re.compile(r"\b(start|effective|first|last)\b")
 _VERSIONS = re.compile(
     r"(?i)actuals?|budget|forecast|projected|estimated?|provisional|preliminary|final|revised|"
-    r"original|restated|gross|net|paid|incurred|ultimate|nominal|real|(un)?adjusted|ytd"
+    r"original|restated|gross|net|paid|incurred|ultimate|nominal|real|(un)?adjusted|ytd|"
+    r"expected|observed|reported|(un)?audited|draft|corrected|initial|v(ersion)? ?\d+"
 )
 _PERSON = re.compile(r"member|person|policy|insured|patient|claim(ant)? ?(id|no|nr|number)|name")
 _SEX = re.compile(r"(?i)[fmwv]|(fe)?males?|(wo)?m[ae]n|männlich|weiblich|vrouw|[hf]e?o?mmes?")
+_PART = re.compile(
+    r"sex|gender|region|state|area|zone|district|county|province|smok|age|band|plan|product|"
+    r"channel|branch|tier|segment|group|part\b|half"
+)
 _MOST_VERSIONS = 120
+#: Versions of one exposure differ by less than this share. Parts seldom do so in every group.
+_LIKE_SIZE, _FEWEST_GROUPS = 0.12, 4
 
 
 @dataclass(frozen=True)
@@ -54,8 +64,8 @@ class Coded:
 
 def find_versions(
     others: Mapping[str, Coded], groups: Codes, exposure: Floats | None
-) -> tuple[str, bool] | None:
-    """The header of such a column, and whether it shows only in an exposure that repeats.
+) -> tuple[str, str] | None:
+    """The header of such a column; and, if only the exposure shows it, how alike that is.
 
     Each of the `others` tells apart some rows of a group.
     """
@@ -69,17 +79,24 @@ def find_versions(
         is_grid = column.cells(groups) == len(groups) >= 2 * len(column.labels)
         if len(column.labels) > _MOST_VERSIONS and not is_grid:
             continue
+        is_full = is_grid and len(groups) == len(column.labels) * (groups.max() + 1)
+        if _MAY_BE_ATTRIBUTE.search(_words(header)) and not is_full:
+            continue
         if _SNAPSHOT.search(_words(header)) or (
             (is_grid or not has_members) and _is_time(header, column)
         ):
-            return header, False
+            return header, ""
     if exposure is None or has_members or not np.ptp(exposure):
         return None
     sizes = pd.Series(exposure).groupby(groups)
-    if (sizes.max() == sizes.min()).all():
-        for header, column in suspects.items():
-            if column.cells(groups) == len(groups) >= 2 * len(column.labels):
-                return header, True
+    spread = (1 - sizes.min() / sizes.max()).fillna(0)
+    is_alike = (spread < _LIKE_SIZE).all() and (sizes.size() > 1).sum() >= _FEWEST_GROUPS
+    for header, column in suspects.items():
+        if column.cells(groups) == len(groups) >= 2 * len(column.labels):
+            if not spread.any():
+                return header, "the same"
+            if is_alike and not _PART.search(_words(header)):
+                return header, "nearly the same"
     return None
 
 

@@ -29,8 +29,8 @@ class _Printer(MendedLatexPrinter):
     def _print_Mul(self, product: sp.Expr) -> str:
         """A quarter of a sum reads better, and wraps better, than a sum over 4."""
         share, rest = product.as_coeff_Mul(rational=True)
-        is_plain = not (rest.is_Add or any(x.is_Number or x.is_Mul for x in rest.args))
-        if share.q == 1 or not is_plain or not rest.has(sp.Sum, sp.Integral):
+        is_plain = not any(x.is_Number or x.is_Mul for x in sp.Mul.make_args(rest))
+        if share.q == 1 or rest.is_Add or not is_plain or not rest.has(sp.Sum, sp.Integral):
             return str(super()._print_Mul(product))
         return f"{self._print(share)} {self._print(rest)}"
 
