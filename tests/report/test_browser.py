@@ -79,6 +79,7 @@ def test_labels_stay_text_on_a_page_that_fits(visit, cli, tmp_path):
     assert cli("experience", "rate", book, "--projection", 1, "-o", path).status == 0
     page = visit(path)
     assert page.locator(".rows td:first-child").all_inner_texts() == LABELS
+    assert page.locator("img").count() == 2  # the changes, and the credibility curve
     assert page.locator("#answer").bounding_box()["y"] < page.locator("#chart").bounding_box()["y"]
     page.evaluate(UNFOLD)
     assert min(heights(page)) > 800

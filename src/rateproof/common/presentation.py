@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -25,12 +25,15 @@ class Presentation:
     formulas
         The ids of the built-in derivations behind the result. The page verifies them afresh.
         A result that has a derivation of its own gives that record.
+    charts
+        Each draws a chart for the page, in addition to the result's plot, and returns its axes.
     """
 
     title: str = "Result"
     answer: Sequence[str] = ()
     formats: Mapping[str, Format] = field(default_factory=dict)
     formulas: Sequence[Any] = ()
+    charts: Sequence[Callable[[], Any]] = ()
 
 
 def formats(*, change: str = "", percent: str = "", money: str = "") -> dict[str, Format]:

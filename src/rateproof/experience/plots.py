@@ -1,11 +1,13 @@
-"""The credibility curves, and refunds against charges."""
+"""The changes in premiums, the credibility curves, and refunds against charges."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import PercentFormatter
 
-from rateproof.common.plotting import new_axes, plain
+from rateproof.common.plotting import COLOURS, new_axes, plain, shortened
+from rateproof.common.results import readable
 from rateproof.experience.curves import Blend, Curve, Logistic, Steps, nearest_logistic
 from rateproof.experience.kormes import kormes_terms
 from rateproof.experience.terms import Terms
@@ -14,7 +16,32 @@ from rateproof.generated import experience as forms
 KORMES_BLEND_CONSTANT = 80_000  # from the paper's figure
 _MOST_DOTS = 2_000
 _MOST_LABELS = 12
+_MOST_BARS = 30
 _WIDEST_CHARGES = 3.0
+
+
+def changes(groups: pd.DataFrame, overall: float) -> Any:
+    """A bar for each group, or for a large book a histogram."""
+    if len(groups) > _MOST_BARS:
+        axes = new_axes()
+        axes.hist(groups["change"], bins=40)
+        axes.set_ylabel("Groups")
+    else:
+        axes = new_axes(size=(6.6, 1.7 + 0.28 * len(groups)))
+        groups = groups.sort_values("change")
+        change = groups["change"]
+        names = [plain(shortened(str(name), 24)) for name in groups["group"]]
+        colours = [COLOURS[int(each > 0)] for each in change]
+        bars = axes.barh(range(len(change)), change, color=colours)
+        axes.bar_label(bars, [readable(each, "change") for each in change], padding=3)
+        axes.set_yticks(range(len(change)), names)
+        axes.use_sticky_edges = False
+        axes.margins(x=0.2)
+    axes.axvline(overall, color=COLOURS[-1], linestyle="--", zorder=0.9)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title("How the groups' premiums change")
+    axes.set_xlabel(f"Change (dashed: the whole book, {readable(overall, 'change')})")
+    return axes
 
 
 def credibility_curves(terms: Terms, groups: pd.DataFrame | None = None) -> Any:

@@ -1,6 +1,7 @@
 """Renewals and refunds, put in words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from rateproof.common.presentation import Presentation, counted, formats
 from rateproof.common.results import Result, readable
@@ -19,9 +20,14 @@ def of_renewal(renewal: Result) -> Presentation:
     used = {"pooling_limit": "pooling", "year_weights": "weighted_years", "capped_groups": "caps"}
     names = ["projection", "modification", *(id for key, id in used.items() if key in summary)]
     ids = [f"experience.{name}" for name in names]
-    return Presentation(
-        "Renewal of experience-rated groups", list(_renewal(renewal)), _FORMATS, ids
-    )
+
+    def chart() -> Any:
+        from rateproof.experience.plots import changes
+
+        return changes(renewal.table, summary["overall_change"])
+
+    title = "Renewal of experience-rated groups"
+    return Presentation(title, list(_renewal(renewal)), _FORMATS, ids, [chart])
 
 
 def _renewal(renewal: Result) -> Iterator[str]:

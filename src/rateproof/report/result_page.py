@@ -19,13 +19,14 @@ MAX_ROWS = 2_000
 def result_page(result: Result, run: Run | None) -> str:
     """The answer, the chart, the table, the warnings, the formulas, and how to repeat it."""
     presentation = result.presentation()
-    chart = _chart(result)  # before the record is read, since drawing may warn
+    # Before the record is read, since drawing may warn.
+    charts = [*map(picture, presentation.charts), *filter(None, [_chart(result)])]
     own = getattr(result, "records", ())  # a result about derivations has them already
     return render(
         "result.html",
         result=result,
         presentation=presentation,
-        chart=chart,
+        charts=charts,
         records=own or _verified(presentation.formulas),
         is_subject=bool(own),
         run=run and run.to_dict(),
@@ -37,7 +38,7 @@ def result_page(result: Result, run: Run | None) -> str:
 
 def _chart(result: Result) -> str:
     try:
-        return picture(result) if result.has_plot else ""
+        return picture(result.plot) if result.has_plot else ""
     except InputError:  # some results have a plot only under some options
         return ""
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Callable
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -41,12 +42,12 @@ def _cells(result: Result, most: int = _MAX_ROWS) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def picture(result: Result) -> str:
+def picture(draw: Callable[[], Any]) -> str:
     import matplotlib.pyplot as plt
 
     from rateproof.common.plotting import figure_of, save_figure
 
-    figure, content = figure_of(result.plot()), io.BytesIO()
+    figure, content = figure_of(draw()), io.BytesIO()
     save_figure(figure, content, format="png", dpi=110, metadata={"Software": None})
     plt.close(figure)
     return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
