@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +23,14 @@ from rateproof.proof.language.claims import Claim
 from rateproof.proof.text import parse_definition
 
 HERE = Path(__file__).parent
-SAMPLE = {
-    entry["definition"]: [(point["args"], point["value"]) for point in entry["points"]]
-    for entry in json.loads((HERE / "accuracy.json").read_text())
-}
+# Model-written formulas. The values are from several hundred digits, at the exact binary inputs.
+SAMPLE, AWKWARD = (
+    {
+        entry["definition"]: [(point["args"], point["value"]) for point in entry["points"]]
+        for entry in json.loads((HERE / name).read_text())
+    }
+    for name in ("accuracy.json", "awkward.json")
+)
 NAN = math.nan
 RULES = {name: rule for name, rule in vars(rules).items() if isinstance(rule, rules.Rule)}
 RULES |= {f"{kind.__name__}_{k}": rule for (kind, k), rule in rules.REMAINDER_SLOPES.items()}
@@ -83,6 +88,26 @@ def test_everyday_formulas_keep_their_digits(everyday, target, tmp_path):
     assert [text for text, *_ in missed if target != "excel" or "Phi((log(d)" not in text] == []
 
 
+def test_awkward_formulas_keep_their_digits_or_warn(tmp_path):
+    missed = misses(AWKWARD, "numpy", tmp_path, 1e-12)
+    assert len(missed) <= 10, missed
+    for definition in {text for text, *_ in missed}:
+        with pytest.warns(RateproofWarning, match="loses digits"):
+            lambdify(definition)
+
+
+@pytest.mark.parametrize("shape", ["{}[J] = {}", "{} = Sum({}, (J, 1, size))"])
+def test_the_sample_keeps_its_digits_in_arrays_and_sums(shape):
+    for definition, points in SAMPLE.items():
+        head, body = definition.split(" = ")
+        if "diff" not in body:
+            body = re.sub(rf"\b({head[2:-1].replace(', ', '|')})\b", r"\1[J]", body)
+            columns = np.array([point for point, _ in points], float).T
+            function = lambdify(shape.format(head, body), measure=False)
+            found = function(*(columns[..., None] if "Sum" in shape else columns))
+            np.testing.assert_allclose(found, [value for _, value in points], 1e-12, err_msg=body)
+
+
 def test_numba_keeps_digits_in_its_vector_loops(tmp_path):
     pytest.importorskip("numba")
     chosen = {text: own for text, own in SAMPLE.items() if "Phi" in text or "exp(x)" in text}
@@ -102,9 +127,10 @@ def test_each_rule_is_proved(name):
     if name == "SADDLE":
         parts[2] = sp.log(parts[1] / parts[0])
     # The rules need to know of gamma only that loggamma is its logarithm.
-    gamma = sp.Symbol("gamma", positive=True)
-    known = {nodes.Gamma(parts[0]).meaning(): gamma, sp.loggamma(parts[0]): sp.log(gamma)}
-    sides = (nodes.spelt_out(side(*parts)).xreplace(known) for side in rule)
+    sides = sp.Tuple(*(nodes.spelt_out(side(*parts)) for side in rule))
+    for k, own in enumerate(sorted(sides.atoms(sp.loggamma), key=str)):
+        gamma = sp.Symbol(f"gamma{k}", positive=True)
+        sides = sides.xreplace({sp.gamma(*own.args): gamma, own: sp.log(gamma)})
     assert decide(Claim(sp.Eq(*sides, evaluate=False)), 20).verdict == "proved"
 
 
@@ -114,8 +140,11 @@ def test_each_rule_is_proved(name):
         *((lambda z, k=k: nodes.ExpRest(k, z), -0.5, 0.5) for k in (1, 2, 5)),
         *((lambda z, k=k: nodes.LogRest(k, z), -0.125, 0.125) for k in (1, 2, 5)),
         (nodes.Mills, 5, 60),
+        (lambda z: nodes.Sliver(z, sp.Rational(1, 60)), -3, 3),
         (nodes.GammaRest, 12.5, 200),
-        (nodes.Digamma, 1.6, 90),
+        *((lambda z, k=k: nodes.Polygamma(k, z), 1.7, 90) for k in (0, 1, 4)),
+        (lambda z: nodes.LogGammaSlope(z, 1e-9), 2.5, 90),
+        (lambda z: nodes.LogGammaSlope(4, z), -1, 90),
     ],
 )
 def test_each_series_is_long_enough(function, low, high):
@@ -185,10 +214,31 @@ def test_the_header_states_the_digits_and_a_warning_names_the_region(recwarn):
     assert "Fewer than 12" in " ".join(source.split("\n# "))
 
 
+@pytest.mark.parametrize(
+    ("definition", "region"),
+    [
+        ("f(x) = Sum(x[j]^2, (j, 1, n))/n - Sum(x[j]/n, (j, 1, n))^2", "x are nearly equal"),
+        ("f(a, b) = (sin(a*b) - sin(3))/(a*b - 3)", r"a\*b - 3 is near 0"),
+        ("f(a, b) = (phi(a) - phi(b))/(Phi(b) - Phi(a))", "all arguments are large"),
+    ],
+)
+def test_a_region_that_stays_bad_is_found(definition, region):
+    with pytest.warns(RateproofWarning, match=region):
+        lambdify(definition)
+
+
+@pytest.mark.parametrize(
+    "definition", ["f(x, y) = gradient(x^2*y, x, y)", "f(x) = Piecewise((1, x > 0))"]
+)
+def test_a_right_function_gets_no_warning(definition, recwarn):
+    lambdify(definition)
+    assert not recwarn
+
+
 def test_only_points_within_the_assumptions_are_measured(recwarn):
     for facts, warnings in (({"integer": True}, 0), ({}, 1)):
         h = sp.Symbol("h", positive=True, **facts)
-        export(sp.gamma(1 + h) - 1)
+        export(sp.sin(1 + h) - sp.sin(1))
         assert len(recwarn) == warnings
 
 

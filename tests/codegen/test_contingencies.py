@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import sympy as sp
 from codegen.targets import RUNNERS, call, cases_of, disagreements, flat, in_numba
 
 from rateproof import InputError, RateproofWarning, export, lambdify
@@ -183,6 +184,7 @@ def test_a_look_up_outside_its_table_is_missing_and_an_unstated_start_warns():
         ("f(x) = diff(Piecewise((x, x > 0), (x, x < 0), (0, True)), x)", (0,), 1),
         ("f(c, v) = diff(Sum(c[k]*v^k, (k, 0, n)), v)", ([5, 7, 9], 0), 7),
         ("f(q) = diff(Product(1 - q[j], (j, 1, n)), q[1])", ([1, 0.5],), -0.5),
+        ("f(x) = diff(loggamma(x), x, 2)", (1,), np.pi**2 / 6),
         ("f(i, n) = diff((1 - (1 + i)^-n)/i, i)", (0, 10), -55),
     ],
 )
@@ -209,6 +211,15 @@ def test_a_derivative_has_its_value_where_it_has_one(definition, arguments, expe
 def test_a_faulty_definition_gets_one_message(definition, words):
     with pytest.raises(InputError, match=words):
         lambdify(definition)
+
+
+def test_lambdify_takes_arguments_as_sympy_does():
+    t, x, y = sp.symbols("t x y")
+    assert lambdify("x, y", x - y, "numpy")(3, 1) == 2
+    nested = lambdify([t, (x, y)], t * x - y)
+    assert nested(2, np.array([3, 1])) == 5
+    with pytest.raises(TypeError, match="takes 2 values"):
+        nested(2, [3])
 
 
 def test_r_takes_a_row_for_each_policy(tmp_path):

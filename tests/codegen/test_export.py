@@ -114,6 +114,15 @@ def test_a_workbook_has_labelled_inputs_and_live_formulas():
     assert "Verdict: NOT PROVED. It is a definition, as typed." in rows
 
 
+def test_a_workbook_names_its_working_and_sets_safeguards_apart():
+    sheet = workbook("f(i, n) = (1 - (1 + i)^-n)/i").active
+    labels = [cell.value for cell in sheet["A"] if cell.value]
+    assert "(1 - 1/(i + 1)^n)/i" in labels[labels.index("Working") :]
+    sheet = workbook("f(z) = phi(z) - z*(1 - Phi(z))").active
+    labels = [cell.value.split(",")[0] for cell in sheet["A"] if cell.value]
+    assert 1 < labels.index("Safeguards") - labels.index("Working") < 13
+
+
 def test_a_workbook_can_be_read_without_calculating():
     book = workbook("f(x, w) = Sum(x[i]*w[i], (i, 1, n))", data_only=True, n=12)
     x, w, total = ([c.value for c in cells(book, book.active, name).flat] for name in "xwf")

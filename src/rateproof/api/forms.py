@@ -104,7 +104,9 @@ def _from_sympy(what: Any) -> ClosedForm:
     needed = inputs_of(expression)
     if listed is None:
         listed = needed
-    elif isinstance(listed, sp.Basic | str) and not isinstance(listed, sp.Tuple):
+    elif isinstance(listed, str):
+        listed = listed.replace(",", " ").split()
+    elif isinstance(listed, sp.Basic) and not isinstance(listed, sp.Tuple | sp.MatrixBase):
         listed = [listed]
     by_name = {str(own): own for own in (*expression.free_symbols, *needed)}
     arguments: dict[str, sp.Basic] = {}

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from importlib.util import find_spec
 from typing import Any, Literal
 
+from sympy.utilities.iterables import iterable
+
 from rateproof.api.forms import closed_forms, measured
 from rateproof.codegen import numba, numpy
 from rateproof.common.errors import InputError, require_choice
@@ -14,8 +16,8 @@ def lambdify(
     what: Any,
     expression: Any = None,
     /,
-    *,
     backend: Literal["numpy", "numba"] = "numpy",
+    *,
     only: str | None = None,
     first: Mapping[Any, int] | None = None,
     measure: bool = True,
@@ -58,4 +60,25 @@ def lambdify(
         raise InputError(f"There are several closed forms. Choose one with only=: {names}.")
     if measure:
         (form,) = measured(forms, (numba if backend == "numba" else numpy).DIALECT)
-    return numba.to_function(form) if backend == "numba" else numpy.to_function(form, exact=False)
+    function = (
+        numba.to_function(form) if backend == "numba" else numpy.to_function(form, exact=False)
+    )
+    is_nested = expression is not None and iterable(what) and any(map(iterable, what))
+    return _unpacking(function, list(what)) if is_nested else function
+
+
+def _unpacking(function: Callable[..., Any], arguments: list[Any]) -> Callable[..., Any]:
+    """As in SymPy, the arguments ``[t, (x, y)]`` give a function of a number and a pair."""
+
+    def unpacked(names: Any, values: Any) -> list[Any]:
+        if not iterable(names):
+            return [values]
+        if len(names) != len(values):
+            raise TypeError(f"{names} takes {len(names)} values, not {len(values)}.")
+        return [value for pair in zip(names, values, strict=True) for value in unpacked(*pair)]
+
+    def nested(*values: Any) -> Any:
+        return function(*unpacked(arguments, values))
+
+    nested.__doc__ = function.__doc__
+    return nested

@@ -22,6 +22,7 @@ from rateproof.codegen.numpy import compile_program
 from rateproof.codegen.precise import NAN, Point, precision
 from rateproof.codegen.program import Program
 from rateproof.proof.derivations.closed_forms import free_names
+from rateproof.proof.language.printing import formula_text
 
 GOOD_DIGITS = 12
 _MOST_POINTS, _MOST_POINTS_OF_ARRAYS = 240, 24
@@ -107,7 +108,7 @@ def _points(program: Program, sizes: Mapping[str, int]) -> Iterator[tuple[str, _
         for words, values in _AWKWARD.items()
         for value in values
     ]
-    for words, value in (("near 0", 1e-9), ("large", 180.0), ("large", 1e3), ("large", 1e6)):
+    for words, value in (("near 0", 1e-9), *(("large", size) for size in (40, 180, 1e3, 1e6))):
         changes.append(
             (f"all arguments are {words}", {n: value * rng.uniform(1, 1.1) for n in names})
         )
@@ -122,11 +123,48 @@ def _points(program: Program, sizes: Mapping[str, int]) -> Iterator[tuple[str, _
         scales = {name: 10 ** rng.uniform(-8, 4) for name in names if rng.random() < 0.7}
         points.append(("", _changed(rng.choice(bases), scales, rng)))
     rng.shuffle(points)
+    points = [
+        *_level_arrays(bases[0], names, rng),
+        *_near_zero_divisors(program, bases[0]),
+        *points,
+    ]
     most = _MOST_POINTS if program.is_elementwise else _MOST_POINTS_OF_ARRAYS
     for words, arguments in [*(("", base) for base in bases), *points]:
         if most and not broken_assumptions(program, sizes, arguments):
             most -= 1
             yield words, arguments
+
+
+def _level_arrays(
+    base: _Arguments, names: Sequence[str], rng: random.Random
+) -> Iterator[tuple[str, _Arguments]]:
+    for name in (name for name in names if np.size(base[name]) > 1):
+        spread = np.reshape([rng.random() for _ in base[name].flat], base[name].shape)
+        level = base[name].flat[0] * (1 + 1e-6 * spread)
+        yield f"the entries of {name} are nearly equal", {**base, name: level}
+
+
+def _near_zero_divisors(program: Program, base: _Arguments) -> Iterator[tuple[str, _Arguments]]:
+    """Beside the zero of each divisor, or the 1 of each logarithm, that is linear in a name."""
+    if not program.is_elementwise:
+        return
+    whole, symbols = program.form.expression, program.form.arguments
+    zeros = {power.base for power in whole.atoms(sp.Pow) if power.exp.is_negative}
+    zeros = {part for zero in zeros for part in sp.preorder_traversal(zero) if part.is_Add}
+    zeros |= {own.args[0] - 1 for own in whole.atoms(sp.log)}
+    values = as_values(program, {}, base)
+    for zero in sorted(zeros, key=sp.default_sort_key)[:8]:
+        for name in (name for name, symbol in symbols.items() if zero.has(symbol)):
+            with precision(200):
+                one, two, three = (
+                    Point({**values, symbols[name]: arb(x)}).value(zero) for x in (1, 2, 3)
+                )
+                root = 1 - one / (two - one)
+                is_linear = root.is_finite() and (three - 2 * two + one).contains(0)
+            if is_linear and not root.contains(0):
+                near = {**base, name: float(root) * (1 + 1e-9)}
+                yield f"{formula_text(zero)} is near 0", near
+                break
 
 
 def _changed(base: _Arguments, values: Mapping[str, Any], rng: random.Random) -> _Arguments:
@@ -142,6 +180,9 @@ class _Reference:
     def __init__(self, program: Program, sizes: Mapping[str, int]) -> None:
         self._program, self._sizes = program, sizes
         whole = program.form.expression
+        # Where no branch holds, a formula is meant to have no value.
+        is_partial = any(own.args[-1].args[1] != sp.true for own in whole.atoms(sp.Piecewise))
+        self._has_limits = program.is_elementwise and not is_partial
         # Beyond its first pole, gamma is seldom what a formula means.
         gammas = (sp.gamma, sp.loggamma, sp.beta, sp.factorial, sp.binomial)
         self._of_gammas = [part for own in whole.atoms(*gammas) for part in own.args]
@@ -206,7 +247,7 @@ class _Reference:
             else NAN
             for x in exact
         ]
-        if all(x.is_finite() for x in exact) or not self._program.is_elementwise:
+        if all(x.is_finite() for x in exact) or not self._has_limits:
             return exact
         rng, sides = random.Random(0), []
         with precision(2_400):

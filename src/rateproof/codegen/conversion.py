@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom
 from rateproof.codegen.derivatives import defined_at_zero
 from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, is_affine, linear
-from rateproof.codegen.program import Affine, Program, Span, below
+from rateproof.codegen.program import Affine, Node, Program, Span, below
 from rateproof.codegen.stability import nodes, stable
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
 from rateproof.codegen.trees import cases, factors_of, substituted, times
@@ -75,6 +75,8 @@ class Converter:
         for size in sorted(self.layout.wholes - self.names.keys(), key=sp.default_sort_key):
             self.name(size)
         self.letters: dict[tuple[Span, str], None] = {}
+        self.meanings: dict[Node, sp.Basic] = {}
+        self.usual: dict[Node, Node] = {}
         #: The range of a recurrence's counter, while its equations are converted.
         self.counters: dict[sp.Basic, tuple[sp.Expr, sp.Expr]] = {}
 
@@ -103,7 +105,14 @@ class Converter:
         """A formula as written, in which true and false are 1 and 0."""
         if isinstance(node, Boolean) and not isinstance(node, sp.Expr):
             node = cases((1, node), (0, True))
-        return self.value(self.stable(node), scope)
+        return self.rewritten(node, self.stable(node), scope)
+
+    def rewritten(self, node: sp.Basic, better: sp.Basic, scope: Scope) -> Value:
+        """The value of `better`. If that chooses among equal forms, it is known as `node`."""
+        value = self.value(better, scope)
+        if better is not node and value.node.operation == "where":
+            self.meanings[value.node] = node
+        return value
 
     def is_certain(self, margin: sp.Expr, scope: Scope) -> bool:
         """Whether a whole number is never negative."""
@@ -141,8 +150,10 @@ class Converter:
                 return self.branches(node, scope)
             case nodes.Mend(args=[test, fast, careful]) if self.dialect.calls:
                 return self.mended(self.test(test, scope), value(fast), careful, scope)
-            case nodes.Mend(args=[_, fast, careful]) if _falls_back_on(careful, fast):
-                return value(careful)
+            case nodes.Mend(args=[test, fast, careful]):
+                both = careful if _falls_back_on(careful, fast) else nodes.Prefer(*node.args)
+                self.usual[value(both).node] = value(fast).node
+                return value(both)
             case nodes.Prefer(args=[test, first, second]):
                 holds = self.test(test, scope)
                 first = self.stable(first, is_term=True) if type(node) is nodes.Masked else first
@@ -160,7 +171,7 @@ class Converter:
             return reduce(partial(graph.apply, _FOLDS[type(node)]), map(part, node.args))
         if node in (sp.pi, sp.nan):
             return graph.leaf("constant", str(node))
-        return value(_in_plainer_terms(node))
+        return self.rewritten(node, _in_plainer_terms(node), scope)
 
     def reduction(self, node: sp.Sum | sp.Product, scope: Scope) -> Value:
         raise NotImplementedError
@@ -245,7 +256,7 @@ class Converter:
                 return graph.apply("not", self.test(node.args[0], scope))
         parts = [self.value(part, scope) for part in node.args]
         if isinstance(node, nodes.Smaller):
-            parts = [p if p.node.operation == "number" else graph.apply("abs", p) for p in parts]
+            parts = [graph.apply("abs", part) for part in parts]
         if isinstance(node, nodes.Whole):
             parts.append(graph.apply("floor", *parts))
         if type(node) in _COMPARISONS:
@@ -368,7 +379,7 @@ def _inputs_of(node: sp.Basic) -> list[sp.Basic]:
     is_own = isinstance(node, nodes.Special | nodes.Test) and type(node) is not nodes.Masked
     if is_own or smooth_kind(node):
         return list(dict.fromkeys(part for own in node.args for part in _inputs_of(own)))
-    return [] if node.is_Atom and not node.is_Symbol else [node]
+    return [] if isinstance(node, sp.Atom) and not node.is_Symbol else [node]
 
 
 def without_sign(factors: list[Factor], graph: Graph) -> tuple[bool, list[Factor]]:
@@ -386,8 +397,8 @@ def _in_plainer_terms(node: sp.Basic) -> sp.Basic:
             return sp.exp(1, evaluate=False)
         case nodes.Special():
             return node.method()
-        case sp.polygamma(args=[sp.S.Zero, argument]):
-            return nodes.Digamma(argument)
+        case sp.polygamma(args=[sp.Integer() as order, argument]) if 0 <= order <= 4:
+            return nodes.Polygamma(order, argument)
         case sp.KroneckerDelta():
             return cases((1, sp.Eq(*node.args[:2], evaluate=False)), (0, True))
         case sp.Heaviside():

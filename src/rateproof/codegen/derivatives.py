@@ -125,6 +125,8 @@ class Differentiator:
             case sp.Piecewise():
                 pieces = ((self._slope(v, x), self._just_beside(c, x)) for v, c in node.args)
                 return [_Term(cases(*pieces))]
+            case sp.polygamma(args=[order, u]):
+                return self._scaled(sp.polygamma(order + 1, u, evaluate=False), u, x)
             case sp.Function():
                 names = [sp.Dummy(real=True) for _ in node.args]
                 slopes = (node.func(*names).diff(name) for name in names)

@@ -32,7 +32,8 @@ _CUSTOMS = {
     "m": 12,
     "age": 40,
     "L S sum principal loan limit benefit": 100_000,
-    "P C K X premium premiums claim claims cost amount cash fund benefits persons exposure": 1_200,
+    "P C c K X premium premiums claim claims cost amount cash fund benefits": 1_200,
+    "persons exposure": 1_200,
 }
 _USUAL = {word: value for words, value in _CUSTOMS.items() for word in words.split()}
 _FACTS = {
@@ -179,6 +180,8 @@ def _draw(
         ]
     elif usual and count > 1 and usual < 0.02:  # a chance that rises with age
         numbers = [min(float(f"{usual * 1.08 ** (k % shape[-1]):.3g}"), 0.9) for k in range(count)]
+    elif usual and 0.9 < usual < 1:  # a discount factor, whose rate is what varies
+        numbers = [usual] + [round(usual + rng.uniform(-0.02, 0.02), 3) for _ in range(count - 1)]
     elif usual:
         spread = [1.0] + [rng.uniform(0.5, 1.02 if usual < 1 else 1.5) for _ in range(count)]
         numbers = [float(f"{usual * factor:.2g}") for factor in spread[:count]]

@@ -52,6 +52,8 @@ class Graph:
     def apply(self, operation: str, *values: Value, of: Any = None) -> Value:
         if operation == "negative" and values[0].node.operation == "number":
             return self.number(-values[0].node.value)
+        if operation == "abs" and values[0].node.operation == "number":
+            return self.number(abs(values[0].node.value))
         return self._make(operation, values, _axes_of(values), of)
 
     def add(self, terms: Iterable[tuple[bool, Value]], *, in_order: bool = False) -> Value:

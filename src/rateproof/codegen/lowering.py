@@ -82,7 +82,8 @@ class _Lowering(Reducer):
             if any(node.uses_size(self.names[size]) for node in program.nodes)
         )
         tables = sorted({self.names[a] for a, axis in layout.tables if not axis and not a.shape})
-        return replace(program, reaches=reaches, tables=tuple(tables), letters=tuple(self.letters))
+        program = replace(program, letters=tuple(self.letters), meanings=self.meanings)
+        return replace(program, reaches=reaches, tables=tuple(tables), usual=self.usual)
 
     def stage(self, loop: recurrences.Loop) -> Stage:
         at, counter = loop.first, None

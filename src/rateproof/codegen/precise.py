@@ -7,7 +7,7 @@ from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from rateproof.codegen.trees import over
 
@@ -27,7 +27,7 @@ _FUNCTIONS: dict[str, Callable[..., arb]] = {
     "floor": arb.floor,
     "ceiling": arb.ceil,
     "loggamma": arb.lgamma,
-    "polygamma": lambda order, z: z.digamma() if order == 0 else NAN,
+    "polygamma": lambda order, z: acb(z).polygamma(order).real,
     "factorial": lambda n: (n + 1).gamma(),
     "beta": lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
     "binomial": lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
@@ -142,13 +142,18 @@ class Point:
         key, step = variables[0], arb(2) ** -(ctx.prec // 8)
         if isinstance(key, sp.Indexed):
             key = key.base, self._wholes(key.indices, bound)
-        sides = [
-            Point({**self.given, key: self.given.get(key, NAN) + side * step}, self._equations)
-            for side in (1, -1)
-        ]
-        above, below = (side._slope(node, variables[1:], bound) for side in sides)
-        slope = (above - below) / (2 * step)
-        return arb(0) if slope.is_finite() and abs(slope) < step.sqrt() else slope
+
+        def across(step: arb) -> arb:
+            moved = ({**self.given, key: self.given.get(key, NAN) + own} for own in (step, -step))
+            sides = (Point(given, self._equations) for given in moved)
+            above, below = (side._slope(node, variables[1:], bound) for side in sides)
+            return (above - below) / (2 * step)
+
+        slope = across(step)
+        if not slope.is_finite() or not abs(slope) < step.sqrt():
+            return slope
+        # A small slope that shrinks with the step is the method's error, and stands for 0.
+        return slope if abs(across(step / 4)) > abs(slope) / 2 else arb(0)
 
 
 @lru_cache(maxsize=50_000)

@@ -190,7 +190,11 @@ def describe(program: Program, names: Mapping[str, str]) -> list[str]:
     arguments = [_argument(p, names[p.name], form.arguments[p.name]) for p in program.parameters]
     axes = (pair for own in program.outputs for pair in zip(own.indices, own.spans, strict=False))
     ranges = list(dict.fromkeys(f"{index} runs over {span_text(span)}" for index, span in axes))
-    assumed = [*declared_kinds([form.expression]), *map(formula_text, form.assumptions)]
+    indices = {index for output in program.outputs for index in output.indices}
+    given = [name for name in form.expression.free_symbols if str(name) not in indices]
+    entries = [name for name in given if isinstance(name, sp.Indexed)]
+    kinds = declared_kinds([*(name for name in given if name not in entries), *_bare(entries)])
+    assumed = [*kinds, *map(formula_text, form.assumptions)]
     paragraphs = [
         form.text if form.text and not form.is_typed else f"The function {form.name}.",
         *([form.text] if form.is_typed else formulas),
@@ -203,6 +207,10 @@ def describe(program: Program, names: Mapping[str, str]) -> list[str]:
         f"Verdict: {verdict_text(form.verdict)}",
     ]
     return [one_line(paragraph) for paragraph in paragraphs]
+
+
+def _bare(entries: Sequence[sp.Indexed]) -> list[sp.Indexed]:
+    return [entry.base[(1,) * entry.rank] for entry in entries]
 
 
 def result_labels(program: Program) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -216,6 +216,10 @@ class Program:
     tables: tuple[str, ...] = ()
     #: What the formula calls the indices of each span.
     letters: tuple[tuple[Span, str], ...] = ()
+    #: The formula that each choice among its rewritten forms stands for.
+    meanings: Mapping[Node, Any] = field(default_factory=dict)
+    #: For each such choice, the form that it takes at ordinary arguments.
+    usual: Mapping[Node, Node] = field(default_factory=dict)
 
     @property
     def roots(self) -> list[Node]:
@@ -235,6 +239,15 @@ class Program:
     def nodes(self) -> list[Node]:
         """Every node that a result needs, each after its operands."""
         return below(self.roots)
+
+    @cached_property
+    def safeguards(self) -> set[Node]:
+        """The nodes that matter only where a usual form would lose digits."""
+        needed = set(self.roots)
+        for node in (node for node in reversed(self.nodes) if node in needed):
+            operands = [operand.node for operand in node.operands]
+            needed.update([self.usual[node]] if node in self.usual else operands)
+        return set(self.nodes) - needed
 
     @property
     def operations(self) -> set[str]:

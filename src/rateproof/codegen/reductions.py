@@ -69,7 +69,7 @@ class Reducer(Converter):
         return reduce(lambda value, axis: fold(axis, value), axes, term)
 
     def term(self, node: sp.Expr, scope: Scope) -> Value:
-        return self.value(self.stable(node, is_term=True), scope)
+        return self.rewritten(node, self.stable(node, is_term=True), scope)
 
     def ragged(self, node: _Total, scope: Scope) -> Value:
         ((index, low, high),) = node.limits

@@ -58,7 +58,7 @@ def _mending(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any]:
 
     *results, fine = _in_blocks(as_it_is, values)
     if (places := np.flatnonzero(~fine)).size:
-        picked = [v.flat[places] if type(v) is np.ndarray else v for v in values]
+        picked = [v.take(places) if type(v) is np.ndarray else v for v in values]
         for result, part in zip(results, _in_blocks(formula, [*picked, _mend]), strict=True):
             result.flat[places] = part
     return results

@@ -26,6 +26,7 @@ class Block:
     spans: tuple[Span, ...]
     content: Operand | None = None
     array: str | None = None
+    is_safeguard: bool = False
 
 
 def blocks_of(formulas: Formulas) -> list[Block]:
@@ -44,8 +45,9 @@ def blocks_of(formulas: Formulas) -> list[Block]:
             spans = program.spans_of(formulas.in_stage[node].assignments[0].array)
             blocks.append(Block("step", formulas.labels[node], name, spans, array=name))
         else:
-            blocks.append(Block("step", formulas.labels[node], name, node.spans, _in_place(node)))
-    return blocks
+            block = Block("step", formulas.labels[node], name, node.spans, _in_place(node))
+            blocks.append(replace(block, is_safeguard=node in program.safeguards))
+    return sorted(blocks, key=lambda block: block.is_safeguard)
 
 
 def values_of(

@@ -20,8 +20,7 @@ from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
 
 DIALECT = Dialect(undefined="error", calls=False)
-# A format goes by the value, so that it still fits after an input changes and hides no small one.
-_NUMBER = {"num_format": "[>=1000]#,##0.00;[>=0.001]0.000000;General"}
+_NUMBER = {"num_format": "#,##0.000000"}
 _BOX = {"border": 1, "border_color": "#D9D9D9"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -41,6 +40,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "result": {"bg_color": "#E2EFDA", "bold": True, **_BOX, **_NUMBER},
     "step": _NUMBER,
+    "large": {"num_format": "#,##0.00"},
+    "extreme": {"num_format": "0.00000E+00"},
     "check": {},
 }
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
-from rateproof.codegen.printing import SIGN, Code, Names, Printer
+from rateproof.codegen.printing import ATOM, SIGN, SUM, Code, Names, Printer
 from rateproof.codegen.program import Node, Operand, Program, Span
+from rateproof.codegen.stability.nodes import Largest, Prefer, spelt_out
+from rateproof.proof.language.printing import formula_text
 
 _LONGEST = 60
 _WORDS = {"+": "plus", "-": "less", "/": "over", "^": "to", "<": "below", ">": "above", "=": "is"}
@@ -34,16 +36,20 @@ class Labels(Printer):
 
     def __init__(self, program: Program, steps: Sequence[Node], namer: Names) -> None:
         super().__init__(program, Names(lambda _: False, str))
+        self._indices = {name for _, name in program.letters}
         self.labels: dict[Node, str] = {}
         self.given: dict[Node, str] = {}
+        # In a row for each policy, that subscript goes without saying.
+        policy = f"[{program.outputs[0].indices[0]}]" if program.split else ""
         for node in steps:
             at = self.letters(node.spans)
             for named in (dict(self.steps), self.given):
                 self.steps, kept = named, self.steps
-                label, self.steps = self.expression(node, at).text, kept
+                label, self.steps = self.expression(node, at).text.replace(policy, ""), kept
                 if len(label) <= _LONGEST:
                     break
-            self.labels[node] = label[1:-1] if node.operation == "where" else label
+            is_bracketed = node.operation == "where" and not self.meaning(node, at)
+            self.labels[node] = label[1:-1] if is_bracketed else label
             self.given[node] = namer.new(_slug(re.sub(r"\[[^]]*\]| for .*?(?=\))", "", label)))
             if len(label) > _LONGEST * 2 // 3:
                 self.steps[node] = self.given[node]
@@ -56,7 +62,19 @@ class Labels(Printer):
             letters.append(next(name for name in spare if name not in (*taken, *letters)))
         return letters
 
+    def meaning(self, node: Node, at: Sequence[str]) -> str:
+        """What a guarded value is, without its guards, if that is written in the indices `at`."""
+        formula = self.program.meanings.get(node)
+        if formula is None or formula.has(Prefer, Largest):
+            return ""
+        plain = spelt_out(formula)
+        if {str(name) for name in plain.free_symbols} & self._indices != set(at):
+            return ""
+        return formula_text(plain).replace("**", "^").replace("*", " · ")
+
     def expression(self, node: Node, at: Sequence[str]) -> Code:
+        if meaning := self.meaning(node, at):
+            return Code(meaning, ATOM if self.program.meanings[node].is_Function else SUM)
         if node.reduces:
             (index,) = self.letters([node.value], at)
             terms = (self.operand(own, [*at, index]).within(SIGN - 1) for own in node.operands)
@@ -103,5 +121,5 @@ def _slug(label: str) -> str:
     words = [_WORDS.get(word, word) for word in re.findall(r"\w+|[-+/^<>=]", label)]
     while len("_".join(words)) > 28 and words[1:]:
         words.pop()
-    name = "_".join(words)
+    name = re.sub("^less", "minus", "_".join(words))
     return name if name[:1].isalpha() else f"of_{name}"

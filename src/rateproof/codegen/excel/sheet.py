@@ -22,6 +22,7 @@ _MAX_COLUMNS = 16_000
 _USUAL_ROOM = 120
 _LONGEST_FORMULA = 8_192
 _LABEL_WIDTH = 36
+_SAFEGUARDS = "Safeguards, for inputs at which the working would lose digits"
 
 
 class Sheet:
@@ -91,11 +92,25 @@ class Sheet:
         if not self.program.is_elementwise:
             self.size_cells()
             self.checks()
+        self.scalars(_SAFEGUARDS, "step", safeguards=True)
+        self.number_formats()
         self.sheet.set_column(0, 0, _LABEL_WIDTH)
         self.sheet.set_column(1, max(self.sheet.dim_colmax, 5), 17)
         self.sheet.hide_gridlines(2)
         self.sheet.fit_to_pages(1, 0)
         return self.defined
+
+    def number_formats(self) -> None:
+        """A format goes by the value, so that it still fits after an input changes."""
+        for block in (block for block in self.blocks if block.role != "input"):
+            cells = self.defined[block.name].replace("$", "")
+            size = f"ABS({cells.partition(':')[0]})"
+            for style, test in (
+                ("extreme", f"OR(AND({size}>0,{size}<0.001),{size}>=1E+12)"),
+                ("large", f"AND({size}>=1000,{size}<1E+12)"),
+            ):
+                rule = {"type": "formula", "criteria": f"={test}", "format": self.styles[style]}
+                self.sheet.conditional_format(cells, rule)
 
     def header(self) -> None:
         self.text(0, self.program.form.name, "title")
@@ -117,8 +132,9 @@ class Sheet:
             self.sheet.write_string(self.row, 0, paragraph[:32_000], style)
             self.sheet.set_row(self.row, min(15 * math.ceil(len(paragraph) / 115), 405))
 
-    def scalars(self, heading: str, role: str) -> None:
+    def scalars(self, heading: str, role: str, *, safeguards: bool = False) -> None:
         blocks = [block for block in self.blocks if block.role == role and not block.spans]
+        blocks = [block for block in blocks if block.is_safeguard == safeguards]
         if blocks:
             self.section(heading)
         for block in blocks:
@@ -133,6 +149,8 @@ class Sheet:
     def table(self, span: Span, blocks: list[Block]) -> None:
         """Vectors of one span stand side by side, so a new row lengthens them all."""
         self.section(f"Values for {span_text(span)}")
+        if spare := [column for column, block in enumerate(blocks, 1) if block.is_safeguard]:
+            self.text(spare[0], _SAFEGUARDS, "section")
         self.row += 1
         for column, block in enumerate(blocks, 1):
             self.text(
@@ -140,7 +158,8 @@ class Sheet:
             )
         self.row += 1
         top = self.row
-        self.sheet.set_row(top, 15 * math.ceil(max(len(block.label) for block in blocks) / 14))
+        longest = max((len(block.label) for block in blocks if not block.is_safeguard), default=60)
+        self.sheet.set_row(top, 15 * math.ceil(longest / 14))
         self.text(
             0, next((name for own, name in self.program.letters if own == span), "index"), "header"
         )

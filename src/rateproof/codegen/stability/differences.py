@@ -12,11 +12,13 @@ from rateproof.codegen.stability.nodes import (
     Every,
     Expm1,
     Fails,
+    Kept,
     Larger,
     Log,
     Log1p,
     Mend,
     Prefer,
+    Sliver,
     Smaller,
     Tail,
 )
@@ -117,7 +119,7 @@ class Rewriter:
                 return None
         match ratio.as_numer_denom():
             case Tail(args=[a]) as above, Tail(args=[b]) as below:
-                return other / above * _between_tails(a, b)
+                return other / above * _between_tails(a, b, self(_tidied(b - a)))
             case (sp.log() | Log1p() | Log()) as above, (sp.log() | Log1p() | Log()) as below:
                 quotient = rules.LOG_QUOTIENT(_argument(above), _argument(below))
                 joined = self.log(quotient.args[0]) if isinstance(quotient, sp.log) else quotient
@@ -201,11 +203,12 @@ def growing_parts(node: sp.Expr) -> list[sp.Expr]:
     ]
 
 
-def _between_tails(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-    """Tail(a) - Tail(b), from the tails on their side of 0, or from erf if both are near it."""
+def _between_tails(a: sp.Expr, b: sp.Expr, gap: sp.Expr) -> sp.Expr:
+    """Tail(a) - Tail(b), from the tails on their side of 0, or by a series if they are close."""
     sign = Prefer(Below(a + b, sp.S.Zero), -1, 1)
-    is_central = Every(*(Smaller(z, sp.Rational(1, 32)) for z in (a, b)))
-    return Mend(Fails(is_central), sign * (Tail(sign * a) - Tail(sign * b)), rules.MIDDLE(a, b))
+    is_close = Every(Smaller(gap, Sliver.reach / 2), Smaller(gap * Kept(a + b), Sliver.reach))
+    apart = sign * (Tail(sign * a) - Tail(sign * b))
+    return Mend(Fails(is_close), apart, rules.CLOSE_TAILS(a, gap))
 
 
 def _argument(logarithm: sp.Expr) -> sp.Expr:
@@ -218,6 +221,8 @@ def _is_small_whole(exponent: sp.Expr) -> bool:
 
 def _tidied(total: sp.Expr) -> sp.Expr:
     """A sum without the terms that cancel, and with common factors outside."""
+    if not total.is_Add:
+        return total
     if (better := _over_one_denominator(total)) is not None:
         return better[0] / better[1]
     return _common_factor_out(total)
@@ -316,16 +321,22 @@ def _conjugate(total: sp.Expr) -> sp.Expr | None:
     """As in sqrt(x + h) - sqrt(x) = h/(sqrt(x + h) + sqrt(x))."""
     for term in total.args:
         rest = total - term
-        if _without_roots(term) == term or len(sp.Add.make_args(rest)) > 2:
+        if _without_roots(term) == term:
+            continue
+        # SymPy opens the bracket in sqrt((a + b)^2 + c) - (a + b), so the square is looked for.
+        same = [p for p in sp.Add.make_args(term**2) if _is_square_of(p, rest)]
+        if not same and len(sp.Add.make_args(rest)) > 2:
             continue
         signs = _without_roots(term) * _without_roots(rest)
         if signs.is_number and signs > 0:
             continue
         squares = [*sp.Add.make_args(term**2), *(-part for part in sp.Add.make_args(rest**2))]
+        squares = [term**2 - same[0]] if same else squares
         divisors = sp.Mul(
             *(f for f in sp.Mul.make_args(sp.Mul(*squares)) if f.is_Pow and f.exp == -1)
         )
-        above = _multiplied_out(squares) if sp.Add(*squares).is_Add else sp.Add(*squares)
+        above = sp.Add(*squares)
+        above = _multiplied_out(squares) if above.is_Add and not same else above
         if above is None and divisors != 1:
             above = _multiplied_out([square / divisors for square in squares])
             above = None if above is None else above * divisors
@@ -335,6 +346,13 @@ def _conjugate(total: sp.Expr) -> sp.Expr | None:
         better = rules.CONJUGATE(term, rest, above)
         return better if signs.is_number else Prefer(Below(signs, sp.S.Zero), better, total)
     return None
+
+
+def _is_square_of(square: sp.Expr, total: sp.Expr) -> bool:
+    factor, power = square.as_coeff_Mul()
+    if not (total.is_Add and power.is_Pow and power.exp == 2):
+        return False
+    return any(sign * sp.sqrt(factor) * power.base == total for sign in (1, -1))
 
 
 def _without_roots(term: sp.Expr) -> sp.Expr:

@@ -17,8 +17,10 @@ from rateproof.codegen.stability.nodes import (
     Expm1,
     ExpRest,
     Finite,
+    Gamma,
     Log,
     Log1p,
+    LogGamma,
     LogRest,
     OverArgument,
     Prefer,
@@ -194,6 +196,10 @@ class Expansion:
             case sp.log() | Log() | Log1p() if not at(node).has(self._unbounded):
                 u = node.args[0] + 1 if isinstance(node, Log1p) else node.args[0]
                 return rules.LOG_SLOPE(self._settled(at(u), 1), slope(node.args[-1]), h)
+            case Gamma(args=[u]):
+                return at(node) * rules.EXP_SLOPE(0, slope(LogGamma(u)), h)
+            case LogGamma(args=[u]):
+                return rules.LOG_GAMMA_SLOPE(at(u), slope(u), h)
             case Remainder(args=[k, z]) if at(z) != 0:
                 return slope(node.meaning())
             case Remainder(args=[k, z]) if k <= rules.DEEPEST:

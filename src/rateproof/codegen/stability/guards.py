@@ -16,6 +16,7 @@ from rateproof.codegen.stability.nodes import (
     Known,
     Log,
     Log1p,
+    LogGammaSlope,
     Mend,
     Prefer,
     Remainder,
@@ -72,8 +73,10 @@ class _Guards:
         if logs and set(logs) <= set(parts_of(fast)):  # exp is then also faster than a power
             fast = self._rewriter.by_logarithms(fast)
         tests, careful = self._within_range(formula, fast)
-        limits = []
-        for trouble in troubles(fast)[:_MOST_PLACES] if depth < 2 else ():
+        limits, mended = [], 0
+        for trouble in troubles(fast) if depth < 2 else ():
+            if mended == _MOST_PLACES:
+                break
             expansion, zero = Expansion(trouble), Same(trouble.place.distance, sp.S.Zero)
             with suppress(Unexpandable):
                 if trouble.cancelling:
@@ -83,6 +86,7 @@ class _Guards:
                 if trouble.is_undefined:
                     limit = self.guarded(expansion.limit(fast), depth + 1)
                     limits.append((zero, self._as_defined(limit, formula, trouble)))
+                mended += 1
         for zero, limit in reversed(limits):
             careful = Prefer(zero, limit, careful)
         if not tests and not growing_parts(fast):
@@ -92,7 +96,9 @@ class _Guards:
     def _within_range(self, formula: sp.Expr, fast: sp.Expr) -> tuple[list[Test], sp.Expr]:
         """Tests against overflow and the like, and a form that does without them."""
         rewriter = self._rewriter
-        powers = [] if self._is_term else rewriter.compounding(fast)
+        powers = rewriter.compounding(fast)
+        if self._is_term:  # an index is never huge, but an exponent such as 1/xi may be
+            powers = [power for power in powers if not power.exp.is_polynomial()]
         tests: list[Test] = [Smaller(power.exp, _PLAIN_EXPONENT) for power in powers]
         precise = rewriter.by_logarithms(fast) if powers else fast
         # A rewrite may take the logarithm of a base that is 0 or negative, or overflow.
@@ -101,7 +107,7 @@ class _Guards:
             careful = Prefer(Finite(precise), precise, formula)
         if fast != formula and _may_fail(fast, formula):
             tests.append(Finite(fast))
-        if in_range := range_tests(fast, gammas_only=self._is_term):
+        if in_range := range_tests(fast, is_term=self._is_term):
             scaled = scaled_form(fast, rewriter)
             scaled = _within(_domain_of(formula, lost_by=scaled), [], scaled)
             careful = Prefer(Every(*in_range), careful, Prefer(Known(scaled), scaled, formula))
@@ -113,7 +119,8 @@ class _Guards:
         return tests + in_range + close, careful
 
     def _nearby(self, form: sp.Expr, keeps: Test, otherwise: sp.Expr, depth: int) -> sp.Expr:
-        sizes = [Smaller(p.args[1], p.reach) for p in parts_of(form) if isinstance(p, Remainder)]
+        series = (p for p in parts_of(form) if isinstance(p, Remainder | LogGammaSlope))
+        sizes = [Smaller(p.args[1], p.reach) for p in series]
         form = self._rewriter.by_logarithms(form)
         for trouble in troubles(form)[:1] if depth == 0 else ():
             if trouble.cancelling:

@@ -161,6 +161,25 @@ class Tail(Special):
         return sp.erfc(self.args[0] / sp.sqrt(2), evaluate=False) / 2
 
 
+class Sliver(Special):
+    """The normal's mass around m, over a width d with |d|*(1 + |m|) below `reach`."""
+
+    reach = sp.Rational(1, 15)
+
+    def meaning(self) -> sp.Expr:
+        m, d = self.args
+        return Tail(m - d / 2) - Tail(m + d / 2)
+
+    def method(self) -> sp.Expr:
+        """The density's Taylor series at m, integrated. Its coefficients are Hermite's."""
+        m, d = map(Kept, self.args)
+        hermite = (sp.hermite_prob_poly(k, sp.Dummy(), polys=True) for k in range(0, 10, 2))
+        terms = [
+            _horner(own.all_coeffs()[::-2], m**2) / factorial(own.degree() + 1) for own in hermite
+        ]
+        return d * sp.exp(-(m**2) / 2) / sp.sqrt(2 * sp.pi) * _horner(terms, d**2 / 4)
+
+
 class Mills(Special):
     """The normal's tail over its density, by Laplace's continued fraction, beyond `FAR_TAIL`."""
 
@@ -186,6 +205,10 @@ class Gamma(Special):
 
 
 class LogGamma(Special):
+    @classmethod
+    def plainly(cls, *args: Any) -> sp.Expr | None:
+        return sp.S.Zero if args[0] in (1, 2) else None
+
     def meaning(self) -> sp.Expr:
         return sp.loggamma(self.args[0], evaluate=False)
 
@@ -204,18 +227,51 @@ class GammaRest(Special):
         return Prefer(Below(sp.Integer(12), z), stirling, GammaRest(z).meaning())
 
 
-class Digamma(Special):
-    """The derivative of loggamma, for positive arguments."""
+class Polygamma(Special):
+    """A derivative of loggamma, for positive arguments. Takes its order less 1, and z."""
 
     def meaning(self) -> sp.Expr:
-        return sp.polygamma(0, self.args[0], evaluate=False)
+        return sp.polygamma(*self.args, evaluate=False)
 
     def method(self) -> sp.Expr:
-        z, far = Kept(self.args[0]), Kept(self.args[0] + 10)
-        terms = [sp.bernoulli(2 * k) / (2 * k) for k in range(1, 8)]
-        steps = sp.Add(*(1 / Kept(z + k) for k in range(10)))
-        value = sp.log(far) - 1 / (2 * far) - _horner(terms, far**-2) / far**2 - steps
-        return Prefer(Below(sp.S.Zero, z), value, sp.nan)
+        """Stirling's series at z + 16, and the steps back from there."""
+        order, z, far = int(self.args[0]) + 1, Kept(self.args[1]), Kept(self.args[1] + 16)
+        w = sp.Dummy(positive=True)
+        series = sp.expand(((w - sp.S.Half) * sp.log(w) - w + _stirling(w)).diff(w, order))
+        step = sp.log(w).diff(w, order)
+        steps = sp.Add(*(step.xreplace({w: Kept(z + k)}) for k in range(16)))
+        return Prefer(Below(sp.S.Zero, z), series.xreplace({w: far}) - steps, sp.nan)
+
+
+class LogGammaSlope(Special):
+    """(loggamma(u + z) - loggamma(u))/z, for positive u and u + z. Takes u and z."""
+
+    #: Further out, the plain difference is at least as good.
+    reach = sp.Rational(1, 4)
+
+    @classmethod
+    def plainly(cls, *args: Any) -> sp.Expr | None:
+        return Polygamma(0, args[0]) if args[1] == 0 else None
+
+    def meaning(self) -> sp.Expr:
+        u, z = self.args
+        return (LogGamma(u + z) - LogGamma(u)) / z
+
+    def method(self) -> sp.Expr:
+        """The same difference of each term of Stirling's series at u + 10, and of each step."""
+        u, z = map(Kept, self.args)
+        w, moved = Kept(u + 10), Kept(u + 10 + z)
+        slope = (1 - 1 / (2 * w)) * LogRest(1, z / w) + sp.log(moved) - 1
+        power = -1 / (w * moved)  # the slope of 1/w, then of 1/w^2, and so on
+        for n in range(1, 14):
+            slope += sp.bernoulli(n + 1) / (n * (n + 1)) * power
+            power = Kept(power / moved - w ** (-n - 1) / moved)
+        slope -= sp.Add(*(LogRest(1, z / Kept(u + k)) / Kept(u + k) for k in range(10)))
+        return Prefer(Below(sp.S.Zero, u), slope, sp.nan)
+
+
+def _stirling(z: sp.Expr) -> sp.Expr:
+    return sum(sp.bernoulli(n + 1) / (n * (n + 1)) / z**n for n in range(1, 14, 2))
 
 
 class Remainder(Special):

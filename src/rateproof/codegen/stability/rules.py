@@ -17,9 +17,11 @@ from rateproof.codegen.stability.nodes import (
     Kept,
     Log1p,
     LogGamma,
+    LogGammaSlope,
     LogRest,
     Mills,
     Remainder,
+    Sliver,
     Tail,
 )
 
@@ -42,9 +44,7 @@ TWO_TAILS_LESS_ONE = Rule(lambda z: 2 * Tail(z) - 1, lambda z: -erf(z / sqrt(2))
 ERF_LESS_ONE = Rule(lambda u: erf(u) - 1, lambda u: -2 * Tail(sqrt(2) * u))
 COS_LESS_ONE = Rule(lambda u: cos(u) - 1, lambda u: -2 * sin(u / 2) ** 2)
 OTHER_TAILS = Rule(lambda a, b: Tail(a) - Tail(b), lambda a, b: -(Tail(-a) - Tail(-b)))
-MIDDLE = Rule(
-    lambda a, b: Tail(a) - Tail(b), lambda a, b: (erf(b / sqrt(2)) - erf(a / sqrt(2))) / 2
-)
+CLOSE_TAILS = Rule(lambda a, d: Tail(a) - Tail(a + d), lambda a, d: Sliver(a + d / 2, d))
 CONJUGATE = Rule(lambda a, b, _: a + b, lambda a, b, squares: squares / (a - b))
 
 # Powers and logarithms.
@@ -86,6 +86,10 @@ EXP_SLOPE = Rule(
 LOG_SLOPE = Rule(
     lambda u0, du, h: (log(u0 + h * du) - log(u0)) / h,
     lambda u0, du, h: du / u0 * LogRest(1, h * du / u0),
+)
+LOG_GAMMA_SLOPE = Rule(
+    lambda u0, du, h: (LogGamma(u0 + h * du) - LogGamma(u0)) / h,
+    lambda u0, du, h: du * LogGammaSlope(u0, h * du),
 )
 
 

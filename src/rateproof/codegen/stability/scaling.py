@@ -55,8 +55,11 @@ def is_extreme(node: sp.Expr) -> bool:
     return isinstance(node, sp.exp | Expm1 | Gamma | Tail)
 
 
-def range_tests(formula: sp.Expr, *, gammas_only: bool) -> list[Test]:
-    """What must hold for the formula to need no scaling. None if its extremes cannot offset."""
+def range_tests(formula: sp.Expr, *, is_term: bool) -> list[Test]:
+    """What must hold for the formula to need no scaling. None if its extremes cannot offset.
+
+    In the term of a sum, a product of plain powers is not tested, so that it can factorise.
+    """
     tests: list[Test] = []
     parts = parts_of(formula)
     tails = [part for part in parts if isinstance(part, Tail)]
@@ -67,7 +70,7 @@ def range_tests(formula: sp.Expr, *, gammas_only: bool) -> list[Test]:
             tests += map(Ordinary, [part, *(e for e in extremes if not e.has(Gamma))])
         elif part.is_Add and (logs := [t for t in part.args if _log_gamma_of(t) is not None]):
             tests += (Smaller(term / 256, part) for term in logs)
-        elif gammas_only or not extremes:
+        elif not extremes or (is_term and part.is_Mul and all(map(_is_plain, extremes))):
             continue
         elif part.is_Mul and len(extremes) > 1:
             tests += map(Ordinary, [part, *(e for e in extremes if not _is_bounded_below(e))])
@@ -80,6 +83,11 @@ def range_tests(formula: sp.Expr, *, gammas_only: bool) -> list[Test]:
         elif part.is_Add and len(tails) == 1 and part.has(Tail) and len(extremes) > 1:
             tests.append(Below(tails[0].args[0], sp.Integer(FAR_TAIL)))
     return tests
+
+
+def _is_plain(factor: sp.Expr) -> bool:
+    divides = factor.is_Pow and factor.exp.is_negative and is_extreme(factor.base)
+    return not (divides or factor.has(Tail))
 
 
 def _is_bounded_below(factor: sp.Expr) -> bool:
