@@ -91,6 +91,8 @@ def _elementwise(name: str, definition: str, points: tuple[Any, ...]) -> Iterato
     yield _ratio(f"{name}, Numba over JAX", fused, peer, points, 1, repeat=40)
     compiled, rows = symengine.Lambdify(*_plain(definition), cse=True), np.stack(points, axis=1)
     yield _ratio(f"{name}, Numba over SymEngine", fused, lambda *_: compiled(rows), points, None)
+    yield _ratio(f"{name}, NumPy over SymEngine", ours, lambda *_: compiled(rows), points, None)
+    yield _ratio(f"{name}, NumPy over JAX", ours, peer, points, None)
 
 
 def _in_c(points: tuple[Any, ...]) -> Figure:

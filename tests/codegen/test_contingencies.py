@@ -43,6 +43,11 @@ by_entry(q, v)[t] = diff(Sum(v^k*Product(1 - q[j], (j, 1, k)), (k, 1, n)), q[t])
 slopes(x, w, a) = gradient(Sum(w[j]*(x[j] - a)^2, (j, 1, n)), a, x)
 matrix(x, y) = jacobian((x*y, gamma(x)/y, Phi(x - y)), (x, y))
 kinks(x, y) = (diff(Max(x, y)*Abs(x - 2), x), diff(Piecewise((x^2, x > y), (y, True)), x, 2))
+certain(c, i) = Sum(c[k]*(1 - (1 + i)^-k)/i, (k, 1, n))
+loans(L, i, m)[p] = L[p]*i[p]/(1 - (1 + i[p])^-m[p])
+likelihood(y, x, a) = Sum(y[j]*a*x[j] - log(1 + exp(a*x[j])), (j, 1, n))
+layers(d, w, s)[t] = Sum(w[j]*(Phi((d[j] + 1)/s) - Phi(d[j]/s)), (j, 1, t))
+steps(c, r) = V[t]; V[0] = 0; V[k] = V[k - 1]*exp(r[k]) + c[k]*(exp(r[k]) - 1)/r[k] for k in 1..n
 every(x, y) = (binomial(x + 3, y), beta(x, y), factorial(x), loggamma(x), phi(x)*pi(), floor(7*x) + ceiling(7*y), log1p(x))
 """
 GRIDS = """

@@ -399,6 +399,8 @@ def _in_plainer_terms(node: sp.Basic) -> sp.Basic:
             return node.method()
         case sp.polygamma(args=[sp.Integer() as order, argument]) if 0 <= order <= 4:
             return nodes.Polygamma(order, argument)
+        case sp.binomial(args=[sp.Integer() as n, sp.Integer() as k]) if abs(n) + abs(k) < 1000:
+            return sp.binomial(n, k)
         case sp.KroneckerDelta():
             return cases((1, sp.Eq(*node.args[:2], evaluate=False)), (0, True))
         case sp.Heaviside():

@@ -63,7 +63,8 @@ class Rewriter:
         if excess is None:
             for factor in sp.Mul.make_args(argument):
                 if isinstance(factor, sp.exp):
-                    return rules.LOG_SCALED(1, factor.exp) + self.log(argument / factor)
+                    rest = sp.Mul(*(own for own in sp.Mul.make_args(argument) if own != factor))
+                    return rules.LOG_SCALED(1, factor.exp) + self.log(rest)
             return sp.log(argument)
         if isinstance(excess, Expm1):
             return excess.args[0]
@@ -328,7 +329,7 @@ def _conjugate(total: sp.Expr) -> sp.Expr | None:
         if not same and len(sp.Add.make_args(rest)) > 2:
             continue
         signs = _without_roots(term) * _without_roots(rest)
-        if signs.is_number and signs > 0:
+        if signs.is_number and not signs.is_negative:
             continue
         squares = [*sp.Add.make_args(term**2), *(-part for part in sp.Add.make_args(rest**2))]
         squares = [term**2 - same[0]] if same else squares

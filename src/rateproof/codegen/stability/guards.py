@@ -55,9 +55,8 @@ def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
         return node
     if better == formula and not (cancelled or region.shifts):
         return node
-    return region.restored(
-        _within(region.domain, region.names if not region.shifts else [], better)
-    )
+    names = [] if region.shifts else region.names
+    return region.restored(_within(region.domain, names, better, spare=formula))
 
 
 class _Guards:
@@ -178,12 +177,19 @@ def _domain_of(formula: sp.Expr, lost_by: sp.Expr) -> list[sp.Expr]:
     return sorted(_signs(parts_of(formula)) - _signs(parts_of(lost_by)), key=sp.default_sort_key)
 
 
-def _within(domain: list[sp.Expr], names: list[sp.Symbol], formula: sp.Expr) -> sp.Expr:
-    """Undefined where a name is missing or a quantity negative, if the formula is not by itself."""
+def _within(
+    domain: list[sp.Expr], names: list[sp.Symbol], formula: sp.Expr, spare: sp.Expr | None = None
+) -> sp.Expr:
+    """Undefined where a name is missing or a quantity negative, if the formula is not by itself.
+
+    The formula may fall back on the form `spare`.
+    """
     main = formula
     while isinstance(main, Prefer):
         main = main.args[1 if isinstance(main, Mend) else 2]
     kept = _signs(parts_of(main))
+    if spare is not None:
+        kept = {p for p in kept if {p, 1 / p} & _signs(parts_of(spare))}
     lost = [p for p in domain if not {p, 1 / p} & kept and not p.is_number and not _is_positive(p)]
     tests = [Fails(Below(part, sp.S.Zero)) for part in lost]
     tests += [Known(name) for name in names if name not in main.free_symbols]

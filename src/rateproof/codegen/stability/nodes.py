@@ -4,6 +4,7 @@ Each function has a `meaning` in SymPy's own terms, which is what the rules are 
 that no target has built in also has a `method`, which says how to compute it.
 """
 
+from contextlib import suppress
 from math import factorial
 from typing import Any
 
@@ -79,6 +80,12 @@ class Special(sp.Expr):
 
     def method(self) -> sp.Expr:
         return self.meaning()
+
+    def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        """Lets SymPy compare a constant such as Tail(2) with a number."""
+        with suppress(ValueError):  # at a pole of gamma
+            return None if self.has(Prefer) else spelt_out(self)._eval_evalf(precision)
+        return None
 
 
 class Prefer(Special):
