@@ -6,7 +6,7 @@ import sympy as sp
 import rateproof
 from rateproof.proof.derivations.records import Finding
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.from_sympy import claim_from
 
 IDS = [
     *("transfer", "characteristic", "target_flow", "immediate", "delay_two", "delay", "averaging"),
@@ -39,7 +39,7 @@ def test_every_mutant_of_a_published_form_is_refuted(name):
                 # Under a square root a flipped sign may leave nothing defined to compare.
                 inner = [] if printed.has(sp.S.Half) else mutants(printed)
                 for mutant in {-printed, 2 * printed, printed + 1, *inner} - {printed}:
-                    claim = Claim(sp.Eq(derived, mutant, evaluate=False), assumptions)
+                    claim = claim_from(sp.Eq(derived, mutant, evaluate=False), assumptions)
                     assert decide(claim).verdict == "refuted", claim.statement
                     tried += 1
     assert tried >= 3

@@ -6,16 +6,19 @@ import sympy as sp
 from sympy import Abs, Derivative, Max, Min, Piecewise, Rational, exp, log, sqrt
 
 from rateproof.common.timelimit import OutOfTime, within
+from rateproof.proof.algebras.goals import Proof
 from rateproof.proof.judge import decide as deciding
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim, InternalError, Step
+from rateproof.proof.language.claims import InternalError
+from rateproof.proof.language.from_sympy import claim_from
+from rateproof.proof.language.to_sympy import as_written, text_of
 
 x, y = sp.symbols("x y")
 p, q = sp.symbols("p q", positive=True)
 
 
 def equal(left, right, *assumptions):
-    return Claim(sp.Eq(left, right, evaluate=False), assumptions)
+    return claim_from(sp.Eq(left, right, evaluate=False), assumptions)
 
 
 @pytest.mark.parametrize(
@@ -30,11 +33,11 @@ def equal(left, right, *assumptions):
         equal(Derivative(x**3 * exp(x), (x, 2)), (x**3 + 6 * x**2 + 6 * x) * exp(x)),
         equal(Abs(x - 1000), x - 1000, x > 1000, x < 1001),
         equal(x * y, 2 * y**2, sp.Eq(x, 2 * y)),
-        Claim(x**2 + y**2 >= 2 * x * y),
-        Claim(exp(x) >= 1 + x),
-        Claim(sp.Equivalent(Abs(x - y) < 1, (y > x - 1) & (y < x + 1))),
+        claim_from(x**2 + y**2 >= 2 * x * y),
+        claim_from(exp(x) >= 1 + x),
+        claim_from(sp.Equivalent(Abs(x - y) < 1, (y > x - 1) & (y < x + 1))),
     ],
-    ids=lambda claim: str(claim.statement),
+    ids=lambda claim: text_of(claim.statement),
 )
 def test_true_claims_are_proved(claim):
     assert decide(claim).verdict == "proved"
@@ -49,15 +52,16 @@ def test_true_claims_are_proved(claim):
         equal(Min(x, 10**6), x),
         equal(Piecewise((0, sp.Eq(x, Rational(355, 113))), (x, True)), x),
         equal(Piecewise((1 / x, x > 0), (1, sp.Eq(x, 0)), (0, True)) * x**2 + 0, Max(x, 0) + 1),
-        Claim((x - Rational(22, 7)) ** 2 > 0),
+        claim_from((x - Rational(22, 7)) ** 2 > 0),
     ],
-    ids=lambda claim: str(claim.statement),
+    ids=lambda claim: text_of(claim.statement),
 )
 def test_false_claims_get_a_counterexample_that_sympy_confirms(claim):
     decision = decide(claim)
     assert decision.verdict == "refuted"
     at = {sp.Symbol(k): Rational(Fraction(v)) for k, v in decision.counterexample.values.items()}
-    assert not claim.statement.func(*(side.subs(at) for side in claim.statement.args))
+    statement = as_written(claim.statement)
+    assert not statement.func(*(side.subs(at).doit() for side in statement.args))
 
 
 def test_contradictory_assumptions_prove_nothing():
@@ -69,10 +73,10 @@ def test_what_the_evaluator_cannot_confirm_is_not_proved():
 
 
 def test_a_false_proof_is_an_internal_error(monkeypatch):
-    gullible = deciding.Algebra(lambda _: True, lambda _: [Step("")], deciding.sampling.instances)
-    monkeypatch.setattr(deciding, "_ALGEBRAS", (gullible,))
+    gullible = deciding.Algebra("gullible", lambda _: True, lambda _: Proof(()))
+    monkeypatch.setattr(deciding, "ALGEBRAS", (gullible,))
     with pytest.raises(InternalError):
-        decide(equal(Abs(x), x))
+        decide(equal(Min(x, 10**6), x))
 
 
 def test_the_time_limit_stops_endless_work_and_nothing_after_it():

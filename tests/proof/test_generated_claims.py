@@ -7,7 +7,7 @@ import pytest
 from benchmarks.claims import FAMILIES, cases
 from benchmarks.claims.trees import RANDOM
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.typed import parse_claim
+from rateproof.proof.language.typed import Question, parse_claim
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -15,7 +15,7 @@ from rateproof.proof.language.typed import parse_claim
 def test_no_verdict_is_wrong_and_nearly_all_are_decided(family, seed):
     chosen, undecided = list(islice(cases(family, seed), 40)), []
     for case in chosen:
-        verdict = decide(parse_claim(str(case), random=RANDOM).claim).verdict
+        verdict = decide(parse_claim(Question(str(case), random=RANDOM)).claim).verdict
         assert verdict != ("refuted" if case.is_true else "proved"), str(case)
         undecided += [str(case)] * (verdict == "undecided")
     assert len(undecided) <= 0.05 * len(chosen), undecided

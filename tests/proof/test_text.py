@@ -3,18 +3,22 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rateproof.common.errors import InputError
 from rateproof.proof.evaluator.arithmetic import Undefined
 from rateproof.proof.evaluator.instance import Instance
+from rateproof.proof.language.from_sympy import tree_of
 from rateproof.proof.language.printing import formula_text
 from rateproof.proof.text import parse_definition, parse_formula
 
 
 def value(text, **given):
-    return Instance(lambda symbol: Fraction(given[str(symbol)])).value(parse_formula(text))
+    instance = Instance(lambda key: fmpq(*Fraction(given[key.name.text]).as_integer_ratio()))
+    found = instance.value(tree_of(parse_formula(text)))
+    return Fraction(int(found.p), int(found.q))
 
 
 @pytest.mark.parametrize(

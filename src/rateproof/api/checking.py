@@ -9,10 +9,11 @@ import pandas as pd
 
 from rateproof.common import isolation
 from rateproof.common.errors import InputError, require_number, warn
+from rateproof.common.folding import folded
 from rateproof.common.results import Result, readable
 
 if TYPE_CHECKING:
-    from rateproof.proof.rendering.checks import Question
+    from rateproof.proof.rendering.checks import Asked
 
 _JUDGING = "rateproof.proof.rendering.checks"
 _READING_SECONDS = 30
@@ -24,7 +25,7 @@ _GRACE_SECONDS = 0.5
 class Check(Result):
     """A claim's verdict. The `table` has one row for each step."""
 
-    _question: "Question"
+    _question: "Asked"
 
     @property
     def verdict(self) -> str:
@@ -36,16 +37,26 @@ class Check(Result):
         """For a refuted claim, each name's exact value as text, or nested lists of them."""
         return self.summary["counterexample"]
 
+    @property
+    def conditions(self) -> list[str]:
+        """Where a proved claim applies, beyond its assumptions: ``["v != 1"]``, say."""
+        return self.summary["conditions"]
+
     def __bool__(self) -> bool:
         return self.verdict == "proved"
 
     def __repr__(self) -> str:
+        return self.text()
+
+    def text(self, *, steps: bool = False) -> str:
+        """The verdict as the terminal shows it. A long proof is folded, unless `steps` is set."""
         summary, values = self.summary, self.counterexample or {}
         found = [f"{name} = {_bracketed(value)}" for name, value in values.items()]
         found += [f"{side} side: {summary[side]}" for side in ("left", "right") if summary[side]]
         sections = {
             "Assumptions": summary["assumptions"],
-            "Steps" if self else "Notes": list(self.table["text"]),
+            "Conditions": self.conditions,
+            "Steps" if self else "Notes": (list if steps else folded)(list(self.table["text"])),
             "Counterexample": found,
         }
         lines = [f"{self.verdict}: {summary['claim']}"]
@@ -65,9 +76,12 @@ def check(
     positive: str | Iterable[str] = (),
     random: str | Iterable[str] | None = None,
     assume: str | Iterable[str] = (),
+    integer: str | Iterable[str] = (),
+    function: str | Iterable[str] = (),
+    matrix: str | Iterable[str] = (),
     time_limit: float = 20,
 ) -> Check:
-    """Prove or refute a claim about scalars, sums of any size or moments.
+    """Prove or refute a claim about numbers, series, integrals, matrices or random variables.
 
     The claim is about all real values that meet the assumptions and at which both sides are
     defined. Its text is parsed, never executed.
@@ -82,15 +96,22 @@ def check(
         The random variables. Other names are then constants, unless a moment is conditioned on
         them. Without it, every name inside `E`, `Var` or `Cov` is random.
     assume
-        One condition or several, such as ``"x < 1"`` or ``"E(X | g, r) = E(X | g)"``.
+        One condition or several, such as ``"x < 1"`` or ``"X ~ Gamma(a, b)"``. One about a family
+        has a range: ``"V[k+1] = 2*V[k] for k in 0..n-1"``.
+    integer
+        The names that are whole numbers.
+    function
+        The names that stand for any smooth function.
+    matrix
+        One matrix or several, each with its rows and columns: ``"A[n,m]"``.
     time_limit
         Seconds after which the claim is ``undecided``.
 
     Returns
     -------
     Check
-        True only if the claim is proved. Its `summary` has the `verdict`, the `counterexample`
-        with the `left` and `right` side there, the `claim` and the `assumptions`.
+        True only if the claim is proved. Its `summary` has the `verdict`, its `conditions`, the
+        `counterexample` with the `left` and `right` side there, the `claim` and the `assumptions`.
 
     Examples
     --------
@@ -103,7 +124,15 @@ def check(
     if not isinstance(claim, str):
         raise InputError(f"A claim must be text, not {type(claim).__name__}.")
     listed = None if random is None else _names("random", random) or None
-    question = claim, _names("positive", positive), listed, _texts("assume", assume)
+    question = {
+        "claim": claim,
+        "positive": _names("positive", positive),
+        "random": listed,
+        "assume": _texts("assume", assume),
+        "integer": _names("integer", integer),
+        "function": _names("function", function),
+        "matrix": _texts("matrix", matrix),
+    }
     try:
         assumptions, doubts = isolation.call(f"{_JUDGING}:describe", (question,), _READING_SECONDS)
     except isolation.Stopped:
@@ -111,12 +140,14 @@ def check(
     for doubt in doubts:
         warn(doubt)
     outcome, steps = _judge(question, time_limit)
-    blank = dict.fromkeys(["verdict", "counterexample", "left", "right"])
+    blank: dict[str, Any] = dict.fromkeys(["verdict", "counterexample", "left", "right"]) | {
+        "conditions": []
+    }
     summary = blank | outcome | {"claim": claim.strip(), "assumptions": assumptions}
     return Check(pd.DataFrame({"step": range(1, len(steps) + 1), "text": steps}), summary, question)
 
 
-def _judge(question: "Question", time_limit: float) -> tuple[dict[str, Any], list[str]]:
+def _judge(question: "Asked", time_limit: float) -> tuple[dict[str, Any], list[str]]:
     start = time.monotonic()
     try:
         hard_limit = time_limit + _GRACE_SECONDS

@@ -12,7 +12,7 @@ from rateproof.tables.writing import replacing
 FOLDER = Path(__file__).parents[1] / "generated"
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
 # A proved derivation may also offer a definition, or a formula put together from its results.
-_FROM_PROOFS = ("proved", "unclaimed")
+_FROM_PROOFS = ("proved", "definition", "unclaimed")
 
 
 def topic_source(topic: str) -> str:

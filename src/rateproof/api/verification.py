@@ -44,6 +44,7 @@ def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verifica
     summary = {
         "derivations": len(records),
         "claims": sum(len(record.outcomes) for record in records),
+        **Counter(outcome.nature for record in records for outcome in record.outcomes),
         **Counter(record.verdict for record in records),
         "as_declared": all(record.as_declared for record in records),
     }
@@ -75,12 +76,20 @@ def as_rows(record: Record) -> Result:
             rows.append(row("step", entry.text, entry.math))
         elif isinstance(entry, Finding):
             found = entry.decision.counterexample
-            outcome = {"verdict": entry.verdict, "counterexample": found and dict(found.values)}
-            rows.append(row("claim", entry.text, entry.statement, **outcome))
+            outcome: dict[str, Any] = {
+                "verdict": entry.verdict,
+                "counterexample": found and dict(found.values),
+            }
+            outcome["conditions"] = list(entry.decision.conditions)
+            part = "definition" if entry.is_definition else "claim"
+            rows.append(row(part, entry.text, entry.statement, **outcome))
         else:
             numbers = {"printed": entry.printed, "computed": entry.computed}
             rows.append(row("figure", entry.text, verdict=entry.verdict, **numbers))
-    rows += [row("closed form", f.name, f.expression, verdict=f.verdict) for f in record.forms]
+    rows += [
+        row("closed form", f.name, f.expression, verdict=f.verdict, conditions=list(f.conditions))
+        for f in record.forms
+    ]
     return Result(
         pd.DataFrame(rows), {name: getattr(record, name) for name in ("title", *_COLUMNS)}
     )

@@ -1,13 +1,15 @@
 """`rateproof show`."""
 
 
-def command(id: str, /, *, time_limit: float = 60, json: bool = False) -> int:
+def command(id: str, /, *, steps: bool = False, time_limit: float = 60, json: bool = False) -> int:
     """Show one derivation's assumptions, steps and result.
 
     Parameters
     ----------
     id
         An id that verify lists, or FILE.py:ID for one of your own.
+    steps
+        Show every step of long proofs.
     time_limit
         Seconds after which a single claim is undecided.
     json
@@ -15,7 +17,8 @@ def command(id: str, /, *, time_limit: float = 60, json: bool = False) -> int:
     """
     from rateproof.api.verification import as_rows, show
     from rateproof.cli.output import as_json
+    from rateproof.proof.rendering.terminal import as_text
 
     record = show(id, time_limit=time_limit)
-    print(as_json(as_rows(record)) if json else record)
+    print(as_json(as_rows(record)) if json else as_text(record, steps=steps))
     return 0 if record.as_declared else 1

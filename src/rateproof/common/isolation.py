@@ -6,6 +6,7 @@ is kept between calls, so only the first pays for its imports.
 
 import atexit
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -19,8 +20,9 @@ from typing import Any
 
 from rateproof.common.errors import InputError
 
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
 _LONGEST_WAIT = min(1e8, threading.TIMEOUT_MAX / 2)
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _idle: list["subprocess.Popen[bytes]"] = []
 
@@ -56,12 +58,20 @@ def call(function: str, arguments: tuple[Any, ...], seconds: float) -> Any:
     return value
 
 
-def serve() -> None:
+def prepare(module: str) -> None:
+    """Let a process start to import `module`, while the caller does other things."""
+    _idle.append(_take_worker(module))
+
+
+def serve(first_module: str) -> None:
     """Answer calls from standard input until it closes."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller decides what Ctrl-C ends
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     sys.unraisablehook = lambda _: None  # work that is cut short leaves half-built objects
+
+    import_module(first_module)
 
     def send(message: object) -> None:
         answers.write(pickle.dumps(message))
@@ -85,12 +95,12 @@ def serve() -> None:
             send(answer)
 
 
-def _take_worker() -> "subprocess.Popen[bytes]":
+def _take_worker(module: str = __name__) -> "subprocess.Popen[bytes]":
     with suppress(IndexError):
         while (worker := _idle.pop()).poll() is not None:
             _end(worker)
         return worker
-    command = [sys.executable, "-c", _START, *map(str, sys.path)]
+    command = [sys.executable, "-c", _START, module, *map(str, sys.path)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
 

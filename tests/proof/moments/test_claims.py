@@ -5,9 +5,10 @@ import sympy as sp
 from sympy import Abs, Derivative, Eq, Max, Min, Piecewise, Rational, Sum, exp, log, sqrt
 
 from rateproof.proof import Cov, E, Random, Var, binary, derivation
+from rateproof.proof.algebras.goals import goal_of
 from rateproof.proof.algebras.moments import proving
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.from_sympy import claim_from
 
 X, Y, Z, g, h, r = map(Random, "XYZghr")
 W, V = Random("W", positive=True), Random("V", positive=True)
@@ -22,7 +23,7 @@ SUFFICIENT = Eq(E(X | g, r), E(X | g))
 
 
 def equal(left, right, *assumptions):
-    return Claim(Eq(left, right, evaluate=False), assumptions)
+    return claim_from(Eq(left, right, evaluate=False), assumptions)
 
 
 def mean_given(value):
@@ -83,21 +84,21 @@ TRUE = [
     equal(Var(g), p * (1 - p), binary(g), Eq(E(g), p)),
     equal(Var(g), Rational(2, 9), Eq(g**2, g), Eq(E(g), Rational(1, 3))),
     equal(E(X | g), E(X) + Cov(X, g) / Var(g) * (g - E(g)), binary(g)),
-    Claim(Var(g) <= Rational(1, 4), (binary(g),)),
-    Claim(E(g | h) <= 1, (binary(g),)),
-    Claim(Var(a + exp(X + a)) >= Var(exp(X + a))),
-    Claim(Var(X + Y + Z) >= 0),
+    claim_from(Var(g) <= Rational(1, 4), (binary(g),)),
+    claim_from(E(g | h) <= 1, (binary(g),)),
+    claim_from(Var(a + exp(X + a)) >= Var(exp(X + a))),
+    claim_from(Var(X + Y + Z) >= 0),
     equal(Var(X / (2 * a * Y + 2 * a)), Var(X / (Y + 1)) / (4 * a**2)),
-    Claim(Var(X) >= 0),
-    Claim(Var(X + Y | g) >= 0),
-    Claim(Cov(X, Y) ** 2 <= Var(X) * Var(Y)),
-    Claim(Var(E(X | g)) <= Var(X)),
-    Claim(Var(X) <= E((X - a) ** 2)),
-    Claim(Abs(E(X)) <= E(Abs(X))),
-    Claim(E(W * V | g) > 0),
-    Claim(E(exp(X)) >= 1 + E(X)),
-    Claim(E(X) > a, (a < X,)),
-    Claim(sp.Equivalent(mean_given(X) > E(X), Cov(W, X) > 0)),
+    claim_from(Var(X) >= 0),
+    claim_from(Var(X + Y | g) >= 0),
+    claim_from(Cov(X, Y) ** 2 <= Var(X) * Var(Y)),
+    claim_from(Var(E(X | g)) <= Var(X)),
+    claim_from(Var(X) <= E((X - a) ** 2)),
+    claim_from(Abs(E(X)) <= E(Abs(X))),
+    claim_from(E(W * V | g) > 0),
+    claim_from(E(exp(X)) >= 1 + E(X)),
+    claim_from(E(X) > a, (a < X,)),
+    claim_from(sp.Equivalent(mean_given(X) > E(X), Cov(W, X) > 0)),
 ]
 
 FALSE = [
@@ -140,10 +141,10 @@ FALSE = [
     equal(E(X * h), 0, Eq(E(h), 0)),
     equal(E(X**3), 0, Eq(E(X), 0), Eq(Var(X), 1)),
     equal(E(X | g, h), E(X | g) + E(X | h) - E(X), binary(g), binary(h)),
-    Claim(Var(X) > 0),
-    Claim(Cov(W, V) >= 0),
-    Claim(Var(X | g) <= Var(X)),
-    Claim(sp.Implies(Eq(X, 0), Eq(E(X), 0))),
+    claim_from(Var(X) > 0),
+    claim_from(Cov(W, V) >= 0),
+    claim_from(Var(X | g) <= Var(X)),
+    claim_from(sp.Implies(Eq(X, 0), Eq(E(X), 0))),
 ]
 
 # Each holds on finite distributions, or on all that are drawn, and is false for some other.
@@ -181,8 +182,8 @@ def test_false_claims_are_refuted_by_a_small_distribution(claim):
 
 @pytest.mark.parametrize("claim", FALSE + BEYOND_THE_EVALUATOR, ids=name)
 def test_the_rewriting_alone_proves_nothing_false(claim):
-    assert proving.reduce(claim) is None
-    assert proving.reduce_harder(claim) is None
+    assert proving.prove(goal_of(claim)) is None
+    assert proving.prove_harder(goal_of(claim)) is None
 
 
 def test_a_counterexample_meets_the_assumptions_and_recomputes():

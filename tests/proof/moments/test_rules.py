@@ -1,22 +1,24 @@
 """Every rule of the algebra, held against exact finite distributions."""
 
-import random
-from fractions import Fraction
-from itertools import islice
+from itertools import combinations
 
 import pytest
 import sympy as sp
+from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rateproof.proof import Cov, E, Random, Var, binary
-from rateproof.proof.algebras.moments import assumed, bounds, distributions, proving
+from rateproof.proof.algebras.goals import goal_of
+from rateproof.proof.algebras.moments import assumed, bounds, proving
 from rateproof.proof.algebras.moments.atoms import Atoms
-from rateproof.proof.algebras.moments.finite import FiniteInstance
 from rateproof.proof.algebras.moments.opening import by_linearity
 from rateproof.proof.algebras.moments.relations import Relations
-from rateproof.proof.judge.decide import decide, try_instances
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.evaluator.instance import Instance
+from rateproof.proof.evaluator.search import Found, Search
+from rateproof.proof.evaluator.state import Space
+from rateproof.proof.judge.decide import decide
+from rateproof.proof.language.from_sympy import claim_from, tree_of
 
 X, Y, g, h = map(Random, "XYgh")
 W = Random("W", positive=True)
@@ -81,10 +83,12 @@ LAWS = {
 
 
 def holds_on_distributions(statement, assumptions=()):
-    claim = Claim(statement, assumptions)
-    stream = islice(distributions.instances(claim, random.Random(1)), 5, 40)
-    count, counterexample = try_instances(claim, stream, 3)
-    return count == 3 and counterexample is None
+    search = Search(claim_from(statement, assumptions))
+    try:
+        search.whole()
+    except Found:
+        return False
+    return search.borne_out >= 3
 
 
 def equal(left, right):
@@ -100,18 +104,18 @@ def equal(left, right):
 )
 def test_the_evaluator_agrees_with_counting_equally_likely_outcomes(rows):
     total = sum(row[0] for row in rows)
-    places = {X: 1, Y: 2, g: 3}
-    instance = FiniteInstance(
-        [Fraction(row[0], total) for row in rows],
-        None,
-        lambda variable: [Fraction(row[places[variable]]) for row in rows],
+    instance = Instance(
+        lambda key: fmpq(rows[key.cell][1 + "XYg".index(key.name.text)]),
+        space=Space([fmpq(row[0], total) for row in rows]),
     )
-    means, covariances = instance.column(E(X**3 | g)), instance.column(Cov(X, Y | g))
+    means, covariances = (
+        instance.in_each_outcome(tree_of(x), instance.value) for x in (E(X**3 | g), Cov(X, Y | g))
+    )
     for row, mean, covariance in zip(rows, means, covariances, strict=True):
         alike = [other for other in rows if other[3] == row[3] for _ in range(other[0])]
         pairs = sum((u[1] - v[1]) * (u[2] - v[2]) for u in alike for v in alike)
-        assert mean == Fraction(sum(other[1] ** 3 for other in alike), len(alike))
-        assert covariance == Fraction(pairs, 2 * len(alike) ** 2)
+        assert mean == fmpq(sum(other[1] ** 3 for other in alike), len(alike))
+        assert covariance == fmpq(pairs, 2 * len(alike) ** 2)
 
 
 @pytest.mark.parametrize("law", LAWS)
@@ -119,7 +123,7 @@ def test_the_evaluator_agrees_with_counting_equally_likely_outcomes(rows):
 @given(x=QUANTITIES, y=LEAVES, k=LEAVES, coarse=CONDITIONS, more=CONDITIONS)
 def test_each_law_is_proved_and_holds(law, x, y, k, coarse, more):
     statement = equal(*LAWS[law](x, y, k, coarse, coarse + more))
-    assert proving.reduce(Claim(statement))
+    assert proving.prove(goal_of(claim_from(statement)))
     assert holds_on_distributions(statement)
 
 
@@ -151,21 +155,19 @@ def test_every_relation_and_bound_that_is_found_holds(moment, assumptions):
 @settings(max_examples=15)
 def test_given_a_binary_variable_every_mean_is_a_line(x, y):
     statement = equal(Var(g) * Cov(y, E(x, given=g)), Cov(x, g) * Cov(y, g))
-    assert proving.reduce(Claim(statement, (binary(g),)))
+    assert proving.prove(goal_of(claim_from(statement, (binary(g),))))
     assert holds_on_distributions(statement, (binary(g),))
 
 
 @given(QUANTITIES, CONDITIONS, CONDITIONS, CONDITIONS, ASSUMPTIONS)
 def test_a_careless_tower_rule_is_proved_only_where_it_holds(x, first, second, third, assumptions):
     statement = equal(E(E(x, given=first), given=second), E(x, given=third))
-    if proving.reduce(Claim(statement, assumptions)):
+    if proving.prove(goal_of(claim_from(statement, assumptions))):
         assert holds_on_distributions(statement, assumptions)
     else:
-        assert decide(Claim(statement, assumptions)).verdict != "proved"
+        assert decide(claim_from(statement, assumptions)).verdict != "proved"
 
 
-def test_the_confirming_distributions_tell_all_conditionings_apart():
+def test_the_search_tells_all_conditionings_apart():
     rivals = [X, E(X), E(X | g), E(X | h), E(X | g, h), E(E(X | g) | h), E(E(X | h) | g)]
-    claim = Claim(equal(sp.Add(*rivals), 0))
-    confirming = islice(distributions.instances(claim, random.Random(0)), 2, 10)
-    assert any(len({tuple(each.column(x)) for x in rivals}) == len(rivals) for each in confirming)
+    assert not any(holds_on_distributions(equal(*pair)) for pair in combinations(rivals, 2))

@@ -1,17 +1,19 @@
 """Random sums against brute force: each is added up term by term, on exact numbers."""
 
 import random
-from fractions import Fraction
 from itertools import product
 
 import pytest
 import sympy as sp
+from flint import fmpq
 
 from rateproof.proof import canonical, differentiate
-from rateproof.proof.algebras.sums.proving import reduce_harder
+from rateproof.proof.algebras.goals import goal_of
+from rateproof.proof.algebras.sums.proving import prove_harder
 from rateproof.proof.evaluator.arithmetic import Undefined
 from rateproof.proof.evaluator.instance import Instance
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.evaluator.state import Key
+from rateproof.proof.language.from_sympy import claim_from, name_of, tree_of
 
 a, b, v = map(sp.IndexedBase, "abv")
 i, j, k, n, m, s = sp.symbols("i j k n m s")
@@ -54,18 +56,22 @@ def expression(rng, depth, bound=(), *, odd):
 
 def instances(rng):
     for sizes in [(1, 1), (1, 2), (2, 1), (2, 3), (3, 2)]:
-        given = dict(zip((n, m), map(Fraction, sizes), strict=True))
-        yield Instance(lambda _: Fraction(rng.randint(-3, 4)), given)
+        given = {Key(name_of(x)): fmpq(size) for x, size in zip((n, m), sizes, strict=True)}
+        yield Instance(lambda _: fmpq(rng.randint(-3, 4)), given)
 
 
 def agree(original, rewritten, rng):
     """Wherever `original` is defined, `rewritten` must be defined and equal."""
     for instance in instances(rng):
         try:
-            expected = instance.value(original)
+            expected = instance.value(tree_of(original))
         except Undefined:
             continue
-        assert instance.value(rewritten) == expected, (original, rewritten, instance.describe())
+        assert instance.value(tree_of(rewritten)) == expected, (
+            original,
+            rewritten,
+            instance.values,
+        )
 
 
 def disguised(node, rng):
@@ -85,8 +91,8 @@ def disguised(node, rng):
 
 
 def proves(left, right, *assumptions):
-    claim = Claim(sp.Eq(left, right, evaluate=False), assumptions)
-    return bool(reduce_harder(claim))
+    claim = claim_from(sp.Eq(left, right, evaluate=False), assumptions)
+    return bool(prove_harder(goal_of(claim)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -123,5 +129,7 @@ def test_a_derivative_agrees_with_dual_numbers(seed):
         original = expression(rng, 4, odd=False).xreplace({m: n})
         slope = differentiate(original, a[i])
         for place, instance in product((1, 2), [*instances(rng)][2:]):
-            instance.values[i] = Fraction(place)
-            assert instance.value(slope) == instance.value(sp.Derivative(original, a[i]))
+            instance.change({Key(name_of(i)): fmpq(place)})
+            assert instance.value(tree_of(slope)) == instance.value(
+                tree_of(sp.Derivative(original, a[i]))
+            )

@@ -2,9 +2,10 @@ import pytest
 import sympy as sp
 from sympy import Abs, Derivative, Eq, KroneckerDelta, Max, Min, Piecewise, Rational, exp, log, sqrt
 
-from rateproof.proof.algebras.sums.proving import reduce_harder
+from rateproof.proof.algebras.goals import goal_of
+from rateproof.proof.algebras.sums.proving import prove_harder
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.from_sympy import claim_from
 
 a, b, c, v = map(sp.IndexedBase, "abcv")
 w, u = (sp.IndexedBase(name, positive=True) for name in "wu")
@@ -17,11 +18,11 @@ def S(term, *indices, to=n, start=1):
 
 
 def equal(left, right, *assumptions):
-    return Claim(Eq(left, right, evaluate=False), assumptions)
+    return claim_from(Eq(left, right, evaluate=False), assumptions)
 
 
 def at_least(left, right, *assumptions):
-    return Claim(sp.Ge(left, right, evaluate=False), assumptions)
+    return claim_from(sp.Ge(left, right, evaluate=False), assumptions)
 
 
 mean = S(a[j], j) / n
@@ -143,7 +144,7 @@ def test_false_claims_are_refuted(name):
 
 @pytest.mark.parametrize("name", FALSE)
 def test_the_rewriting_alone_proves_no_false_claim(name):
-    assert reduce_harder(FALSE[name]) is None
+    assert prove_harder(goal_of(FALSE[name])) is None
 
 
 @pytest.mark.parametrize("name", BEYOND_THE_ALGEBRA)

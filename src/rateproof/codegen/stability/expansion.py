@@ -29,7 +29,7 @@ from rateproof.codegen.stability.nodes import (
 )
 from rateproof.codegen.stability.places import Trouble
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.from_sympy import claim_from
 
 _LARGEST_FORM = 3_000
 _SLOPES_AT_ZERO = {sp.sin: sp.S.One, sp.erf: 2 / sp.sqrt(sp.pi)}
@@ -211,4 +211,4 @@ class Expansion:
 def _is_proved(zero: sp.Expr) -> bool:
     claim = spelt_out(zero)
     claim = claim.xreplace({name: sp.Symbol(name.name, real=True) for name in claim.free_symbols})
-    return claim == 0 or decide(Claim(sp.Eq(claim, 0, evaluate=False), ()), 10).verdict == "proved"
+    return claim == 0 or decide(claim_from(sp.Eq(claim, 0, evaluate=False)), 10).verdict == "proved"

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -17,11 +16,12 @@ from rateproof.common.errors import InputError, require_choice, require_number
 from rateproof.proof.derivations import solving
 from rateproof.proof.derivations.closed_forms import ClosedForm, inputs_of
 from rateproof.proof.derivations.records import Figure, Finding, Record
-from rateproof.proof.evaluator import sampling
-from rateproof.proof.evaluator.instance import Instance, Unsupported
-from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT, decide, try_instances
-from rateproof.proof.language.claims import Claim, Decision, Step
+from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT, decide
+from rateproof.proof.judge.stated import check_at
+from rateproof.proof.language.claims import Decision, Step
 from rateproof.proof.language.floats import exact
+from rateproof.proof.language.from_sympy import claim_from, tree_of
+from rateproof.proof.language.functions import ForAll
 
 
 class Derivation:
@@ -30,10 +30,17 @@ class Derivation:
     def __init__(self, record: Record) -> None:
         self._record = record
 
-    def assume(self, condition: Any, text: str = "") -> None:
-        """Assume `condition` in every later claim."""
+    def assume(self, condition: Any, text: str = "", *, over: Any = ()) -> None:
+        """Assume `condition` in every later claim.
+
+        For a family, `over` is the range ``(k, 0, n - 1)`` of its index, or a list of such.
+        """
         if (condition := _statement(condition, None)) == sp.false:
             raise InputError("This assumption is never true, as its symbols are declared.")
+        for limits in reversed([over] if over and isinstance(over[0], sp.Symbol) else over):
+            if not isinstance(limits, tuple | sp.Tuple) or len(limits) != 3:
+                raise InputError("`over` takes an index and its limits, such as (k, 0, n - 1).")
+            condition = ForAll(condition, *exact(limits))
         self._record.assumptions.append(Step(text, condition))
 
     def note(self, text: str, math: Any = None) -> None:
@@ -41,8 +48,9 @@ class Derivation:
         self._record.entries.append(Step(text, None if math is None else exact(math)))
 
     def define(self, text: str, expression: Any) -> Any:
-        """Show `expression` under the words `text`, and return it."""
+        """Show `expression` under the words `text`, and return it. It exports as a definition."""
         self.note(text, expression)
+        self._record.defined.append(exact(expression))
         return exact(expression)
 
     def use(self, other: "Recipe") -> Any:
@@ -61,29 +69,29 @@ class Derivation:
         """Solve for one unknown, or for a list of them, and prove that the solution fits.
 
         An equation is an `Eq`, or an expression that equals zero. SymPy must find exactly one
-        solution. A step says where it may not be the only one.
+        solution that is real, meets the assumptions and divides by no zero. Steps say where it
+        does so, and where it may not be the only one.
         """
         several = isinstance(unknowns, list | tuple)
         wanted = list(unknowns) if several else [unknowns]
-        gaps = [
-            equation.lhs - equation.rhs if isinstance(equation, sp.Eq) else equation
-            for equation in exact(equations if isinstance(equations, list | tuple) else [equations])
-        ]
-        if not all(isinstance(gap, sp.Expr) for gap in gaps):
+        given = exact(equations if isinstance(equations, list | tuple) else [equations])
+        if not all(isinstance(each, sp.Expr | sp.Eq) for each in given):
             raise InputError(
                 "An equation is an Eq that is not yet true or false, or an expression."
             )
-        solution = solving.solve(gaps, wanted)
+        given = [x if isinstance(x, sp.Eq) else sp.Eq(x, 0, evaluate=False) for x in given]
+        solution = solving.solve(given, wanted, self._assumptions, self._decide)
+        values = solution.values
         for unknown in wanted:
-            self.note(text or "Solving gives", sp.Eq(unknown, solution[unknown], evaluate=False))
-        self._record.entries += solving.caveats(gaps, solution, self._assumptions)
-        fits = [sp.Eq(solving.substitute(gap, solution), 0, evaluate=False) for gap in gaps]
-        findings = [Finding("The solution fits", fit, self._decide(fit), "proved") for fit in fits]
-        if failures := [finding for finding in findings if finding.verdict != "proved"]:
-            self._record.entries += failures
+            self.note(text or "Solving gives", sp.Eq(unknown, values[unknown], evaluate=False))
+        if solution.failures:
+            self._record.entries += solution.failures
         else:
-            self._record.solutions += solution.values()
-        return tuple(solution[unknown] for unknown in wanted) if several else solution[unknowns]
+            if solution.conditions:
+                self.note(f"It fits where {'; '.join(solution.conditions)}.")
+            self._record.entries += solving.caveats(given, values, self._assumptions)
+            self._record.solutions |= dict.fromkeys(values.values(), solution.conditions)
+        return tuple(values.values()) if several else values[unknowns]
 
     def prove(self, left: Any, right: Any = None, text: str = "") -> None:
         """Claim that `left` equals `right`; or, with one argument, that a statement is true."""
@@ -97,11 +105,10 @@ class Derivation:
         self, left: Any, right: Any = None, text: str = "", *, at: Iterable[Mapping[Any, Any]]
     ) -> None:
         """Try a claim on the stated instances only. Its verdict is at best ``checked``."""
-        claim = Claim(_statement(left, right), self._assumptions)
-        points = [{name: exact(value) for name, value in point.items()} for point in at]
-        self._record.entries.append(
-            Finding(text, claim.statement, _check(claim, points), "checked")
-        )
+        statement = _statement(left, right)
+        points = [{tree_of(exact(x)): tree_of(exact(point[x])) for x in point} for point in at]
+        decision = check_at(claim_from(statement, self._assumptions), points)
+        self._record.entries.append(Finding(text, statement, decision, "checked"))
 
     def misprint(self, derived: Any, *, printed: Any, corrected: Any, text: str = "") -> None:
         """Refute that `derived` equals the `printed` form, and prove the `corrected` one."""
@@ -183,14 +190,15 @@ class Derivation:
     def _assumptions(self) -> tuple[sp.Basic, ...]:
         return tuple(step.math for step in self._record.assumptions)
 
-    def _decide(self, statement: sp.Basic) -> Decision:
-        return decide(Claim(statement, self._assumptions), self._record.time_limit)
+    def _decide(self, statement: sp.Basic, assumptions: Sequence[sp.Basic]) -> Decision:
+        return decide(claim_from(statement, assumptions), self._record.time_limit)
 
     def _claim(self, left: Any, right: Any, text: str, expected: str) -> None:
         if isinstance(right, str) and not text:
             right, text = None, right
         statement = _statement(left, right)
-        self._record.entries.append(Finding(text, statement, self._decide(statement), expected))
+        decision = self._decide(statement, self._assumptions)
+        self._record.entries.append(Finding(text, statement, decision, expected))
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,14 +243,14 @@ def derivation(id: str, *, source: str = "") -> Callable[[Callable[[Derivation],
 def _statement(left: Any, right: Any) -> sp.Basic:
     if isinstance(left, bool):
         raise InputError("Python compared the two sides itself. Write Eq(a, b), not a == b.")
-    left = exact(left)
+    left = exact(left, keep_rounded=True)
     if right is None and isinstance(left, sp.Eq) and isinstance(left.lhs, sp.MatrixBase):
         left, right = left.args
     if right is None:
         if isinstance(left, sp.Expr) or not isinstance(left, sp.logic.boolalg.Boolean):
             raise InputError(f"{left} is no statement. Give a second side, or an inequality.")
         return left
-    right = exact(right)
+    right = exact(right, keep_rounded=True)
     if isinstance(left, sp.Tuple | sp.MatrixBase) or isinstance(right, sp.Tuple | sp.MatrixBase):
         shapes = [getattr(side, "shape", len(side.args)) for side in (left, right)]
         if type(left) is not type(right) or shapes[0] != shapes[1]:
@@ -251,30 +259,6 @@ def _statement(left: Any, right: Any) -> sp.Basic:
     if not isinstance(left, sp.Expr) and not isinstance(right, sp.Expr):
         return sp.Equivalent(left, right, evaluate=False)
     return sp.Eq(left, right, evaluate=False)
-
-
-def _check(claim: Claim, points: list[dict[Any, sp.Expr]]) -> Decision:
-    def refuse(variable: sp.Expr) -> Fraction:
-        raise InputError(f"An instance in `at` gives no value for {variable}.")
-
-    def instance(point: dict[Any, sp.Expr]) -> Instance:
-        blank = Instance(refuse)
-        given = {name: blank.value(value) for name, value in point.items()}
-        for name, number in given.items():
-            if isinstance(number, Fraction) and not sampling.fits(name, number):
-                raise InputError(f"{name} = {number} goes against how {name} was declared.")
-        return Instance(refuse, {blank.key(name): number for name, number in given.items()})
-
-    try:
-        count, counterexample = try_instances(claim, map(instance, points), len(points))
-    except Unsupported as unsupported:
-        return Decision("undecided", (Step(f"The evaluator cannot treat {unsupported}."),))
-    if counterexample:
-        return Decision("refuted", counterexample=counterexample)
-    if count < max(len(points), 1):
-        return Decision("undecided", (Step("An instance is undefined or breaks an assumption."),))
-    stated = "; ".join(", ".join(f"{k} = {v}" for k, v in point.items()) for point in points)
-    return Decision("checked", (Step(f"Holds at {stated}."),))
 
 
 def _floats(numbers: ArrayLike) -> tuple[float, ...]:

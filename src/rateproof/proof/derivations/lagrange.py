@@ -2,19 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from rateproof.common.errors import InputError
 from rateproof.proof.algebras.sums.calculus import differentiate
-from rateproof.proof.algebras.sums.scope import free_variables, scope_of, variable_of
+from rateproof.proof.algebras.sums.scope import free_ranges, free_variables, variable_of
 from rateproof.proof.algebras.sums.substitution import substitute, unused_symbol
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.derivations.derivation import Derivation
 from rateproof.proof.language.floats import exact
-
-if TYPE_CHECKING:
-    from rateproof.proof.derivations.derivation import Derivation
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ class Minimum:
 
 
 def minimise(
-    d: "Derivation",
+    d: Derivation,
     criterion: Any,
     unknown: sp.Indexed,
     subject_to: Mapping[sp.Symbol, sp.Eq] | None = None,
@@ -99,14 +96,14 @@ def minimise(
 
 
 def _prove_minimum(
-    d: "Derivation",
+    d: Derivation,
     lagrangian: sp.Expr,
     gaps: list[sp.Expr],
     unknown: sp.Indexed,
     condition: sp.Expr,
 ) -> None:
     """Between points that meet the constraints, the Lagrangian moves just as the criterion does."""
-    ranges = scope_of(Claim(sp.Tuple(lagrangian, unknown))).free_indices
+    ranges = free_ranges(lagrangian, unknown)
     if any(len(ranges.get(index, ())) != 1 for index in unknown.indices):
         raise InputError(f"Each index of {unknown} must be a symbol, summed over one range.")
     limits = [(index, *next(iter(ranges[index]))) for index in unknown.indices]

@@ -1,9 +1,10 @@
 """What running a derivation leaves behind: its steps, findings and closed forms."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import sympy as sp
 
@@ -23,6 +24,12 @@ _WEAKEST_FIRST = (
     "proved",
     "reproduced",
 )
+_NATURES = {
+    "proved": "proofs",
+    "refuted": "refutations",
+    "checked": "spot_checks",
+    "undecided": "open_claims",
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,11 @@ class Finding:
         pairs = sp.And.make_args(self.statement)
         return all(isinstance(pair, sp.Eq) and pair.lhs == pair.rhs for pair in pairs)
 
+    @property
+    def nature(self) -> str:
+        """What a count of claims should call it."""
+        return "definitions" if self.is_definition else _NATURES[self.verdict]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -56,6 +68,8 @@ class Figure:
     tolerance: float
     expected: str
     note: str = ""
+
+    nature: ClassVar[str] = "figures"
 
     @property
     def gaps(self) -> tuple[float, ...]:
@@ -86,10 +100,13 @@ class Record:
     entries: list[Step | Finding | Figure] = field(default_factory=list)
     offered: list[ClosedForm] = field(default_factory=list)
     uses: list["Record"] = field(default_factory=list)
-    solutions: list[sp.Expr] = field(default_factory=list)
+    #: Each solution that fits, with the conditions under which it does.
+    solutions: dict[sp.Expr, tuple[str, ...]] = field(default_factory=dict)
+    defined: list[sp.Basic] = field(default_factory=list)
     is_misprint: bool = False
     value: Any = None
     time_limit: float = math.inf
+    views: ClassVar[dict[str, Callable[["Record"], str]]] = {}
 
     @cached_property
     def forms(self) -> list[ClosedForm]:
@@ -102,10 +119,19 @@ class Record:
                 text=form.text or self.title,
                 source=self.source,
                 assumptions=tuple(step.math for step in self.assumptions),
-                verdict=form_verdict(form.expression, self),
+                verdict=verdict,
+                conditions=conditions,
             )
             for form in self.offered
+            for verdict, conditions in [form_verdict(form.expression, self)]
         ]
+
+    @property
+    def conditions(self) -> list[str]:
+        """Where its claims and solutions apply, beyond the assumptions."""
+        claimed = (x.decision.conditions for x in self.outcomes if isinstance(x, Finding))
+        found = (text for each in (*self.solutions.values(), *claimed) for text in each)
+        return list(dict.fromkeys(found))
 
     @property
     def topic(self) -> str:
@@ -156,11 +182,7 @@ class Record:
         return weakest
 
     def __repr__(self) -> str:
-        from rateproof.proof.rendering.terminal import as_text
-
-        return as_text(self)
+        return self.views["text"](self)
 
     def _repr_html_(self) -> str:
-        from rateproof.proof.rendering.webpage import derivation_html, style
-
-        return f"<style>{style()}</style>{derivation_html(self)}"
+        return self.views["html"](self)

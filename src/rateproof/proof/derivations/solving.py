@@ -1,75 +1,148 @@
-"""Solve equations for `Derivation.solve`, which then proves that the solution fits."""
+"""Solve equations for `Derivation.solve`. SymPy proposes, and the judge decides what fits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from rateproof.common.errors import InputError
+from rateproof.proof.algebras.binders import put
+from rateproof.proof.algebras.goals import equal, goal_of, relation
 from rateproof.proof.algebras.moments.opening import by_linearity
-from rateproof.proof.algebras.scalars import proving as scalar
-from rateproof.proof.algebras.scalars import real_arithmetic
-from rateproof.proof.algebras.scalars.calculus import JUMPS
+from rateproof.proof.algebras.scalars.context import Context
+from rateproof.proof.algebras.scalars.domain import with_domain
+from rateproof.proof.algebras.scalars.kinks import JUMPS
 from rateproof.proof.algebras.sums.scope import free_variables, variable_of
 from rateproof.proof.algebras.sums.separation import separate
 from rateproof.proof.algebras.sums.substitution import replace_free
-from rateproof.proof.language.claims import Claim, Step
+from rateproof.proof.derivations.records import Finding
+from rateproof.proof.language.claims import Decision, Step
+from rateproof.proof.language.from_sympy import claim_from
 from rateproof.proof.language.moments import Moment
+from rateproof.proof.language.printing import typed_text
+
+Values = Mapping[sp.Expr, sp.Expr]
+Judge = Callable[[sp.Basic, Sequence[sp.Basic]], Decision]
+
+_SIGNS = {
+    "positive": sp.Gt,
+    "negative": sp.Lt,
+    "nonnegative": sp.Ge,
+    "nonpositive": sp.Le,
+    "nonzero": sp.Ne,
+}
 
 
-def solve(gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
-    """Return the one solution at which every gap is zero."""
+@dataclass(frozen=True)
+class Solution:
+    """It fits wherever its `conditions` hold, unless there are `failures`."""
+
+    values: Values
+    failures: list[Finding]
+    conditions: tuple[str, ...] = ()
+
+
+def solve(
+    equations: Sequence[sp.Eq],
+    unknowns: Sequence[sp.Expr],
+    assumptions: Sequence[sp.Basic],
+    judge: Judge,
+) -> Solution:
+    """The one solution that is real, meets the assumptions and divides by no zero."""
     names = ", ".join(map(str, unknowns))
-    gaps, sums = _opened(gaps, unknowns)
+    gaps, sums = _opened(equations, unknowns)
     try:
-        solutions = sp.solve(gaps, unknowns, dict=True, simplify=False)
+        proposed = sp.solve(gaps, unknowns, dict=True, simplify=False)
     except NotImplementedError:
         raise InputError(f"No closed form was found for {names}.") from None
-    if len(solutions) != 1:
+    if any(x not in each or each[x].has(*unknowns) for each in proposed for x in unknowns):
+        raise InputError(f"The equations do not determine {names}.")
+    solutions = [
+        _judged({x: each[x].xreplace(sums) for x in unknowns}, equations, assumptions, judge)
+        for each in proposed
+    ]
+    fitting = [each for each in solutions if not each.failures] or solutions
+    if len(fitting) != 1:
         raise InputError(
-            f"Solving for {names} gave {len(solutions)} solutions, not one. Declare a sign that "
+            f"Solving for {names} gave {len(fitting)} solutions, not one. Declare a sign that "
             "rules the others out, or state the one you mean and prove that it fits."
         )
-    solution = solutions[0]
-    if any(unknown not in solution or solution[unknown].has(*unknowns) for unknown in unknowns):
-        raise InputError(f"The equations do not determine {names}.")
-    return {unknown: value.xreplace(sums) for unknown, value in solution.items()}
+    return fitting[0]
 
 
 def caveats(
-    gaps: Sequence[sp.Expr], solution: Mapping[sp.Expr, sp.Expr], assumptions: tuple[sp.Basic, ...]
+    equations: Sequence[sp.Eq], values: Values, assumptions: Sequence[sp.Basic]
 ) -> list[Step]:
     """Say where the solution may not be the only one. SymPy divides freely, and can miss roots."""
-    unknowns = list(solution)
-    opened, sums = _opened(gaps, unknowns)
+    unknowns = list(values)
+    opened, sums = _opened(equations, unknowns)
     slopes = sp.Matrix([sp.numer(sp.together(gap)) for gap in opened]).jacobian(unknowns)
     if slopes.has(*unknowns) or any(gap.has(*JUMPS) for gap in opened):
-        others = sp.Or(*(sp.Ne(*pair, evaluate=False) for pair in solution.items()))
-        equations = (sp.Eq(gap, 0, evaluate=False) for gap in gaps)
-        if _is_impossible(others, *equations, *assumptions):
+        same = sp.And(*(equal(*pair) for pair in values.items()), evaluate=False)
+        if _follows(same, *equations, *assumptions):
             return []
         return [Step("This fits, but other solutions are not ruled out.")]
     if slopes.shape != (1, 1):
         return [Step("It is the only solution wherever the equations are independent.")]
-    slope = sp.factor_terms(slopes[0]).xreplace(sums)
-    if slopes[0].is_nonzero or _is_impossible(sp.Eq(slope, 0, evaluate=False), *assumptions):
+    slope = relation(sp.Ne, sp.factor_terms(slopes[0]).xreplace(sums))
+    if slopes[0].is_nonzero or _follows(slope, *assumptions):
         return []
-    return [Step("It is the only solution where", sp.Ne(slope, 0, evaluate=False))]
+    return [Step("It is the only solution where", slope)]
 
 
-def substitute(expression: sp.Expr, solution: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    if expression.has(sp.Sum):
-        return replace_free(expression, solution)
-    return expression.xreplace(solution)
+def _judged(
+    values: Values, equations: Sequence[sp.Eq], assumptions: Sequence[sp.Basic], judge: Judge
+) -> Solution:
+    """What is assumed of an unknown becomes a condition on its solution, unless it follows."""
+    asked = [x for x in assumptions if not isinstance(x, sp.Eq) and x.has(*values)]
+    given = [_with(x, values) if x.has(*values) else x for x in assumptions if x not in asked]
+    demands = [_with(x, values) for x in (*asked, *_declared(values))]
+    demands = [demand for demand in demands if not _follows(demand, *given)]
+    fits = [_with(equation, values) for equation in equations]
+    findings = [
+        Finding("The solution fits", fit, judge(fit, [*given, *demands]), "proved") for fit in fits
+    ]
+    if failures := [finding for finding in findings if finding.verdict != "proved"]:
+        text = "The solution meets the assumptions"
+        broken = [Finding(text, x, judge(x, given), "proved") for x in demands]
+        return Solution(values, [x for x in broken if x.verdict == "refuted"] or failures)
+    conditions = [text for finding in findings for text in finding.decision.conditions]
+    return Solution(values, [], tuple(dict.fromkeys([*conditions, *map(typed_text, demands)])))
 
 
-def _is_impossible(statement: sp.Basic, *assumptions: sp.Basic) -> bool:
-    return real_arithmetic.is_impossible(scalar.prepare(Claim(statement, assumptions)).parts)
+def _declared(values: Values) -> Iterator[sp.Basic]:
+    for unknown in values:
+        facts = getattr(unknown, "base", unknown).assumptions0
+        yield from [relation(kind, unknown) for x, kind in _SIGNS.items() if facts.get(x)][:1]
+        if facts.get("integer"):
+            yield equal(sp.floor(unknown, evaluate=False), unknown)
+
+
+def _with(statement: sp.Basic, values: Values) -> sp.Basic:
+    """Where it can, nothing is cancelled, so a division by zero stays in sight."""
+    if not statement.has(sp.Sum, Moment):
+        return put(statement, values)
+    if statement.is_Relational:
+        sides = (
+            replace_free(side, values) if side.has(sp.Sum) else side.xreplace(values)
+            for side in statement.args
+        )
+        return relation(statement.func, *sides)
+    return replace_free(statement, values)
+
+
+def _follows(statement: sp.Basic, *assumptions: sp.Basic) -> bool:
+    claim = claim_from(statement, assumptions)
+    goal = goal_of(claim)
+    known = with_domain(replace(goal, statement=sp.true))
+    return Context(known.assumptions).implies(goal.statement)
 
 
 def _opened(
-    gaps: Sequence[sp.Expr], unknowns: Sequence[sp.Expr]
+    equations: Sequence[sp.Eq], unknowns: Sequence[sp.Expr]
 ) -> tuple[list[sp.Expr], dict[sp.Dummy, sp.Sum]]:
     """Bring the unknowns out of moments and sums. A symbol hides each sum, where SymPy errs."""
+    gaps = [equation.lhs - equation.rhs for equation in equations]
     gaps = [by_linearity(gap) if gap.has(Moment) else gap for gap in gaps]
     variables = set(map(variable_of, unknowns))
     symbols: dict[sp.Sum, sp.Dummy] = {}

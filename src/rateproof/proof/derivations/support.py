@@ -1,41 +1,58 @@
 """The verdict of a closed form: whether what its derivation proved is about this formula."""
 
-import random
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from itertools import islice, permutations
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from rateproof.proof.algebras.sums.scope import free_variables, occurrences
 from rateproof.proof.derivations.records import Finding, Record
-from rateproof.proof.evaluator.arithmetic import Number, Undefined, Unsupported, sign, subtract
-from rateproof.proof.evaluator.instance import Instance
-from rateproof.proof.judge.decide import decide, instances_of
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.judge.decide import decide, survives_a_glance
+from rateproof.proof.language.from_sympy import claim_from
 from rateproof.proof.language.moments import Moment
+from rateproof.proof.language.printing import typed_text
 
 _NAMED = (Moment, sp.Sum, sp.Indexed)
 _MAX_STAND_INS = 6
 _MAX_TRIES = 2
 
+Conditions = tuple[str, ...]
 
-def form_verdict(formula: sp.Basic, record: Record) -> str:
-    """The derivation's verdict; but "unclaimed" unless each result is a side of a true claim."""
-    if not record.as_declared:
-        return "refuted" if record.verdict == "refuted" != record.expected else "undecided"
+
+def form_verdict(formula: sp.Basic, record: Record) -> tuple[str, Conditions]:
+    """The derivation's verdict if each result is a side of a true claim, with its conditions.
+
+    Otherwise it is a "definition" if the derivation defines the other results, or "unclaimed".
+    """
     records = list(_with_those_used(record))
-    stated = list(dict.fromkeys(side for each in records for side in _stated(each)))
-    assumptions = tuple(step.math for step in record.assumptions)
-    results = formula if isinstance(formula, sp.Tuple | sp.MatrixBase) else [formula]
-    verdicts = {outcome.verdict for each in records for outcome in each.outcomes}
-    if "checked" in verdicts:
-        return "checked"
-    if not stated:
-        return "undecided"
-    is_stated = all(_is_among(each, stated, assumptions, record.time_limit) for each in results)
-    return "proved" if is_stated else "unclaimed"
+    defined: dict[sp.Expr, Conditions] = {
+        part: () for each in records for whole in each.defined for part in _results(whole)
+    }
+    if record.outcomes and not record.as_declared:
+        return "refuted" if record.verdict == "refuted" != record.expected else "undecided", ()
+    if any(outcome.verdict == "checked" for each in records for outcome in each.outcomes):
+        return "checked", ()
+    stated: dict[sp.Expr, Conditions] = {}
+    for finding in (x for each in records for x in reversed(each.outcomes)):
+        if isinstance(finding, Finding) and finding.verdict == "proved":
+            for side, is_definition, premises in _sides(finding.statement):
+                needed = (*premises, *finding.decision.conditions)
+                (defined if is_definition else stated).setdefault(side, needed)
+    for each in records:
+        stated = {**each.solutions, **stated}
+    verdict = "proved"
+    found: list[str] = []
+    for result in _results(formula):
+        if (conditions := _among(result, stated, record)) is None:
+            verdict, conditions = "definition", _among(result, defined, record)
+        if conditions is None or not all(used.as_declared for used in record.uses):
+            return "unclaimed" if record.as_declared else "undecided", ()
+        found += conditions
+    return verdict, tuple(dict.fromkeys(found))
+
+
+def _results(formula: sp.Basic) -> list[sp.Expr]:
+    return list(formula) if isinstance(formula, sp.Tuple | sp.MatrixBase) else [formula]
 
 
 def _with_those_used(record: Record) -> Iterator[Record]:
@@ -44,31 +61,35 @@ def _with_those_used(record: Record) -> Iterator[Record]:
         yield from _with_those_used(used)
 
 
-def _stated(record: Record) -> Iterator[sp.Expr]:
-    """The solutions that fit, and the sides of the claims that hold, latest first."""
-    for finding in reversed(record.outcomes):
-        if isinstance(finding, Finding) and finding.verdict in ("proved", "checked"):
-            yield from _sides(finding.statement)
-    yield from record.solutions
+def _sides(statement: sp.Basic, *premises: str) -> Iterator[tuple[sp.Expr, bool, Conditions]]:
+    """Each side that is asserted, whether it only meets itself, and the hypotheses over it."""
+    if statement.is_Relational:
+        yield from ((side, statement.lhs == statement.rhs, premises) for side in statement.args)
+    elif isinstance(statement, sp.Implies):
+        yield from _sides(statement.args[1], *premises, typed_text(statement.args[0]))
+    elif isinstance(statement, sp.And | sp.Equivalent):
+        for part in statement.args:
+            yield from _sides(part, *premises)
 
 
-def _sides(statement: sp.Basic) -> Iterator[sp.Expr]:
-    for part in statement.args:
-        yield from [part] if isinstance(statement, Relational) else _sides(part)
-
-
-def _is_among(
-    formula: sp.Expr, stated: list[sp.Expr], assumptions: tuple[sp.Basic, ...], time_limit: float
-) -> bool:
-    candidates = stated + [each for side in stated for each in _with_stand_ins(side, formula)]
+def _among(
+    formula: sp.Expr, stated: Mapping[sp.Expr, Conditions], record: Record
+) -> Conditions | None:
+    renamed = {new: stated[side] for side in stated for new in _with_stand_ins(side, formula)}
+    candidates = {**stated, **renamed}
     if formula in candidates:
-        return True
-    with suppress(Unsupported):
-        for side in islice(_equal_on_instances(formula, candidates, assumptions), _MAX_TRIES):
-            same = Claim(sp.Eq(formula, side, evaluate=False), assumptions)
-            if decide(same, time_limit).verdict == "proved":
-                return True
-    return False
+        return candidates[formula]
+    assumptions = [step.math for step in record.assumptions]
+    names = free_variables(formula)
+    same = (
+        (claim_from(sp.Eq(formula, side, evaluate=False), assumptions), conditions)
+        for side, conditions in candidates.items()
+        if bool(names) == bool(free_variables(side))
+    )
+    for claim, conditions in islice((x for x in same if survives_a_glance(x[0])), _MAX_TRIES):
+        if (decision := decide(claim, record.time_limit)).verdict == "proved":
+            return (*conditions, *decision.conditions)
+    return None
 
 
 def _with_stand_ins(side: sp.Expr, formula: sp.Expr) -> Iterator[sp.Expr]:
@@ -85,33 +106,3 @@ def _with_stand_ins(side: sp.Expr, formula: sp.Expr) -> Iterator[sp.Expr]:
             renamed = side.xreplace(dict(zip(chosen, sp.ordered(new), strict=True)))
             if free_variables(renamed) == free_variables(formula):
                 yield renamed
-
-
-def _equal_on_instances(
-    formula: sp.Expr, candidates: list[sp.Expr], assumptions: tuple[sp.Basic, ...]
-) -> Iterator[sp.Expr]:
-    """A quick sieve, which spares deciding the candidates that plainly differ."""
-    itself = Claim(sp.Eq(formula, formula, evaluate=False), assumptions)
-    drawn = islice(instances_of(itself, random.Random(0)), 2, 300)
-    allowed = (each for each in drawn if all(_may_hold(each, part) for part in itself.parts))
-    for instance in islice(allowed, 3):
-        with suppress(Undefined):
-            value = instance.value(formula)
-            candidates = [side for side in candidates if _may_equal(instance, side, value)]
-        if not candidates:
-            break
-    return iter(candidates)
-
-
-def _may_equal(instance: Instance, side: sp.Expr, value: Number) -> bool:
-    try:
-        return not sign(subtract(instance.value(side), value))
-    except (Undefined, Unsupported):
-        return False
-
-
-def _may_hold(instance: Instance, statement: sp.Basic) -> bool:
-    try:
-        return instance.holds(statement) is not False
-    except (Undefined, Unsupported):
-        return False

@@ -1,36 +1,34 @@
-"""The evaluator's numbers: exact fractions, rigorous intervals, and duals for derivatives.
+"""The evaluator's numbers: exact fractions, rigorous balls, and duals for derivatives.
 
-A value stays a `Fraction` for as long as it is rational. After that it is an interval that is sure
-to contain it, so two values that are found to differ really do.
+A value stays a fraction for as long as it is rational. After that it is a ball that is sure to
+contain it, so two values that are found to differ really do. Inside an integral a ball may be
+complex; its sign is then that of its real part, and an operation that is not analytic on the whole
+ball is refused.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
-import mpmath
-from mpmath.ctx_iv import MPIntervalContext
+from flint import acb, arb, ctx, fmpq
 
 DIGITS = 120
 _MAX_BITS = 200_000
 _MAX_PRINTED_BITS = 14_000  # Python prints no longer integers
 _MAX_EXPONENT = 10**6
-_MAX_ARGUMENT = 10**15
 
-intervals = MPIntervalContext()
-intervals.dps = DIGITS
-_floats = mpmath.MPContext()
-_floats.dps = DIGITS + 20
-
-#: A `Fraction`, an mpmath interval or a `Dual`.
+#: A fraction, a ball or an `Extended` number.
 Number = Any
+ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
+PLAIN = (fmpq, arb, acb)
 
 
 class Undefined(ArithmeticError):
-    """The expression has no real value here, or none that the intervals can vouch for."""
+    """The expression has no real value here, or none that the balls can vouch for."""
+
+
+class BelowZero(Undefined):
+    """A logarithm or a root is taken of a number that is surely outside its domain."""
 
 
 class Unsupported(Exception):
@@ -38,63 +36,112 @@ class Unsupported(Exception):
 
 
 @contextmanager
-def precision(digits: int) -> Iterator[None]:
-    """Narrow the intervals. They stay rigorous if another thread does so meanwhile."""
+def precision(digits: int = DIGITS) -> Iterator[None]:
+    """Narrow the balls. They stay rigorous if another thread changes this meanwhile."""
+    outer, ctx.dps = ctx.prec, digits
     try:
-        intervals.dps, _floats.dps = digits, digits + 20
         yield
     finally:
-        intervals.dps, _floats.dps = DIGITS, DIGITS + 20
+        ctx.prec = outer
 
 
-@dataclass(frozen=True)
-class Dual:
+class Extended:
+    """A number with more structure. To it, any operand of lower `rank` is a constant."""
+
+    rank: float
+
+    def add(self, other: Number) -> Number:
+        raise NotImplementedError
+
+    def multiply(self, other: Number) -> Number:
+        raise NotImplementedError
+
+    def power(self, exponent: Number) -> Number:
+        """For a constant exponent."""
+        raise NotImplementedError
+
+    def apply(self, function: str) -> Number:
+        raise NotImplementedError
+
+    def sign(self) -> int | None:
+        raise NotImplementedError
+
+    def power_of_negative(self, base: Number) -> Number:
+        raise BelowZero("a negative number to a power that is not whole")
+
+
+class Dual(Extended):
     """A value with its slope. Each derivative being taken has its own `depth`, so they nest."""
 
-    value: Number
-    slope: Number
-    depth: int
+    def __init__(self, value: Number, slope: Number, depth: int) -> None:
+        self.value, self.slope, self.depth, self.rank = value, slope, depth, 1e9 + depth
+
+    def add(self, other: Number) -> Number:
+        value, slope = split(other, self.depth)
+        return Dual(add(self.value, value), add(self.slope, slope), self.depth)
+
+    def multiply(self, other: Number) -> Number:
+        value, slope = split(other, self.depth)
+        rate = add(multiply(self.value, slope), multiply(self.slope, value))
+        return Dual(multiply(self.value, value), rate, self.depth)
+
+    def power(self, exponent: Number) -> Number:
+        rate = multiply(exponent, power(self.value, subtract(exponent, ONE)))
+        if not is_whole(exponent):
+            certain_sign(self)  # a root has no two-sided slope where its base is 0
+        return Dual(power(self.value, exponent), multiply(rate, self.slope), self.depth)
+
+    def apply(self, function: str) -> Number:
+        if function not in _SLOPES:
+            raise Undefined(f"a further derivative of {function}")
+        value = apply(function, self.value)
+        return Dual(value, multiply(_SLOPES[function](self.value, value), self.slope), self.depth)
+
+    def sign(self) -> int | None:
+        if not (found := sign(self.value)):
+            raise Undefined("a derivative at a kink")
+        return found
 
 
 def split(number: Number, depth: int) -> tuple[Number, Number]:
     """Return the value and the slope for the derivative at `depth`."""
-    if isinstance(number, Dual) and number.depth == depth:
+    if type(number) is Dual and number.depth == depth:
         return number.value, number.slope
-    return number, Fraction(0)
+    return number, ZERO
 
 
-def enclose(number: Number) -> Number:
-    if isinstance(number, Fraction):
-        return intervals.mpf(number.numerator) / number.denominator
-    return number
+def linearly(operation: Callable[[Number], Number], number: Number) -> Number:
+    """Apply a linear operation, such as a limit, to a value and to each of its slopes."""
+    if type(number) is not Dual:
+        return operation(number)
+    slope = multiply(Dual(ZERO, ONE, number.depth), linearly(operation, number.slope))
+    return add(linearly(operation, number.value), slope)
 
 
-def bounded(number: Number) -> Number:
-    """An interval in place of a fraction so long that one operation on it would take seconds."""
-    return enclose(number) if isinstance(number, Fraction) and _bits(number) > _MAX_BITS else number
+def without_slopes(number: Number) -> Number:
+    return without_slopes(number.value) if type(number) is Dual else number
+
+
+def rank(number: Number) -> float:
+    return 0 if type(number) in PLAIN else number.rank
 
 
 def add(first: Number, second: Number) -> Number:
-    if isinstance(first, Fraction) and isinstance(second, Fraction):
+    if type(first) in PLAIN and type(second) in PLAIN:
         return first + second
-    if depth := _depth(first, second):
-        (a, da), (b, db) = split(first, depth), split(second, depth)
-        return Dual(add(a, b), add(da, db), depth)
-    return enclose(first) + enclose(second)
+    return first.add(second) if rank(first) >= rank(second) else second.add(first)
 
 
 def multiply(first: Number, second: Number) -> Number:
-    if isinstance(first, Fraction) and isinstance(second, Fraction):
+    if is_zero(first) or is_zero(second):
+        return ZERO
+    if type(first) in PLAIN and type(second) in PLAIN:
         return first * second
-    if depth := _depth(first, second):
-        (a, da), (b, db) = split(first, depth), split(second, depth)
-        return Dual(multiply(a, b), add(multiply(a, db), multiply(da, b)), depth)
-    product = enclose(first) * enclose(second)
-    return Fraction(0) if product.a == product.b == 0 else product
+    return first.multiply(second) if rank(first) >= rank(second) else second.multiply(first)
 
 
 def negate(number: Number) -> Number:
-    return multiply(Fraction(-1), number)
+    return -number if type(number) in PLAIN else number.multiply(-ONE)
 
 
 def subtract(first: Number, second: Number) -> Number:
@@ -102,154 +149,168 @@ def subtract(first: Number, second: Number) -> Number:
 
 
 def divide(first: Number, second: Number) -> Number:
-    return multiply(first, power(second, Fraction(-1)))
+    return multiply(first, power(second, -ONE))
+
+
+def is_zero(number: Number) -> bool:
+    return type(number) is fmpq and not number
+
+
+def bounded(number: Number, bits: int = _MAX_BITS) -> Number:
+    """A ball in place of a fraction so long that operations on it would be slow."""
+    return arb(number) if type(number) is fmpq and number.height_bits() > bits else number
 
 
 def sign(number: Number) -> int | None:
-    """Return -1, 0 or 1, or None for an interval that straddles zero."""
-    if isinstance(number, Dual):
-        inner = sign(number.value)
-        if inner == 0:
-            raise Undefined("a derivative at a kink")
-        return inner
-    if isinstance(number, Fraction):
-        return (number > 0) - (number < 0)
-    return 1 if number.a > 0 else -1 if number.b < 0 else 0 if number.a == number.b else None
+    """Return -1, 0 or 1, or None for a ball that straddles zero."""
+    if type(number) is acb:
+        return sign(number.real) or None
+    if type(number) not in PLAIN:
+        return number.sign()
+    return 1 if number > 0 else -1 if number < 0 else 0 if number == 0 else None
 
 
 def certain_sign(number: Number) -> int:
-    found = sign(number)
-    if found is None:
+    if (found := sign(number)) is None:
         raise Undefined("too close to zero to tell")
     return found
 
 
 def absolute(number: Number) -> Number:
-    if isinstance(number, Dual):
-        return multiply(Fraction(certain_sign(number)), number)
-    return abs(number)
+    if type(number) in (fmpq, arb):
+        return abs(number)
+    return multiply(fmpq(certain_sign(number)), number)
 
 
 def larger(first: Number, second: Number) -> Number:
     gap = subtract(first, second)
     if (found := sign(gap)) is None:
-        return multiply(add(add(first, second), absolute(gap)), Fraction(1, 2))
+        return multiply(add(add(first, second), absolute(gap)), HALF)
     return first if found > 0 else second
 
 
-def floor(number: Number) -> Fraction:
-    if isinstance(number, Dual):
+def floor(number: Number) -> fmpq:
+    if type(number) is fmpq:
+        return fmpq(number.floor())
+    if type(number) is Dual:
         certain_sign(subtract(number, whole := floor(number.value)))
         return whole
-    if isinstance(number, Fraction):
-        return Fraction(math.floor(number))
-    low, high = (_floats.floor(_floats.make_mpf(end)) for end in _moderate(number)._mpi_)
-    if low != high:
+    found = number.real.floor().unique_fmpz() if type(number) in PLAIN else None
+    if found is None or (type(number) is acb and number.real.contains_integer()):
         raise Undefined("too close to a whole number to tell")
-    return Fraction(int(low))
+    return fmpq(found)
 
 
 def power(base: Number, exponent: Number) -> Number:
     """A real power. A negative base needs a whole exponent, and 0**0 is 1."""
-    if not isinstance(exponent, Fraction):
-        if not isinstance(base, Dual) and sign(base) == 0 and certain_sign(exponent) > 0:
-            return Fraction(0)
-        return exp(multiply(exponent, log(base)))
-    if exponent == 0:
-        return Fraction(1)
-    if isinstance(base, Dual):
-        slope = multiply(exponent, power(base.value, exponent - 1))
-        return Dual(power(base.value, exponent), multiply(slope, base.slope), base.depth)
-    if exponent < 0 and not sign(base):
-        raise Undefined("division by zero")
-    if abs(exponent) > _MAX_EXPONENT:
-        raise Undefined("a number too large to evaluate")
-    if exponent.denominator == 1:
-        if isinstance(base, Fraction) and _bits(base) * abs(exponent) < _MAX_BITS:
-            return base**exponent.numerator
-        return enclose(base) ** exponent.numerator
-    if certain_sign(base) == 0:
-        return Fraction(0)
-    if sign(base) == -1:
-        raise Undefined("a negative number to a power that is not whole")
-    root = _exact_root(base, exponent.denominator)
-    if root is not None:
-        return power(root, Fraction(exponent.numerator))
-    return exp(multiply(exponent, log(base)))
+    if is_zero(exponent):
+        return ONE
+    if type(base) not in PLAIN and base.rank > rank(exponent):
+        return base.power(exponent)
+    if type(exponent) is fmpq:
+        return _rational_power(base, exponent)
+    if (side := certain_sign(base)) == 0:
+        if certain_sign(exponent) < 0:
+            raise Undefined("division by zero")
+        return ZERO if sign(exponent) else ONE
+    if side < 0 and type(exponent) not in PLAIN:
+        return exponent.power_of_negative(base)
+    return apply("exp", multiply(exponent, apply("log", base)))
 
 
-def exp(number: Number) -> Number:
-    if isinstance(number, Dual):
-        return _chain(exp, exp, number)
-    if sign(number) == 0:
-        return Fraction(1)
-    return intervals.exp(_moderate(number))
-
-
-def log(number: Number) -> Number:
-    if isinstance(number, Dual):
-        return _chain(log, lambda x: power(x, Fraction(-1)), number)
-    if certain_sign(number) <= 0:
-        raise Undefined("the logarithm of a number that is not positive")
-    return (
-        Fraction(0) if sign(subtract(number, Fraction(1))) == 0 else intervals.log(enclose(number))
-    )
-
-
-def sin(number: Number) -> Number:
-    if isinstance(number, Dual):
-        return _chain(sin, cos, number)
-    return intervals.sin(_moderate(number))
-
-
-def cos(number: Number) -> Number:
-    if isinstance(number, Dual):
-        return _chain(cos, lambda x: negate(sin(x)), number)
-    return intervals.cos(_moderate(number))
-
-
-def erf(number: Number) -> Number:
-    if isinstance(number, Dual):
-        scale = 2 / intervals.sqrt(intervals.pi)
-        return _chain(erf, lambda x: multiply(scale, exp(negate(multiply(x, x)))), number)
-    # erf rises, so its values at the ends, with a margin for rounding, enclose it.
-    digits = intervals.dps
-    ends = [_floats.erf(_floats.make_mpf(end)) for end in enclose(number)._mpi_]
-    return intervals.mpf(ends) + intervals.mpf([-1, 1]) / 10 ** min(digits, _floats.dps - 20)
+def apply(function: str, number: Number) -> Number:
+    """One of the functions that the others are built from, by its name in Arb."""
+    if type(number) not in PLAIN:
+        return number.apply(function)
+    if function in ("log", "lgamma") and certain_sign(number) <= 0:
+        raise BelowZero("the logarithm of a number that is not positive")
+    if type(number) is fmpq:
+        if (exact := _EXACT.get((function, number))) is not None:
+            return exact
+        if function == "gamma" and number.q == 1 and number <= 5_000:
+            if number <= 0:
+                raise Undefined("gamma at 0 or a negative whole number")
+            return fmpq(math.factorial(int(number.p) - 1))
+        number = arb(number)
+    if function.startswith("polygamma"):
+        value: Any = acb(number).polygamma(int(function[-1]))
+        value = value if type(number) is acb else value.real
+    else:
+        value = getattr(number, function)()
+    if not value.is_finite():
+        raise Undefined(f"{function} has no value that is finite and can be held")
+    return value
 
 
 def show(number: Number, digits: int | None = None) -> str:
     """A fraction exactly, and anything else as a decimal. With `digits`, a long fraction too."""
-    if isinstance(number, Fraction) and _bits(number) < (256 if digits else _MAX_PRINTED_BITS):
+    if type(number) is fmpq and number.height_bits() < (256 if digits else _MAX_PRINTED_BITS):
         return str(number)
-    return mpmath.nstr(_floats.make_mpf(enclose(number).mid._mpi_[0]), digits or 12)
+    ball = arb(number)
+    if ball.contains(0):
+        return "0"
+    known = max(int(ball.rel_accuracy_bits() * 0.3), 2)
+    text, mark, exponent = ball.mid().str(min(digits or 12, known), radius=False).partition("e")
+    return (text.rstrip("0").removesuffix(".") if "." in text else text) + mark + exponent
 
 
-def _moderate(number: Number) -> Number:
-    if abs(enclose(number)).b > _MAX_ARGUMENT:
-        raise Undefined("a number too large to evaluate")
-    return enclose(number)
+_EXACT = {
+    **{(function, ZERO): ONE for function in ("exp", "cos", "erfc")},
+    **{(function, ZERO): ZERO for function in ("sin", "erf")},
+    **{("log", ONE): ZERO, ("lgamma", ONE): ZERO, ("lgamma", fmpq(2)): ZERO},
+}
 
 
-def _chain(
-    function: Callable[[Number], Number], derivative: Callable[[Number], Number], at: Dual
-) -> Dual:
-    return Dual(function(at.value), multiply(derivative(at.value), at.slope), at.depth)
+def _bell(x: Number) -> Number:
+    return multiply(2 / arb.const_sqrt_pi(), apply("exp", negate(multiply(x, x))))
 
 
-def _depth(*numbers: Number) -> int:
-    return max((number.depth for number in numbers if isinstance(number, Dual)), default=0)
+#: Each function's slope, from its argument and its value.
+_SLOPES: dict[str, Callable[[Number, Number], Number]] = {
+    "exp": lambda _, value: value,
+    "log": lambda x, _: power(x, -ONE),
+    "sin": lambda x, _: apply("cos", x),
+    "cos": lambda x, _: negate(apply("sin", x)),
+    "erf": lambda x, _: _bell(x),
+    "erfc": lambda x, _: negate(_bell(x)),
+    "gamma": lambda x, value: multiply(value, apply("polygamma0", x)),
+    "lgamma": lambda x, _: apply("polygamma0", x),
+    "polygamma0": lambda x, _: apply("polygamma1", x),
+    "polygamma1": lambda x, _: apply("polygamma2", x),
+    "polygamma2": lambda x, _: apply("polygamma3", x),
+}
 
 
-def _bits(number: Fraction) -> int:
-    return max(number.numerator.bit_length(), number.denominator.bit_length())
+def is_whole(number: Number) -> bool:
+    return type(number) is fmpq and number.q == 1
 
 
-def _exact_root(base: Number, degree: int) -> Fraction | None:
-    if not isinstance(base, Fraction) or base < 0 or _bits(base) > 1000 or degree > 1000:
-        return None
-    top, bottom = (
-        math.isqrt(part) if degree == 2 else round(part ** (1 / degree))
-        for part in base.as_integer_ratio()
-    )
-    return Fraction(top, bottom) if Fraction(top, bottom) ** degree == base else None
+def _rational_power(base: Number, exponent: fmpq) -> Number:
+    if exponent < 0 and (base.contains(0) if type(base) is not fmpq else not base):
+        raise Undefined("division by zero")
+    if exponent.q == 1:
+        count = int(exponent.p)
+        if type(base) is fmpq and base.height_bits() * abs(count) < _MAX_BITS:
+            return base**count
+        if abs(count) > _MAX_EXPONENT:
+            raise Undefined("a number too large to evaluate")
+        return _by_squaring(arb(base) if type(base) is fmpq else base, count)
+    if (side := certain_sign(base)) == 0:
+        return ZERO
+    if side < 0:
+        raise BelowZero("a negative number to a power that is not whole")
+    if type(base) is fmpq and base.height_bits() < 1000 and exponent.q < 1000:
+        root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
+        if root ** int(exponent.q) == base:
+            return _rational_power(root, fmpq(exponent.p))
+    return apply("exp", exponent * apply("log", base))
+
+
+def _by_squaring(ball: Any, count: int) -> Any:
+    """Arb's own power of a ball around zero is not a number."""
+    if count < 0:
+        return _by_squaring(1 / ball, -count)
+    if count == 1:
+        return ball
+    half = _by_squaring(ball, count // 2)
+    return half * half * ball if count % 2 else half * half

@@ -1,252 +1,253 @@
 """Evaluate a claim on one concrete instance.
 
-This is the second opinion on every proof, so it only walks SymPy's trees: it never calls SymPy to
-substitute, simplify, sum or differentiate, and it shares no code with the rewriting.
+This is the second opinion on every proof. It reads the tree of the claim as it was written, and
+knows neither SymPy nor any algebra.
 """
 
-import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from fractions import Fraction
-from functools import reduce
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import cache, reduce
+from itertools import product
+from typing import Any, Literal
 
-import sympy as sp
-from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
+from flint import arb, fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
-from rateproof.proof.evaluator import exponentials
-from rateproof.proof.evaluator.arithmetic import Number, Undefined, Unsupported
-from rateproof.proof.language.claims import Counterexample
+from rateproof.proof.evaluator import integrals, moments, series
+from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined, Unsupported
+from rateproof.proof.evaluator.expansions import Expansion
+from rateproof.proof.evaluator.functions import FUNCTIONS
+from rateproof.proof.evaluator.state import COEFFICIENT, Key, State
+from rateproof.proof.language import tree
+from rateproof.proof.language.tree import Name, Node
 
-_MAX_TERMS = 10_000
-_FUNCTIONS: dict[type, Callable[[Number], Number]] = {
-    sp.exp: ar.exp,
-    sp.log: ar.log,
-    sp.sin: ar.sin,
-    sp.cos: ar.cos,
-    sp.erf: ar.erf,
-    sp.erfc: lambda x: ar.subtract(Fraction(1), ar.erf(x)),
-    sp.tan: lambda x: ar.divide(ar.sin(x), ar.cos(x)),
-    sp.floor: ar.floor,
-    sp.ceiling: lambda x: -ar.floor(ar.negate(x)),
-    sp.Abs: ar.absolute,
-    sp.sign: lambda x: Fraction(ar.certain_sign(x)),
-}
+#: "close" where sides that may be equal agree to many digits, and None where nothing can be told.
+Truth = bool | Literal["close"] | None
+
 _SIGNS_ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
-_COEFFICIENT = sp.Symbol("coefficient", positive=True)
+_AGREEMENT, _FLOOR = 1e-10, 1e-16
+# What a float may have lost in the arithmetic that made it, and the size of pure rounding noise.
+_FLOAT_ERROR, _FLOAT_NOISE = 2e-15, 1e-13
 _FUNCTION_KINDS = {("real", True), ("positive", True), ("nonnegative", True)}
+_MAX_RANGE = 10_000
 
 
-class Instance:
-    """Values for a claim's names, drawn as they are first needed.
+class Instance(State):
+    #: Whether unknown functions die away, so that their integrals to infinity exist.
+    is_damped = False
 
-    Parameters
-    ----------
-    draw
-        Gives a value for a symbol or an array's entry.
-    given
-        Values that are fixed in advance. An entry's key is ``(base, indices)``.
-    """
-
-    def __init__(
-        self, draw: Callable[[sp.Expr], Number], given: Mapping[Any, Number] | None = None
-    ) -> None:
-        self.draw = draw
-        self.values: dict[Any, Number] = dict(given or {})
-        self.bound: dict[Any, Number] = {}
-        self._derivatives = 0
-        self._functions: dict[tuple[Any, int], list[list[Number]]] = {}
-
-    def value(self, node: sp.Basic) -> Number:
+    def value(self, node: Node) -> Number:
         """Return the real value of `node`, or raise `Undefined`."""
-        if node.is_Rational:
-            return Fraction(node.p, node.q)
-        if node.is_Symbol and not isinstance(node, sp.Indexed):
-            return self._look_up(node, node)
-        if node.is_Add:
-            return reduce(ar.add, map(self.value, node.args))
-        if node.is_Mul:
-            return reduce(ar.multiply, map(self.value, node.args))
-        if node.is_Pow:
-            return ar.power(self.value(node.base), self.value(node.exp))
-        if type(node) in _FUNCTIONS and len(node.args) == 1:
-            return _FUNCTIONS[type(node)](self.value(node.args[0]))
-        return self.special_value(node)
+        self.steps += 1
+        if self.steps > self.most_steps:
+            self.spend(0)
+        if (rule := _RULES.get(node.op)) is not None:
+            return rule(self, node)
+        if node.op not in FUNCTIONS:
+            if node.op == "oo" or str(node.value) in ("I", "nan", "zoo"):
+                raise Undefined("not a real number")
+            raise Unsupported(str(node.value or node.op))
+        return FUNCTIONS[node.op](*map(self.value, node.args))
 
-    def special_value(self, node: sp.Basic) -> Number:
-        """Evaluate what is not plain arithmetic. An algebra with its own nodes extends this."""
-        match node:
-            case sp.Indexed():
-                return self._look_up(self.key(node), node)
-            case sp.Sum() | sp.Product():
-                return self._fold(node, node.limits)
-            case sp.Piecewise():
-                for branch, condition in node.args:
-                    if self._certainly(condition):
-                        return self.value(branch)
-                raise Undefined("no branch applies")
-            case sp.Max():
-                return reduce(ar.larger, map(self.value, node.args))
-            case sp.Min():
-                return ar.negate(reduce(ar.larger, map(ar.negate, map(self.value, node.args))))
-            case sp.Integral():
-                return exponentials.integrate(node, self.value)
-            case AppliedUndef():
-                return self._unknown_function(node)
-            case sp.KroneckerDelta():
-                return Fraction(self.whole(node.args[0]) == self.whole(node.args[1]))
-            case sp.Derivative():
-                variables = [
-                    x for x, count in node.variable_count for _ in range(self.whole(count))
-                ]
-                return self._derivative(node.expr, variables)
-            case sp.factorial() if 0 <= (count := self.whole(node.args[0])) <= _MAX_TERMS:
-                return Fraction(math.factorial(count))
-            case sp.factorial():
-                raise Undefined("a factorial out of range")
-        if node in (sp.E, sp.pi):
-            return +(ar.intervals.e if node == sp.E else ar.intervals.pi)
-        if node in (sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
-            raise Undefined("not a real number")
-        raise Unsupported(f"{type(node).__name__} in {node}")
+    def holds(self, statement: Node) -> Truth:
+        """A random statement holds if it does in every outcome."""
+        return every(self.in_each_outcome(statement, self.truth))
 
-    def holds(self, statement: sp.Basic) -> bool | None:
-        """Return the truth of `statement`, or None where its sides agree to every digit held."""
-        match statement:
-            case sp.logic.boolalg.BooleanAtom():
-                return bool(statement)
-            case Relational():
-                found = ar.sign(ar.subtract(self.value(statement.lhs), self.value(statement.rhs)))
-                return None if found is None else found in _SIGNS_ALLOWED[statement.rel_op]
-            case sp.And() | sp.Or() | sp.Not() | sp.Implies() | sp.Equivalent():
-                return _connect(statement, [self.holds(part) for part in statement.args])
-        raise Unsupported(f"{type(statement).__name__} in {statement}")
+    def truth(self, node: Node) -> Truth:
+        """In the present outcome. A part without a value is harmless where the rest decides."""
+        match node.op:
+            case "true" | "false":
+                return node.op == "true"
+            case op if op in _SIGNS_ALLOWED:
+                return self._relation(node)
+            case "and" | "list" | "or":
+                return self._connect(node.args, decisive=node.op == "or")
+            case "implies":
+                return self._connect((Node("not", node.args[:1]), node.args[1]), decisive=True)
+            case "not":
+                return not found if isinstance(found := self.truth(node.args[0]), bool) else None
+            case "equivalent":
+                parts = list(map(self.truth, node.args))
+                return len(set(parts)) == 1 if all(isinstance(x, bool) for x in parts) else None
+            case "for":
+                return every(self._for_each(node))
+        raise Unsupported(str(node.value or node.op))
 
-    def whole(self, node: sp.Basic) -> int:
-        number = self.value(node)
-        if not isinstance(number, Fraction) or number.denominator != 1:
-            raise Undefined(f"{node} is not a whole number")
-        return number.numerator
+    def key(self, variable: Node) -> Key:
+        name = variable.value
+        if name in self.clamped:
+            indices = tuple(self._clamped(index, *self.clamped[name]) for index in variable.args)
+        else:
+            indices = tuple(map(self.whole, variable.args))
+        return self.space.key(name, indices, self.outcome) if name.is_random else Key(name, indices)
 
-    def key(self, variable: sp.Expr) -> Any:
-        """Where a symbol or an array's entry is stored."""
-        if isinstance(variable, sp.Indexed):
-            return variable.base, tuple(map(self.whole, variable.indices))
-        return variable
+    def compare(self, first: Node, second: Node) -> int | None:
+        if self.signs and (first, second) in self.signs:
+            return self.signs[first, second]
+        return ar.sign(ar.subtract(self.value(first), self.value(second)))
 
-    @contextmanager
-    def binding(self, key: Any, number: Number) -> Iterator[None]:
-        outer = self.bound
-        self.bound = {**outer, key: number}
-        try:
-            yield
-        finally:
-            self.bound = outer
+    def _clamped(self, index: Node, low: int, high: int) -> int:
+        number = self.value(index)
+        if type(number) is Expansion and number.is_whole and ar.sign(number.add(fmpq(-high))) == 1:
+            return high
+        return min(max(self.whole(index), low), high)
 
-    def describe(self) -> dict[str, Any]:
-        """Every value that was used, exactly, by name."""
-        named = {
-            (str(key[0]), key[1]) if isinstance(key, tuple) else (str(key), ()): ar.show(number)
-            for key, number in self.values.items()
-        }
-        return {
-            f"{name}[{', '.join(map(str, indices))}]" if indices else name: text
-            for (name, indices), text in sorted(named.items())
-        } | self.describe_functions()
-
-    def describe_functions(self) -> dict[str, str]:
-        return dict(_describe_function(key[0], rows) for key, rows in self._functions.items())
-
-    def counterexample(self, statement: sp.Basic) -> Counterexample:
-        if not isinstance(statement, Relational):
-            return Counterexample(self.describe())
-        sides = self.value(statement.lhs), self.value(statement.rhs)
-        for digits in (12, 40, ar.DIGITS, ar.intervals.dps):
-            left, right = (ar.show(side, digits) for side in sides)
-            if left != right:
-                break
-        return Counterexample(self.describe(), left, right)
-
-    def _look_up(self, key: Any, variable: sp.Expr) -> Number:
-        if key in self.bound:
-            return self.bound[key]
-        if key not in self.values:
-            self.values[key] = self.draw(variable)
-        return self.values[key]
-
-    def _certainly(self, condition: sp.Basic) -> bool:
-        truth = self.holds(condition)
-        if truth is None:
-            raise Undefined("too close to the edge of a branch to tell")
-        return truth
-
-    def _fold(self, node: sp.Sum | sp.Product, limits: tuple[sp.Tuple, ...]) -> Number:
-        if not limits:
-            return self.value(node.function)
-        index, low, high = limits[-1]
-        if sp.oo in (high, -low):
-            raise Unsupported(f"infinitely many terms in {node}")
-        first, last = self.whole(low), self.whole(high)
-        # Conventions for a range that runs backwards differ, so no verdict rests on one.
-        if not -1 <= last - first < _MAX_TERMS:
-            raise Undefined("a range that runs backwards or is too long")
-        is_sum = isinstance(node, sp.Sum)
-        total = Fraction(0 if is_sum else 1)
-        for position in range(first, last + 1):
-            with self.binding(index, Fraction(position)):
-                total = (ar.add if is_sum else ar.multiply)(total, self._fold(node, limits[:-1]))
-            total = ar.bounded(total)
-        return total
-
-    def _derivative(self, function: sp.Expr, variables: list[sp.Expr]) -> Number:
-        if not variables:
-            return self.value(function)
-        self._derivatives += 1
-        depth = self._derivatives
-        point = ar.Dual(self.value(variables[-1]), Fraction(1), depth)
-        with self.binding(self.key(variables[-1]), point):
-            return ar.split(self._derivative(function, variables[:-1]), depth)[1]
-
-    def _unknown_function(self, node: AppliedUndef) -> Number:
-        """Stand in a polynomial: the sum of a square and a higher power of two linear forms."""
-        key = node.func, len(node.args)
-        if key not in self._functions:
-            if not set(node.func._kwargs.items()) <= _FUNCTION_KINDS:
-                raise Unsupported(f"the declared kind of {node}")
-            self._functions[key] = [
-                [self.draw(_COEFFICIENT) for _ in range(len(node.args) + 1)] for _ in range(2)
-            ]
-        point = [Fraction(1), *map(self.value, node.args)]
-        first, second = (
-            reduce(ar.add, map(ar.multiply, row, point)) for row in self._functions[key]
+    def _relation(self, node: Node) -> Truth:
+        allowed = _SIGNS_ALLOWED[node.op]
+        if self.signs and node.args in self.signs:
+            return self.signs[node.args] in allowed
+        left, right = map(self.value, node.args)
+        if (found := ar.sign(gap := ar.subtract(left, right))) is not None:
+            return found in allowed
+        if 0 not in allowed or type(gap) is not arb:
+            return None
+        return (
+            "close" if gap.rad() < max(_AGREEMENT * float(abs(arb(left)).mid()), _FLOOR) else None
         )
-        powers = ar.power(first, Fraction(2)), ar.power(second, Fraction(_degree(node.func)))
-        return reduce(ar.add, powers, Fraction(1))
+
+    def _connect(self, parts: Iterable[Node], *, decisive: bool) -> Truth:
+        truths, obstacle = [], None
+        for part in parts:
+            try:
+                truths.append(self.truth(part))
+            except Undefined as undefined:
+                obstacle = undefined
+                continue
+            if truths[-1] is decisive:
+                return decisive
+        if decisive and "close" in truths:
+            return "close"
+        if obstacle:
+            raise obstacle
+        return None if None in truths else "close" if "close" in truths else not decisive
+
+    def _for_each(self, node: Node) -> Iterable[Truth]:
+        body, index, low, high = node.args
+        if tree.infinite_sign(low) or tree.infinite_sign(high):
+            raise Unsupported("a claim for infinitely many indices")
+        if len(positions := range(self.whole(low), self.whole(high) + 1)) > _MAX_RANGE:
+            raise Undefined("a range that is too long")
+        for position in positions:
+            with self.binding(index.value, fmpq(position)):
+                found = self.truth(body)
+            yield found
+
+    def _name(self, node: Node) -> Number:
+        name = node.value
+        if name in self.bound:
+            return self.bound[name]
+        return self.look_up(self.space.key(name, (), self.outcome) if name.is_random else Key(name))
+
+    def _entry(self, node: Node) -> Number:
+        key = self.key(node)
+        return self.bound[key] if key in self.bound else self.look_up(key)
+
+    def _rounded(self, node: Node) -> Number:
+        size = abs(float(node.value))
+        return _exact(node.value) + arb(0, size * (2 if size < _FLOAT_NOISE else _FLOAT_ERROR))
+
+    def _extreme(self, node: Node) -> Number:
+        turn = ONE if node.op == "Max" else -ONE
+        best, *others = node.args
+        for place, other in enumerate(others):
+            if (best, other) not in self.signs:
+                values = (ar.multiply(turn, self.value(x)) for x in (best, *others[place:]))
+                return ar.multiply(turn, reduce(ar.larger, values))
+            best = best if self.signs[best, other] == turn else other
+        return self.value(best)
+
+    def _absolute(self, node: Node) -> Number:
+        number, side = self.value(node.args[0]), self.signs.get((node.args[0], tree.ZERO))
+        if node.op == "sign":
+            return fmpq(side or ar.certain_sign(number))
+        return ar.multiply(fmpq(side), number) if side else ar.absolute(number)
+
+    def _piecewise(self, node: Node) -> Number:
+        if not node.args:
+            raise Undefined("no branch applies")
+        truth, rest = self.truth(node.args[1]), Node("Piecewise", node.args[2:])
+        if isinstance(truth, bool):
+            return self.value(node.args[0] if truth else rest)
+        if self.is_integrating and not any(
+            type(x) is not fmpq and type(x) is not arb for x in self.bound.values()
+        ):
+            return arb(self.value(node.args[0])).union(arb(self.value(rest)))
+        raise Undefined("too close to the edge of a branch to tell")
+
+    def _derivative(self, node: Node) -> Number:
+        body, variable = node.args
+        if variable.is_random:
+            raise Unsupported("a derivative by a random variable")
+        depth = self.deeper()
+        moving = self.key(variable) if variable.args else variable.value
+        with self.binding(moving, ar.Dual(self.value(variable), ONE, depth)):
+            return ar.split(self.value(body), depth)[1]
+
+    def _at(self, node: Node) -> Number:
+        with self.binding(node.args[1].value, self.value(node.args[2])):
+            return self.value(node.args[0])
+
+    def _unknown_function(self, node: Node) -> Number:
+        """Stand in a cubic; for a function that has a sign, 1/2 and the square of a quadratic."""
+        name, point = node.value, list(map(self.value, node.args))
+        if not name.facts <= _FUNCTION_KINDS or name.is_random:
+            raise Unsupported(f"the declared kind of {name}")
+        total = ZERO
+        for powers in monomials(len(point), 2 if is_signed(name) else 3):
+            factors = (ar.power(x, fmpq(k)) for x, k in zip(point, powers, strict=True))
+            term = reduce(ar.multiply, factors, self.look_up(Key(name, powers, COEFFICIENT)))
+            total = ar.add(total, term)
+        self.spend(8)
+        if is_signed(name):
+            total = ar.add(ar.HALF, ar.multiply(total, total))
+        return ar.multiply(total, ar.apply("exp", ar.negate(point[0]))) if self.is_damped else total
 
 
-def _degree(function: Any) -> int:
-    return 4 if function._kwargs.keys() & {"positive", "nonnegative"} else 3
+def every(truths: Iterable[Truth]) -> Truth:
+    seen = set()
+    for truth in truths:
+        if truth is False:
+            return False
+        seen.add(truth)
+    return None if None in seen else "close" if "close" in seen else True
 
 
-def _describe_function(function: Any, rows: list[list[Number]]) -> tuple[str, str]:
-    names = [f"t{place}" for place in range(1, len(rows[0]))]
-    first, second = (
-        " + ".join([str(row[0]), *(f"{c}*{t}" for c, t in zip(row[1:], names, strict=True))])
-        for row in rows
+def is_signed(function: Name) -> bool:
+    return function.has("positive") or function.has("nonnegative")
+
+
+@cache
+def monomials(count: int, degree: int) -> list[tuple[int, ...]]:
+    return sorted(
+        (p for p in product(range(degree + 1), repeat=count) if sum(p) <= degree), key=sum
     )
-    return f"{function}({', '.join(names)})", f"1 + ({first})**2 + ({second})**{_degree(function)}"
 
 
-def _connect(connective: sp.Basic, parts: list[bool | None]) -> bool | None:
-    """Three-valued logic: None where the unknown parts could change the answer."""
-    if isinstance(connective, sp.Implies):
-        parts = [None if parts[0] is None else not parts[0], parts[1]]
-    if isinstance(connective, sp.Or | sp.Implies):
-        return True if True in parts else None if None in parts else False
-    if isinstance(connective, sp.And):
-        return False if False in parts else None if None in parts else True
-    if None in parts:
-        return None
-    return not parts[0] if isinstance(connective, sp.Not) else len(set(parts)) == 1
+def _exact(value: Any) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def _kept(rule: Callable[[State, Node], Number]) -> Callable[[State, Node], Number]:
+    return lambda state, node: state.remembered(
+        node, state.outcome if node.is_random else None, lambda: rule(state, node)
+    )
+
+
+_RULES: dict[str, Callable[[Any, Node], Number]] = {
+    "number": lambda _, node: _exact(node.value),
+    "rounded": Instance._rounded,
+    "name": Instance._name,
+    "entry": Instance._entry,
+    "apply": Instance._unknown_function,
+    "add": lambda self, node: reduce(ar.add, map(self.value, node.args)),
+    "mul": lambda self, node: reduce(ar.multiply, map(self.value, node.args)),
+    "pow": lambda self, node: ar.power(self.value(node.args[0]), self.value(node.args[1])),
+    **dict.fromkeys(["Min", "Max"], Instance._extreme),
+    **dict.fromkeys(["Abs", "sign"], Instance._absolute),
+    "Piecewise": Instance._piecewise,
+    "diff": Instance._derivative,
+    "at": Instance._at,
+    **dict.fromkeys(["Sum", "Product"], _kept(series.repeated)),
+    "Limit": _kept(series.limit),
+    "Integral": _kept(integrals.integral),
+    **dict.fromkeys(tree.MOMENTS, moments.moment),
+}

@@ -1,240 +1,217 @@
-"""Give a claim its verdict.
+"""Give a claim its verdict. No other code does.
 
-The evaluator looks for a counterexample, an algebra looks for a proof, and each checks the other.
+The evaluator searches for a counterexample, an algebra looks for a proof, and the whole search
+follows every proof.
 """
 
-import math
-import random
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import islice
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.polys.polyerrors import BasePolynomialError
 
-from rateproof.common.timelimit import OutOfTime, remaining, within
-from rateproof.proof.algebras.moments import distributions, proving
-from rateproof.proof.algebras.scalars import proving as scalar
-from rateproof.proof.algebras.scalars import real_arithmetic
-from rateproof.proof.algebras.sums import instances as arrays
+from rateproof.common.timelimit import OutOfTime, within
+from rateproof.proof.algebras.calculus import proving as calculus
+from rateproof.proof.algebras.goals import Goal, GoalWriter, Proof, Untreatable, goal_of
+from rateproof.proof.algebras.moments import proving as moments
+from rateproof.proof.algebras.scalars import proving as scalars
+from rateproof.proof.algebras.series import proving as series
 from rateproof.proof.algebras.sums import proving as sums
 from rateproof.proof.algebras.sums.scope import has_sums
-from rateproof.proof.evaluator import sampling
-from rateproof.proof.evaluator.arithmetic import Undefined, precision
-from rateproof.proof.evaluator.instance import Instance, Unsupported
-from rateproof.proof.judge import screening
-from rateproof.proof.language.claims import Claim, Counterexample, Decision, InternalError, Step
+from rateproof.proof.evaluator.arithmetic import Unsupported
+from rateproof.proof.evaluator.search import Found, Search
+from rateproof.proof.judge import conditions, hints, screening
+from rateproof.proof.language.claims import Claim, Decision, InternalError, Step
+from rateproof.proof.language.laws import Law
+from rateproof.proof.language.moments import Moment
+from rateproof.proof.language.to_sympy import text_of
+from rateproof.proof.language.tree import Node, conjuncts
 
 DEFAULT_TIME_LIMIT = 60.0
-_CONFIRMATIONS = 8
-_SEARCHES = 150
-_DRAWS_PER_INSTANCE = 30
-_MOST_DIGITS = 1_000
 # As when it must order numbers that are not real. That is no proof, and the search goes on.
 _SYMPY_GIVES_UP = (TypeError, ValueError, ArithmeticError, NotImplementedError, BasePolynomialError)
+_DEFINITION = Step("The sides are the same as written, so this is a definition and not a result.")
 
-_Values = dict[sp.Symbol, Fraction]
+Rule = Callable[[Goal], Proof | None]
 
 
 @dataclass(frozen=True)
 class Algebra:
-    """A family of claims: how to recognise one, prove it, and draw instances of it.
+    """`quick` runs after a glance for counterexamples, and `slow` only after the whole search."""
 
-    `reduce` returns the steps of a proof, or None. `instances` never ends; it need not meet every
-    assumption, because each instance is checked against them. `reduce_harder` is for slow rules,
-    and runs only once the search for a counterexample has failed. `remote_instances` are a last
-    few, far from the usual ones.
-    """
-
-    handles: Callable[[Claim], bool]
-    reduce: Callable[[Claim], list[Step] | None]
-    instances: Callable[[Claim, random.Random], Iterator[Instance]]
-    reduce_harder: Callable[[Claim], list[Step] | None] = lambda _: None
-    remote_instances: Callable[[Claim, random.Random], Iterable[Instance]] = lambda *_: ()
+    name: str
+    applies: Callable[[Goal], bool]
+    quick: Rule | None = None
+    slow: Rule | None = None
 
 
-_SCALARS = Algebra(
-    lambda _: True,
-    scalar.reduce,
-    sampling.instances,
-    scalar.reduce_harder,
-    sampling.remote_instances,
+def _is_certain(goal: Goal) -> bool:
+    """Whether the goal is about numbers alone."""
+    return not goal.atoms(Moment, Law, sp.MatrixExpr)
+
+
+def _has_calculus(goal: Goal) -> bool:
+    return _is_certain(goal) and not series.applies(goal)
+
+
+ALGEBRAS = (
+    Algebra("the rules of moments", moments.applies, moments.prove, moments.prove_harder),
+    Algebra("linearity of sums", lambda x: _is_certain(x) and has_sums(x), sums.prove),
+    Algebra("algebra and real arithmetic", _is_certain, scalars.prove),
+    Algebra("calculus", _has_calculus, calculus.prove),
+    Algebra(
+        "telescoping and induction",
+        lambda x: _is_certain(x) and series.applies(x),
+        None,
+        series.prove,
+    ),
+    Algebra("sums term by term", lambda x: _is_certain(x) and has_sums(x), None, sums.prove_harder),
+    Algebra("the laws of powers", _is_certain, None, scalars.prove_harder),
+    Algebra("tangents and derivatives", _is_certain, None, calculus.prove_harder),
 )
-_MOMENTS = Algebra(proving.handles, proving.reduce, distributions.instances, proving.reduce_harder)
-_SUMS = Algebra(
-    has_sums, sums.reduce, arrays.instances, sums.reduce_harder, arrays.remote_instances
-)
-_ALGEBRAS = (_MOMENTS, _SUMS, _SCALARS)
 
 
 def decide(claim: Claim, time_limit: float = DEFAULT_TIME_LIMIT) -> Decision:
     """Prove or refute `claim`, or call it undecided after `time_limit` seconds."""
+    trials = [_Trial(replace(claim, statement=part)) for part in conjuncts(claim.statement)]
     try:
-        return within(time_limit, lambda: _decide(claim))
+        return within(time_limit, lambda: _decide(trials))
     except OutOfTime:
-        return _undecided(f"The time limit of {time_limit:g} seconds was reached.")
+        return _undecided(
+            f"The time limit of {time_limit:g} seconds was reached.", *_so_far(trials)
+        )
     except Unsupported as unsupported:
         return _undecided(f"The evaluator cannot confirm a claim with {unsupported}.")
     except (RecursionError, MemoryError):
-        return _undecided("The claim grew too large to work on.")
-    except _SYMPY_GIVES_UP as failure:
-        return _undecided(f"SymPy cannot work with this claim: {failure}.")
+        return _undecided("The claim grew too large to work on.", *_so_far(trials))
 
 
-def try_instances(
-    claim: Claim, instances: Iterable[Instance], enough: int
-) -> tuple[int, Counterexample | None]:
-    """Count the instances that bear the claim out, stopping at `enough` or a counterexample."""
-    borne_out = 0
-    for instance in instances:
-        try:
-            met = [instance.holds(assumption) for assumption in claim.assumptions]
-            if False in met:
-                continue
-            if instance.holds(claim.statement) is not False:
-                borne_out += 1
-            elif all(met):
-                return borne_out, instance.counterexample(claim.statement)
-        except Undefined:
-            continue
-        if borne_out == enough:
-            break
-    return borne_out, None
-
-
-def instances_of(claim: Claim, rng: random.Random) -> Iterator[Instance]:
-    return _algebra_for(claim).instances(claim, rng)
-
-
-def _algebra_for(claim: Claim) -> Algebra:
-    return next(algebra for algebra in _ALGEBRAS if algebra.handles(claim))
-
-
-def _decide(claim: Claim) -> Decision:
-    if objection := next(screening.objections(claim), None):
-        return _undecided(objection)
+def survives_a_glance(claim: Claim) -> bool:
+    """A quick sieve, which spares deciding what is plainly false."""
     try:
-        return _Trial(claim).decide()
-    except _Refuted as refuted:
-        clashes = screening.namesakes(claim)
-        notes = (
+        Search(claim).glance()
+    except (Found, Unsupported):
+        return False
+    return True
+
+
+def _decide(trials: list["_Trial"]) -> Decision:
+    """Each part of a list or a chain has its own domain, and so its own trial."""
+    for trial in trials:
+        if objection := next(screening.objections(trial.claim), None):
+            return _undecided(objection)
+    decisions = []
+    try:
+        for trial in trials:
+            trial.search.glance()
+        for trial in trials:
+            decisions.append(trial.decide())
+    except Found as found:
+        clashes = screening.namesakes(trial.claim)
+        notes = [
             Step(f"{name} names two symbols that were declared differently.") for name in clashes
+        ]
+        notes += [Step(f"The part that fails is {text_of(trial.claim.statement)}.")] * (
+            len(trials) > 1
         )
-        return Decision("refuted", tuple(notes), refuted.counterexample)
-
-
-class _Refuted(Exception):
-    def __init__(self, counterexample: Counterexample) -> None:
-        self.counterexample = counterexample
+        return Decision("refuted", tuple(notes), found.counterexample)
+    if failure := next((each for each in decisions if each.verdict != "proved"), None):
+        return failure
+    steps = [step for each in decisions for step in each.steps]
+    count = min(trial.search.borne_out for trial in trials)
+    agreement = Step(f"A separate evaluator agrees on {count} instance{'s' * (count > 1)}.")
+    needed = dict.fromkeys(text for each in decisions for text in each.conditions)
+    return Decision("proved", (*steps, agreement), conditions=tuple(needed))
 
 
 class _Trial:
-    """The stages of one decision, from the cheapest. Any of them may raise `_Refuted`."""
+    """The stages of one decision, from the cheapest. A search may raise `Found`."""
 
     def __init__(self, claim: Claim) -> None:
-        self.claim, self.rng = claim, random.Random(0)
-        self.algebra = _algebra_for(claim)
-        self.stream = self.algebra.instances(claim, self.rng)
-        self.lead: _Values | None = None
+        self.claim, self.search, self.writer = claim, Search(claim), GoalWriter()
+        self.tried: list[str] = []
 
     def decide(self) -> Decision:
-        self._sample(2)
-        if screening.has_moving_limit(self.claim):
-            self._sample(_SEARCHES)
-            self._search_further()
-            return _undecided("A sum whose limit is another index is beyond the algebra of sums.")
-        proof = self._by(self.algebra.reduce) or self._by(self._solver)
+        try:
+            self.goal = goal_of(self.claim, self.writer)
+        except _SYMPY_GIVES_UP as failure:
+            self.search.whole()
+            return _undecided(f"SymPy cannot work with this claim: {failure}.")
+        if (sides := self.claim.statement).op == "==" and sides.args[0] == sides.args[1]:
+            if not self.search.borne_out:
+                self.search.whole()
+            return self._concluded(Proof((_DEFINITION,)))
+        proof = self._by("quick")
         if proof is None:
-            borne_out = self._sample(_SEARCHES)
-            proof = self._by(self.algebra.reduce_harder)
-            if proof is None:
-                return self._without_proof(borne_out)
-        try:
-            confirmed = self._sample(_CONFIRMATIONS) or self._search_further()
-        except _Refuted as refuted:
-            raise InternalError(
-                f"{self.claim.statement} was reduced to zero, but {refuted.counterexample}."
-            ) from None
-        if not confirmed:
-            return self._never_defined()
-        agreement = Step(
-            f"A separate evaluator agrees on {confirmed} instance{'s'[: confirmed - 1]}."
-        )
-        return Decision("proved", (*proof, agreement))
+            self.search.whole()
+            if self.search.borne_out and not self._is_arithmetic:
+                proof = self._by("slow")
+        return self._without_proof() if proof is None else self._guarded(proof)
 
-    def _by(self, rule: Callable[[Claim], list[Step] | None]) -> list[Step] | None:
-        try:
-            return rule(self.claim)
-        except _SYMPY_GIVES_UP:
-            return None
-
-    def _solver(self, claim: Claim) -> list[Step] | None:
-        if self.algebra is not _SCALARS:
-            return None
-        proved, self.lead = real_arithmetic.search(scalar.prepare(claim), remaining() / 2)
-        if proved:
-            return [Step("Real arithmetic admits no counterexample in any case.")]
-        self._try(self._at(self.lead))
+    def _by(self, effort: str) -> Proof | None:
+        for algebra in ALGEBRAS:
+            if (rule := getattr(algebra, effort)) and algebra.applies(self.goal):
+                self.tried.append(algebra.name)
+                try:
+                    if proof := rule(self.goal):
+                        return proof
+                except (Untreatable, RecursionError, *_SYMPY_GIVES_UP):
+                    continue
         return None
 
-    def _without_proof(self, borne_out: int) -> Decision:
-        borne_out += self._search_further()
-        with precision(_MOST_DIGITS):
-            self._sample(3)
-            self._try(self._at(self.lead))
-            if borne_out and self._is_evidently_true():
-                return Decision("proved", (Step("It has no names, and exact bounds settle it."),))
-        if not borne_out:
-            return self._never_defined()
-        return _undecided("No proof was found, and no counterexample.")
+    def _guarded(self, proof: Proof) -> Decision:
+        try:
+            self.search.whole()
+        except Found as found:
+            # Where a proof asks for convergence, it says nothing of a series that vanishes outside.
+            if proof.conditions or self.claim.statement.has("rounded"):
+                raise
+            statement = text_of(self.claim.statement)
+            raise InternalError(
+                f"{statement} was given a proof, but {found.counterexample}."
+            ) from None
+        for edge in hints.edges(self.claim, proof.conditions, self.writer):
+            Search(edge).glance()
+        return self._concluded(proof)
 
-    def _is_evidently_true(self) -> bool:
-        parts = self.claim.parts
-        if any(part.free_symbols or part.has(AppliedUndef) for part in parts):
-            return False
-        return all(map(next(self.stream).holds, parts))
+    @property
+    def _is_arithmetic(self) -> bool:
+        return not Node("list", self.claim.parts).names and self.search.is_certain
 
-    def _search_further(self) -> int:
-        """Try values that plain draws miss, and those that the solver finds for the assumptions."""
-        borne_out = self._try(self.algebra.remote_instances(self.claim, self.rng), _SEARCHES)
-        if not borne_out and self.algebra is _SCALARS:
-            with suppress(*_SYMPY_GIVES_UP):
-                ready = scalar.prepare(self.claim)
-                return self._try(self._at(real_arithmetic.satisfying_values(ready, remaining())))
-        return borne_out
+    def _concluded(self, proof: Proof) -> Decision:
+        if not self.search.borne_out or self.search.is_doubted:
+            return self._without_proof(has_proof=True)
+        found = conditions.conditions_of(self.goal, proof.conditions)
+        return Decision("proved", proof.steps, conditions=conditions.in_words(self.goal, found))
 
-    def _never_defined(self) -> Decision:
-        reason = "No values were found that meet the assumptions and define both sides."
-        if not self.claim.assumptions and self.algebra is _SCALARS:
-            try:
-                next(self.stream).holds(self.claim.statement)
-            except Undefined as obstacle:
-                reason = f"No values were found that define both sides. One obstacle: {obstacle}."
-        return _undecided(reason)
+    def _without_proof(self, *, has_proof: bool = False) -> Decision:
+        self.search.closely()
+        if self._is_arithmetic:
+            return Decision("proved", (Step("It has no names, and exact bounds settle it."),))
+        if self.search.is_doubted:
+            return _undecided(
+                "It fails where the assumptions hold as far as they could be tried, but they reach "
+                "further. State a range with `for`, or the values at which a function is meant."
+            )
+        if not self.search.borne_out:
+            reason = "No values were found that meet the assumptions and bear the claim out."
+            obstacle = [f"One obstacle: {self.search.obstacle}."] * bool(self.search.obstacle)
+            return _undecided(reason, *obstacle, *["So its proof does not count."] * has_proof)
+        missing = hints.missing_assumption(self.claim, self._is_provable)
+        return _undecided("No proof was found, and no counterexample.", *_so_far([self]), *missing)
 
-    def _sample(self, enough: int) -> int:
-        return self._try(islice(self.stream, enough * _DRAWS_PER_INSTANCE), enough)
-
-    def _try(self, instances: Iterable[Instance], enough: int = 1) -> int:
-        borne_out, counterexample = try_instances(self.claim, instances, enough)
-        if counterexample:
-            raise _Refuted(counterexample)
-        return borne_out
-
-    def _at(self, values: _Values | None) -> Iterator[Instance]:
-        """The solver's values, which may need rounding, since it knows little of whole numbers."""
-        if values is None:
-            return
-        names = [name for name in self.claim.atoms(sp.Symbol) if scalar.as_real(name) in values]
-        for rounded in (math.ceil, math.floor):
-            given = {name: values[scalar.as_real(name)] for name in names}
-            given |= {name: Fraction(rounded(given[name])) for name in names if name.is_integer}
-            if all(map(sampling.fits, given, given.values())):
-                yield Instance(sampling.drawing(self.rng, 0), given)
+    def _is_provable(self, claim: Claim) -> bool:
+        other = _Trial(claim)
+        other.goal = goal_of(claim)
+        return bool(other._by("quick"))
 
 
-def _undecided(reason: str) -> Decision:
-    return Decision("undecided", (Step(reason),))
+def _so_far(trials: list[_Trial]) -> Iterator[str]:
+    for trial in [each for each in trials if each.tried][-1:]:
+        yield f"Tried: {'; '.join(dict.fromkeys(trial.tried))}."
+        count = trial.search.borne_out
+        yield f"It held on {count} instance{'s' * (count != 1)}, and failed on none."
+
+
+def _undecided(*reasons: str) -> Decision:
+    return Decision("undecided", tuple(map(Step, reasons)))

@@ -2,38 +2,48 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
-import sympy as sp
+from rateproof.proof.language.tree import Name, Node
+from rateproof.proof.language.wholes import roles_in
 
 Verdict = Literal["proved", "checked", "refuted", "undecided"]
 
 
 class InternalError(RuntimeError):
-    """The rewriting and the evaluator disagree. This is a bug in rateproof, never a verdict."""
+    """An algebra and the evaluator disagree. This is a bug in rateproof, never a verdict."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement about all real values that meet the assumptions and at which it is defined."""
+    """A statement about all real values that meet the assumptions and at which it is defined.
 
-    statement: sp.Basic
-    assumptions: tuple[sp.Basic, ...] = ()
+    Everything that it rests on is spelt out: whole numbers are declared, and an assumption about a
+    family has its range. `readings` say in words what was taken for granted to get there.
+    """
+
+    statement: Node
+    assumptions: tuple[Node, ...] = ()
+    readings: tuple[str, ...] = ()
 
     @property
-    def parts(self) -> tuple[sp.Basic, ...]:
+    def parts(self) -> tuple[Node, ...]:
         return (self.statement, *self.assumptions)
 
-    def atoms(self, *kinds: type) -> set[Any]:
-        return set().union(*(part.atoms(*kinds) for part in self.parts))
+    @cached_property
+    def counting(self) -> frozenset[Name]:
+        """The constants that stand in a limit, a subscript or a shape."""
+        scalars = {node.value for part in self.parts for node in part.walk() if node.op == "name"}
+        return frozenset(x for x in roles_in(*self.parts).whole & scalars if not x.is_random)
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a derivation: some words, and the mathematics that they introduce."""
+    """One line of a derivation: some words, and the SymPy formula that they introduce."""
 
     text: str
-    math: sp.Basic | None = None
+    math: Any = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,8 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Decision:
+    """`conditions` say where the claim is defined, and so where its verdict applies."""
+
     verdict: Verdict
     steps: tuple[Step, ...] = ()
     counterexample: Counterexample | None = None

@@ -1,5 +1,6 @@
 """From SymPy objects to the tree, node for node."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -10,6 +11,8 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rateproof.proof.language import to_sympy
+from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.families import claim_of
 from rateproof.proof.language.floats import read_float
 from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.laws import Follows
@@ -26,6 +29,10 @@ _CONSTANTS = {
     **{constant: Node(op) for op, constant in to_sympy.CONSTANTS.items()},
     **{-sp.oo: -INFINITY, sp.E: Node("exp", (ONE,))},
 }
+
+
+def claim_from(statement: sp.Basic, assumptions: Iterable[sp.Basic] = ()) -> Claim:
+    return claim_of(tree_of(statement), [tree_of(x) for x in assumptions if x != sp.true])
 
 
 @lru_cache(maxsize=16384)
@@ -54,6 +61,7 @@ def name_of(symbol: Any) -> Name:
     label = symbol.label if isinstance(symbol, sp.IndexedBase) else symbol
     facts = frozenset(symbol.assumptions0.items())
     kind = f"{type(symbol).__name__}{getattr(label, 'dummy_index', '')}{sorted(facts)}"
+    kind += str(getattr(symbol, "shape", None) or "")
     return Name(label.name, facts, isinstance(label, Random), kind, symbol)
 
 

@@ -50,9 +50,11 @@ class ForAll(Boolean):
         return (condition.free_symbols - {index}) | low.free_symbols | high.free_symbols
 
     def _sympystr(self, printer: Any) -> str:
-        condition, index, low, high = map(printer._print, self.args)
-        joint = ", " if isinstance(self.args[0], ForAll) else " for "
-        return f"{condition}{joint}{index} in {low}..{high}"
+        condition, ranges = self, []
+        while isinstance(condition, ForAll):
+            condition, *parts = condition.args
+            ranges.append("{} in {}..{}".format(*map(printer._print, parts)))
+        return f"{printer._print(condition)} for {', '.join(ranges)}"
 
     def _latex(self, printer: Any) -> str:
         condition, index, low, high = map(printer._print, self.args)

@@ -52,7 +52,10 @@ class Writer:
     """Writes trees. A name is its `origin` if it has one, or else what `symbols` gives for it."""
 
     classes: Mapping[str, Any] = {
-        word: getattr(sp, word) for word in ("Sum", "Product", "Integral", "Piecewise")
+        **{
+            word: getattr(sp, word) for word in ("Sum", "Product", "Integral", "Limit", "Piecewise")
+        },
+        "Piece": ExprCondPair,
     }
 
     def __init__(self, symbols: Mapping[str, sp.Basic] | None = None) -> None:
@@ -117,7 +120,7 @@ class Writer:
             case "Piecewise":
                 # The constructors would rewrite the conditions, and not always rightly.
                 pairs = zip(parts[::2], parts[1::2], strict=True)
-                pieces = (sp.Basic.__new__(ExprCondPair, *pair) for pair in pairs)
+                pieces = (sp.Basic.__new__(self.classes["Piece"], *pair) for pair in pairs)
                 return sp.Expr.__new__(self.classes["Piecewise"], *pieces)
             case "follows":
                 return laws.Follows(sp.core.symbol.Str(node.value), *parts)
@@ -147,13 +150,16 @@ class Writer:
         if node.op == "for":
             return ForAll(inner, symbol, *limits)
         if node.op == "at":
-            return sp.Subs(inner, symbol, *limits)
+            return self.classes.get("At", sp.Subs)(inner, symbol, *limits)
         if node.op == "Limit":
-            return sp.Expr.__new__(sp.Limit, inner, symbol, *limits, sp.Symbol(node.value or "+-"))
+            return sp.Expr.__new__(
+                self.classes["Limit"], inner, symbol, *limits, sp.Symbol(node.value or "+-")
+            )
         # The constructors evaluate the term, and move a Piecewise's condition outside.
         inside = inner.args if body.op == node.op else (inner,)
         total = sp.Expr.__new__(self.classes[node.op], *inside, sp.Tuple(symbol, *limits))
-        total.is_commutative = True
+        if not hasattr(total, "is_commutative"):
+            total.is_commutative = True
         return total
 
 

@@ -25,7 +25,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
 MOMENTS = ("E", "Var", "Cov", "P")
@@ -36,8 +37,18 @@ NAMED = ("name", "array", "entry", "apply", "matrix")
 MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-@dataclass(frozen=True)
-class Name:
+class _Interned(type):
+    """Equal names are one object, so the evaluator's many look-ups compare them by address."""
+
+    _made: ClassVar[WeakValueDictionary[Any, Any]] = WeakValueDictionary()
+
+    def __call__(cls, *parts: Any, **named: Any) -> Any:
+        new = super().__call__(*parts, **named)
+        return cls._made.setdefault((new.text, new.facts, new.is_random, new.tag), new)
+
+
+@dataclass(frozen=True, eq=False)
+class Name(metaclass=_Interned):
     """A real variable, array, function or matrix.
 
     `facts` are what was declared, in SymPy's words, such as ``("positive", True)``. `tag` keeps
@@ -48,7 +59,7 @@ class Name:
     facts: frozenset[tuple[str, bool]] = frozenset()
     is_random: bool = False
     tag: str = ""
-    origin: Any = field(default=None, compare=False, repr=False)
+    origin: Any = field(default=None, repr=False)
 
     def has(self, fact: str) -> bool:
         return (fact, True) in self.facts
@@ -56,15 +67,15 @@ class Name:
     def declared(self, *facts: str) -> "Name":
         return replace(self, facts=self.facts | {(fact, True) for fact in facts})
 
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.text, self.facts, self.tag))
-
-    def __hash__(self) -> int:
-        return self._hash
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Name, (self.text, self.facts, self.is_random, self.tag, self.origin)
 
     def __lt__(self, other: "Name") -> bool:
-        return (self.text, self.tag) < (other.text, other.tag)
+        return (self.text, self.tag, sorted(self.facts)) < (
+            other.text,
+            other.tag,
+            sorted(other.facts),
+        )
 
     def __str__(self) -> str:
         return self.text
@@ -191,6 +202,25 @@ def renamed(node: Node, names: Mapping[Name, Name]) -> Node:
         return node.with_args([renamed(body, inner), variable, *(renamed(e, names) for e in ends)])
     value = names.get(node.value, node.value) if node.op in NAMED else node.value
     return Node(node.op, tuple(renamed(part, names) for part in node.args), value)
+
+
+def substituted(node: Node, formulas: Mapping[Name, Node]) -> Node:
+    """Put formulas in for free names, all at once and without capture."""
+    if node.names.isdisjoint(formulas):
+        return node
+    if node.op == "name":
+        return formulas[node.value]
+    involved = set(formulas).union(*(formula.names for formula in formulas.values()))
+    if node.op == "diff" and node.args[1].op == "name" and node.args[1].value in involved:
+        node = Node("at", (node, node.args[1], node.args[1]))  # differentiate first, then put in
+    if node.op not in BINDERS:
+        return node.with_args(substituted(part, formulas) for part in node.args)
+    body, variable, *ends = node.args
+    fresh = variable.value
+    while fresh in involved or (fresh != variable.value and fresh in body.names):
+        fresh = replace(fresh, tag=fresh.tag + "'")
+    body = substituted(renamed(body, {variable.value: fresh}), formulas)
+    return node.with_args([body, named(fresh), *(substituted(end, formulas) for end in ends)])
 
 
 #: A coefficient for each name, and the constant under None.

@@ -2,12 +2,16 @@
 
 import textwrap
 
+import sympy as sp
+
+from rateproof.common.folding import folded
 from rateproof.proof.derivations.records import Figure, Finding, Record
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.printing import formula_text
 
 
-def as_text(record: Record) -> str:
+def as_text(record: Record, *, steps: bool = False) -> str:
+    """Long proofs are folded, unless `steps` is set."""
     lines = [f"{record.id}: {record.title}"]
     if record.source:
         lines.append(f"Source: {record.source}")
@@ -22,10 +26,10 @@ def as_text(record: Record) -> str:
     for entry in record.entries:
         if isinstance(entry, Step):
             lines.append(_indent(_step(entry)))
+        elif isinstance(entry, Finding):
+            lines.append(_indent(_finding(entry, steps=steps)))
         else:
-            lines.append(
-                _indent(finding_text(entry) if isinstance(entry, Finding) else _figure(entry))
-            )
+            lines.append(_indent(_figure(entry)))
     if record.offered:
         lines += ["", "Closed forms"]
         lines += [
@@ -37,8 +41,15 @@ def as_text(record: Record) -> str:
     return "\n".join([*lines, "", f"Result: {record.verdict}{surprise}"])
 
 
-def finding_text(finding: Finding) -> str:
-    lines = [formula_text(finding.statement), *map(_step, finding.decision.steps)]
+def _finding(finding: Finding, *, steps: bool) -> str:
+    if finding.is_definition and finding.verdict == "proved":
+        sides = (formula_text(pair.lhs) for pair in sp.And.make_args(finding.statement))
+        return f"[definition] {finding.text}\n" + _indent("\n".join(sides))
+    shown = list(map(_step, finding.decision.steps))
+    lines = [formula_text(finding.statement)]
+    if finding.decision.conditions:
+        lines.append(f"Conditions: {'; '.join(finding.decision.conditions)}.")
+    lines += shown if steps else folded(shown)
     if finding.decision.counterexample:
         lines.append(f"Counterexample: {finding.decision.counterexample}.")
     return f"[{finding.verdict}] {finding.text}\n" + _indent("\n".join(lines))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.algebras.goals import Goal
 from rateproof.proof.language.moments import Random, binary, is_random
 
 
@@ -26,15 +26,15 @@ def binary_variable(assumption: sp.Basic) -> Random | None:
     return None
 
 
-def definitions(claim: Claim) -> dict[sp.Symbol, sp.Expr]:
+def definitions(goal: Goal) -> dict[sp.Symbol, sp.Expr]:
     """The names that an assumption equates to a formula. No formula holds a defined name."""
     bound = {
         name
-        for binder in claim.atoms(sp.Derivative, sp.Sum, sp.Product, sp.Integral, sp.Indexed)
+        for binder in goal.atoms(sp.Derivative, sp.Sum, sp.Product, sp.Integral, sp.Indexed)
         for name in (binder.atoms(sp.Symbol) if binder.is_Indexed else binder.variables)
     }
     defined: dict[sp.Symbol, sp.Expr] = {}
-    for assumption in separate(claim.assumptions):
+    for assumption in separate(goal.assumptions):
         if not isinstance(assumption, sp.Eq):
             continue
         for name, formula in (assumption.args, assumption.args[::-1]):

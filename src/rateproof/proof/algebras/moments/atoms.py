@@ -12,12 +12,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from rateproof.proof.algebras.scalars import proving as scalar
+from rateproof.proof.algebras.binders import At
 from rateproof.proof.language.moments import Expectation, Moment, Random, is_random
 
 Given = frozenset[sp.Expr]
 
-_SEALED = (sp.Sum, sp.Product, sp.Integral, sp.Subs, sp.Derivative, sp.Indexed)
+_SEALED = (sp.Sum, sp.Product, sp.Integral, sp.Subs, At, sp.Limit, sp.Derivative, sp.Indexed)
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive")
 
 
@@ -28,6 +28,14 @@ class OutOfReach(Exception):
 class Mean(NamedTuple):
     integrand: sp.Expr
     given: Given
+
+
+def as_real(symbol: sp.Symbol) -> sp.Symbol:
+    if symbol.is_real:
+        return symbol
+    name = f"{symbol.name}_{symbol.dummy_index}" if isinstance(symbol, sp.Dummy) else symbol.name
+    # The mark keeps it apart from a symbol of the same name that was declared real.
+    return sp.Symbol(f"{name}\N{ZERO WIDTH SPACE}", **{**symbol.assumptions0, "real": True})
 
 
 class Atoms:
@@ -63,7 +71,7 @@ class Atoms:
         if isinstance(node, Moment):
             return self._moment(node)
         if isinstance(node, sp.Symbol):
-            return scalar.as_real(node)
+            return as_real(node)
         if isinstance(node, _SEALED):
             return self._sealed(node)
         if not node.args:

@@ -3,9 +3,8 @@
 import sympy as sp
 from sympy.core.relational import Relational
 
-from rateproof.proof.algebras.moments.atoms import Atoms, OutOfReach
+from rateproof.proof.algebras.moments.atoms import Atoms, OutOfReach, as_real
 from rateproof.proof.algebras.moments.relations import Relations
-from rateproof.proof.algebras.scalars import proving as scalar
 from rateproof.proof.language.moments import Moment, is_random
 
 _MAX_WRITTEN_TERMS = 64
@@ -21,12 +20,14 @@ def by_linearity(expression: sp.Expr, *, tower_rounds: int = 0) -> sp.Expr:
         return expression
     for _ in range(tower_rounds):
         relations.extend()
-    names = {scalar.as_real(name): name for name in expression.atoms(sp.Symbol)}
+    names = {as_real(name): name for name in expression.atoms(sp.Symbol)}
     return atoms.restore(converted.xreplace(relations.eliminated)).xreplace(names)
 
 
 def opened(node: sp.Basic) -> sp.Basic:
     """Take derivatives and write out short sums, before any assumption is put in."""
+    if isinstance(node, sp.Integral | sp.Limit):
+        return node
     if isinstance(node, sp.Piecewise) and any(map(_may_be_undefined, node.atoms(Moment))):
         raise OutOfReach  # such a moment need not exist where its branch is not taken
     if isinstance(node, sp.Sum | sp.Product):

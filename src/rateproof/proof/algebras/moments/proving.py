@@ -9,59 +9,67 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
+from rateproof.proof.algebras.goals import Goal, Proof
 from rateproof.proof.algebras.moments import assumed, bounds, summed
 from rateproof.proof.algebras.moments.atoms import Atoms, OutOfReach
 from rateproof.proof.algebras.moments.opening import opened
 from rateproof.proof.algebras.moments.relations import Relations
-from rateproof.proof.algebras.scalars import domain, real_arithmetic
+from rateproof.proof.algebras.scalars import domain
 from rateproof.proof.algebras.scalars import proving as scalar
-from rateproof.proof.language.claims import Claim, Step
-from rateproof.proof.language.moments import Moment, Random
+from rateproof.proof.language.claims import Step
+from rateproof.proof.language.functions import ForAll
+from rateproof.proof.language.laws import Law
+from rateproof.proof.language.moments import Moment, Probability, Random
 
 _ROUNDS = 8
-_SOLVER_SECONDS = 5.0
 
 
-def handles(claim: Claim) -> bool:
-    return bool(claim.atoms(Random, Moment))
+def applies(goal: Goal) -> bool:
+    return bool(goal.atoms(Random, Moment)) and _is_plain(goal.statement)
 
 
-def reduce(claim: Claim) -> list[Step] | None:
-    """Return the steps of a proof, or None. An equality must cancel."""
-    return _attempt(claim, first=True)
+def _is_plain(part: sp.Basic) -> bool:
+    """Whether it has no law, no probability and no moment given an event."""
+    given = (condition for moment in part.atoms(Moment) for condition in moment.given)
+    return not part.has(Law, Probability) and all(
+        isinstance(x, sp.Expr) and not isinstance(x, sp.IndexedBase) for x in given
+    )
 
 
-def reduce_harder(claim: Claim) -> list[Step] | None:
+def prove(goal: Goal) -> Proof | None:
+    """An equality must cancel."""
+    return _attempt(goal, first=True)
+
+
+def prove_harder(goal: Goal) -> Proof | None:
     """Try the slow rules on an equality. Most that do not cancel are false, so this comes last."""
-    steps = _attempt(claim, first=False) if isinstance(claim.statement, sp.Eq) else None
+    proof = _attempt(goal, first=False) if isinstance(goal.statement, sp.Eq) else None
     # A root or a logarithm is defined only if its argument has the right sign in every outcome.
-    signs = [
-        relation(subject, 0, evaluate=False)
-        for relation, subject in domain.conditions([claim.statement])
-        if relation is not sp.Ne and not subject.has(sp.Indexed)
-    ]
-    if steps is None and signs:
-        return _attempt(Claim(claim.statement, (*claim.assumptions, *signs)), first=False)
-    return steps
+    needs = domain.needs(goal.statement)
+    signs = [x for x in needs if isinstance(x, sp.Gt | sp.Ge) and not x.has(sp.Indexed)]
+    return _attempt(goal.given(*signs), first=False) if proof is None and signs else proof
 
 
-def _attempt(claim: Claim, *, first: bool) -> list[Step] | None:
-    only_cancel = first and isinstance(claim.statement, sp.Eq)
+def _attempt(goal: Goal, *, first: bool) -> Proof | None:
+    only_cancel = first and isinstance(goal.statement, sp.Eq)
     try:
-        ready = Claim(opened(claim.statement), tuple(map(opened, claim.assumptions)))
-        return _Proof(ready).steps(only_cancel) or (summed.reduce(ready) if first else None)
+        assumptions = tuple(map(opened, filter(_is_plain, goal.assumptions)))
+        ready = Goal(opened(goal.statement), assumptions)
+        single = Goal(ready.statement, tuple(x for x in assumptions if not x.has(ForAll)))
+        steps = _Proof(single).steps(only_cancel) or (summed.reduce(ready) if first else None)
     except (OutOfReach, TypeError, ValueError):  # SymPy refuses to compare what is not real
         return None
+    return Proof(tuple(steps)) if steps else None
 
 
 class _Proof:
-    def __init__(self, claim: Claim) -> None:
-        assumptions = assumed.separate(claim.assumptions)
-        defined = assumed.definitions(claim)
+    def __init__(self, goal: Goal) -> None:
+        assumptions = assumed.separate(goal.assumptions)
+        defined = assumed.definitions(goal)
         binary = [name for name in map(assumed.binary_variable, assumptions) if name is not None]
         self.atoms = Atoms(defined, sp.ordered(set(binary) - defined.keys()))
-        self.has_moments = claim.statement.has(Moment)
-        self.statement = self.atoms.convert(claim.statement)
+        self.has_moments = goal.statement.has(Moment)
+        self.statement = self.atoms.convert(goal.statement)
         self.assumptions = [self.atoms.convert(assumption) for assumption in assumptions]
         for atom in sp.ordered(self.atoms.binary):
             self.assumptions += [sp.Ge(atom, 0, evaluate=False), sp.Le(atom, 1, evaluate=False)]
@@ -70,25 +78,43 @@ class _Proof:
         self.relations = Relations(self.atoms)
 
     def steps(self, only_cancel: bool) -> list[Step] | None:
-        expand = Step("Expand each moment by linearity, and take out what is known.")
-        linear = [expand] if self.has_moments else []
-        cancels = Step("The difference of the two sides cancels to zero.")
+        rule = "By linearity, and with what is known taken out" if self.has_moments else "That is"
+        linear = self._step(rule, self.statement)
         if self._cancels():
-            return [*linear, cancels]
+            return [linear]
         for assumption in self.assumptions:
             if isinstance(assumption, sp.Eq):
                 self.relations.add(assumption.lhs - assumption.rhs)
-        rules = "the tower rule and the assumptions" if self.assumptions else "the tower rule"
-        tower = Step(f"Apply {rules}.")
         for _ in range(_ROUNDS):
             if self._cancels():
-                return [*linear, tower, cancels]
+                return [
+                    linear,
+                    *self._equalities(),
+                    self._step("That leaves", self.relations.reduce(self.statement)),
+                ]
             if not self.relations.extend():
                 break
         for statement, text in () if only_cancel else self._sufficient_statements():
             if self._follows(statement):
-                return [*linear, tower, Step(text)]
+                return [
+                    linear,
+                    *self._equalities(),
+                    self._step(text, self.relations.reduce(statement)),
+                ]
         return None
+
+    def _step(self, text: str, statement: sp.Basic) -> Step:
+        if not statement.is_Relational:
+            return Step(text, self.atoms.restore(statement))
+        left, right = (self.atoms.restore(self.atoms.multiply_out(x)) for x in statement.args)
+        if left == right:
+            return Step(f"{text}, on both sides", left)
+        return Step(text, statement.func(left, right, evaluate=False))
+
+    def _equalities(self) -> list[Step]:
+        rule = "By the tower rule" + " and the assumptions" * bool(self.assumptions)
+        used = (x for x in self.relations.eliminated.items() if self.statement.has(x[0]))
+        return [self._step(rule, sp.Eq(*pair, evaluate=False)) for pair in used]
 
     def _cancels(self) -> bool:
         parts = sp.And.make_args(self.statement)
@@ -99,7 +125,10 @@ class _Proof:
 
     def _sufficient_statements(self) -> Iterator[tuple[sp.Basic, str]]:
         """The claim; then, if it is one expectation, the same relation for what is averaged."""
-        yield self.statement, "What remains follows by real arithmetic and the bounds on moments."
+        yield (
+            self.statement,
+            "By real arithmetic, since no variance is negative and by Cauchy-Schwarz",
+        )
         if not isinstance(self.statement, Relational) or isinstance(self.statement, sp.Ne):
             return
         gap = self.atoms.multiply_out(self.statement.lhs - self.statement.rhs)
@@ -109,7 +138,7 @@ class _Proof:
                 inside = sp.Add(*(self._inside(term, given) for term in sp.Add.make_args(gap)))
                 yield (
                     self.statement.func(inside, 0, evaluate=False),
-                    "Gathered under one expectation, the relation holds in every outcome.",
+                    "Gather it under one expectation. In every outcome",
                 )
 
     def _inside(self, term: sp.Expr, given: frozenset[sp.Expr]) -> sp.Expr:
@@ -128,11 +157,7 @@ class _Proof:
         relations.extend()  # the bounds may have brought in new means
         for atom, value in relations.eliminated.items():
             facts += bounds.declared_sign(atom, value)
-        claim = Claim(relations.reduce(statement), tuple(map(relations.reduce, facts)))
-        if any(part.has(sp.nan, sp.zoo) for part in claim.parts):
+        goal = Goal(relations.reduce(statement), tuple(map(relations.reduce, facts)))
+        if any(part.has(sp.nan, sp.zoo) for part in goal.parts):
             return False
-        return bool(
-            scalar.reduce(claim)
-            or real_arithmetic.search(scalar.prepare(claim), _SOLVER_SECONDS)[0]
-            or scalar.reduce_harder(claim)
-        )
+        return scalar.follows(goal)

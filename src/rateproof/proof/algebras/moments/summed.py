@@ -11,11 +11,14 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 
+from rateproof.proof.algebras.binders import Sum
+from rateproof.proof.algebras.goals import Goal
 from rateproof.proof.algebras.moments.atoms import OutOfReach
 from rateproof.proof.algebras.moments.opening import by_linearity
 from rateproof.proof.algebras.sums import proving as sums
-from rateproof.proof.algebras.sums.scope import has_sums, scope_of
-from rateproof.proof.language.claims import Claim, Step
+from rateproof.proof.algebras.sums.scope import has_sums
+from rateproof.proof.language.claims import Step
+from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.moments import Expectation, Moment, is_random
 
 _MAX_ORDERS = 24
@@ -27,22 +30,19 @@ _Summand = tuple[sp.Expr, tuple[sp.Tuple, ...]]
 _Pattern = tuple[Any, tuple[sp.Expr, ...]]
 
 
-def reduce(claim: Claim) -> list[Step] | None:
+def reduce(goal: Goal) -> list[Step] | None:
     """Return the steps of a proof for every distribution and size, or None."""
-    if not has_sums(claim):
+    if not has_sums(goal):
         return None
-    statement, *assumptions = map(_sums_outside, claim.parts)
-    arrays = _Arrays(Claim(statement, tuple(assumptions)))
-    plain = Claim(arrays.write(statement), tuple(map(arrays.write, assumptions)))
-    # The arrays' axes must not confine an index that the claim as written leaves free.
-    ours, theirs = scope_of(claim), scope_of(plain)
-    ranges = theirs.free_indices.items()
-    if theirs.sizes - ours.sizes or any(r - ours.free_indices.get(k, set()) for k, r in ranges):
+    statement, *assumptions = map(_sums_outside, goal.parts)
+    arrays = _Arrays(Goal(statement, tuple(assumptions)))
+    plain = Goal(arrays.write(statement), tuple(map(arrays.write, assumptions)))
+    if sums.prove(plain) is None:
         return None
-    if (steps := sums.reduce(plain)) is None:
-        return None
-    outside = Step("Take each sum out of its moment, and read the moments as unknown arrays.")
-    return [outside, *(Step(s.text if s.math is None else "The two sides agree.") for s in steps)]
+    return [
+        Step("Take each sum out of its moment:", statement),
+        Step("The moments are entries of arrays, and the algebra of sums shows the rest."),
+    ]
 
 
 def _rebuilt(node: sp.Basic, parts: list[sp.Basic]) -> sp.Basic:
@@ -59,7 +59,7 @@ def _sums_outside(node: sp.Basic) -> sp.Basic:
         terms = []
         for body, limits in _summands(integrand):
             term = by_linearity(Expectation(body, node.args[-1]), tower_rounds=_TOWER_ROUNDS)
-            terms.append(sp.Sum(term, *limits) if limits else term)
+            terms.append(Sum(term, *limits) if limits else term)
         return sp.Add(*terms)
 
     operands = [_sums_outside(operand) for operand in node.operands]
@@ -76,10 +76,10 @@ def _summands(node: sp.Expr) -> list[_Summand]:
         return [summand for term in node.args for summand in _summands(term)]
     if isinstance(node, sp.Sum):
         *inner, (index, low, high) = node.limits
-        if is_random(low) or is_random(high):
+        if is_random(low) or is_random(high) or high.is_infinite:
             raise OutOfReach
         fresh = sp.Dummy(index.name, **index.assumptions0)
-        body = (sp.Sum(node.function, *inner) if inner else node.function).xreplace({index: fresh})
+        body = (Sum(node.function, *inner) if inner else node.function).xreplace({index: fresh})
         return [(term, (*limits, sp.Tuple(fresh, low, high))) for term, limits in _summands(body)]
     if (factors := _repeated_factors(node)) == [node]:
         return [(node, ())]
@@ -100,14 +100,14 @@ def _repeated_factors(node: sp.Expr) -> list[sp.Expr]:
 class _Arrays:
     """Writes each expectation as an entry of the array that belongs to its pattern."""
 
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, goal: Goal) -> None:
         self._bases: dict[Any, sp.Symbol] = {}
         # An entry would hide its dependence on these.
         self._moving = {
             name.base.label if isinstance(name, sp.Indexed) else name
-            for binder in claim.atoms(sp.Sum, sp.Product, sp.Derivative)
+            for binder in goal.atoms(sp.Sum, sp.Product, sp.Derivative)
             for name in getattr(binder, "_wrt_variables", None) or binder.variables
-        }
+        } | {family.args[1] for family in goal.atoms(ForAll)}
 
     def write(self, node: sp.Basic) -> sp.Basic:
         if not node.has(Moment):
@@ -137,7 +137,9 @@ class _Arrays:
             if any(is_random(index) or index.has(Moment) for index in node.indices):
                 raise OutOfReach
             return (self._pattern(node.base.label)[0], len(node.indices)), tuple(node.indices)
-        if node in self._moving or isinstance(node, sp.Sum | sp.Product | sp.Derivative):
+        if node in self._moving or isinstance(
+            node, sp.Sum | sp.Product | sp.Derivative | sp.Integral | sp.Limit
+        ):
             raise OutOfReach
         if not node.args:
             return node, ()

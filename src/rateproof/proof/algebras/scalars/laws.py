@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from rateproof.proof.algebras.scalars import real_arithmetic
+from rateproof.proof.algebras.binders import RANGED
+from rateproof.proof.algebras.scalars import solver
 
 _MAX_CASES = 100
 
@@ -32,16 +33,23 @@ class _Polar(NamedTuple):
     size: sp.Expr
 
 
+def evaluated(node: sp.Basic) -> sp.Basic:
+    """As SymPy would have built it, which has the same value wherever `node` is defined."""
+    if not node.args or isinstance(node, (*RANGED, sp.Indexed, sp.Limit, sp.Derivative)):
+        return node
+    parts = map(evaluated, node.args)
+    return node.func(*parts, evaluate=False) if node.is_Relational else node.func(*parts)
+
+
 def vanishes(gap: sp.Expr, assumptions: tuple[sp.Basic, ...]) -> bool:
-    """Whether `gap` is zero wherever it is defined and the assumptions hold."""
-    is_defined = sp.Eq(gap, sp.Dummy(real=True), evaluate=False)
+    """Whether `gap` is zero under the assumptions, which say where it is defined."""
     waiting: list[_Case] = [{}]
     for _ in range(_MAX_CASES):
         if not waiting:
             return True
         case = waiting.pop()
-        known = (*assumptions, is_defined, *(_stated(*item) for item in case.items()))
-        if case and real_arithmetic.is_impossible(known):
+        known = (*assumptions, *(_stated(*item) for item in case.items()))
+        if case and solver.is_impossible(known):
             continue
         try:
             if not _Rewriting(case).vanishes(gap, known):
@@ -72,13 +80,13 @@ class _Rewriting:
 
     def vanishes(self, gap: sp.Expr, known: tuple[sp.Basic, ...]) -> bool:
         rest = self._reduced(self._value(gap))
-        if rest == 0 or not (self._case or known[:-1]):
+        if rest == 0 or not (self._case or known):
             return rest == 0
         units = (
             sp.Eq(unit, 1) | (sp.Eq(unit, -1) & sp.Ne(exponent, 0))
             for exponent, unit in self._parities.items()
         )
-        return real_arithmetic.is_impossible((sp.Ne(rest, 0, evaluate=False), *known, *units))
+        return solver.is_impossible((sp.Ne(rest, 0, evaluate=False), *known, *units))
 
     def _value(self, node: sp.Expr) -> sp.Expr:
         if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):

@@ -1,1 +1,1 @@
-"""Sums and products with any limits: splitting, telescoping, induction and infinite series."""
+"""Finite sums and products with any limits: splitting, telescoping and induction."""

@@ -5,11 +5,10 @@ from typing import Any
 import sympy as sp
 
 from rateproof.common.errors import InputError
-from rateproof.proof.algebras.sums.scope import Limits, free_variables, scope_of, variable_of
+from rateproof.proof.algebras.goals import Untreatable
+from rateproof.proof.algebras.sums.scope import Limits, free_ranges, free_variables, variable_of
 from rateproof.proof.algebras.sums.separation import collect, sum_of
 from rateproof.proof.algebras.sums.substitution import rebuild, replace_free, unused_symbol
-from rateproof.proof.algebras.sums.terms import Untreatable
-from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.floats import exact
 
 _SMOOTH = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs)
@@ -33,7 +32,7 @@ def differentiate(expression: Any, variable: sp.Expr) -> sp.Expr:
         slope = _slope(expression, variable)
     except Untreatable as reason:
         raise InputError(f"Cannot differentiate {reason} by {variable}.") from None
-    ranges = scope_of(Claim(sp.Tuple(expression, variable))).free_indices
+    ranges = free_ranges(expression, variable)
     return _collapse(slope, ranges).replace(lambda part: isinstance(part, sp.Sum), _number_in_front)
 
 
@@ -69,12 +68,12 @@ def _slope(node: sp.Expr, variable: sp.Expr) -> sp.Expr:
             return slope
         case sp.Sum() if moving not in free_variables(sp.Tuple(*node.limits[-1][1:])):
             *inner, (index, low, high) = node.limits
-            body = sp.Sum(node.function, *inner) if inner else node.function
+            body = node.func(node.function, *inner) if inner else node.function
             if index in free_variables(variable):
                 renamed = unused_symbol(index, [node, variable])
                 body, index = replace_free(body, {index: renamed}), renamed
             slope = _slope(body, variable)
-            return slope if slope == 0 else sp.Sum(slope, (index, low, high))
+            return slope if slope == 0 else node.func(slope, (index, low, high))
         case sp.Derivative():
             return _slope(derivative_with_deltas(node), variable)
         case sp.Min() | sp.Max():
@@ -82,7 +81,7 @@ def _slope(node: sp.Expr, variable: sp.Expr) -> sp.Expr:
             side = sp.sign(first - rest if isinstance(node, sp.Max) else rest - first)
             return ((1 + side) * _slope(first, variable) + (1 - side) * _slope(rest, variable)) / 2
         case sp.Piecewise() if not any(moving in free_variables(c) for _, c in node.args):
-            return sp.Piecewise(*((_slope(value, variable), c) for value, c in node.args))
+            return node.func(*((_slope(value, variable), c) for value, c in node.args))
         case sp.Function() if type(node) in _SMOOTH and len(node.args) == 1:
             inner = sp.Dummy(real=True)
             outer = node.func(inner).diff(inner).xreplace({inner: node.args[0]})

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from rateproof.proof.algebras.goals import Untreatable
 from rateproof.proof.algebras.sums.terms import (
     ONE,
     ZERO,
@@ -24,7 +25,6 @@ from rateproof.proof.algebras.sums.terms import (
     Polynomial,
     Span,
     Total,
-    Untreatable,
     inverse,
     times,
 )

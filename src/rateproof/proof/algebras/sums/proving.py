@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, combinations, islice, permutations, product
 from math import factorial, prod
 
 import sympy as sp
 
+from rateproof.proof.algebras.goals import Goal, Proof, Untreatable
 from rateproof.proof.algebras.scalars import proving as scalar
-from rateproof.proof.algebras.scalars import real_arithmetic
-from rateproof.proof.algebras.sums.induction import base_and_step
 from rateproof.proof.algebras.sums.reading import Bindings, Reader
-from rateproof.proof.algebras.sums.scope import Scope, conjuncts, scope_of
+from rateproof.proof.algebras.sums.scope import scope_of
 from rateproof.proof.algebras.sums.summation import placements, subscripts
 from rateproof.proof.algebras.sums.terms import (
     ZERO,
@@ -22,108 +22,81 @@ from rateproof.proof.algebras.sums.terms import (
     Polynomial,
     Span,
     Total,
-    Untreatable,
     is_positive,
 )
 from rateproof.proof.algebras.sums.writing import AsScalars, WithSums
-from rateproof.proof.language.claims import Claim, Step
+from rateproof.proof.language.claims import Step
 
-_SOLVER_SECONDS = 5.0
 _MAX_ORDERS = 48
 _MAX_FACTS = 60
-_MAX_SHOWN_TERMS = 4
+_MAX_SHOWN_ATOMS = 150
+_BY_LINEARITY = "With the sums multiplied out and constants taken out of them"
 _ORDERINGS = (sp.Ge, sp.Gt, sp.Le, sp.Lt)
 
 
-def reduce(claim: Claim) -> list[Step] | None:
-    """Return the steps of a proof for every size, or None."""
-    return _reduce(claim, tries_hard=False)
+def prove(goal: Goal) -> Proof | None:
+    """Return a proof for every size, or None."""
+    return _reduce(goal, tries_hard=False)
 
 
-def reduce_harder(claim: Claim) -> list[Step] | None:
-    """As `reduce`, and also put the terms of the sums to the solver, and try induction."""
-    return _reduce(claim, tries_hard=True) or _by_induction(claim)
+def prove_harder(goal: Goal) -> Proof | None:
+    """As `prove`, and also put the terms of the sums to the solver."""
+    return _reduce(goal, tries_hard=True)
 
 
-def _by_induction(claim: Claim) -> list[Step] | None:
-    sizes = scope_of(claim).sizes
-    if not isinstance(claim.statement, sp.Eq) or len(sizes) != 1:
-        return None
-    (size,) = sizes
-    gaps = base_and_step(claim.statement.lhs - claim.statement.rhs, size)
-    claims = [Claim(sp.Eq(gap, 0, evaluate=False)) for gap in gaps or ()]
-    if claims and all(_reduce(part, tries_hard=True) for part in claims):
-        return [Step(f"It holds at {size} = 1, and both sides grow alike as {size} grows by 1.")]
-    return None
-
-
-def _reduce(claim: Claim, *, tries_hard: bool) -> list[Step] | None:
-    scope = scope_of(claim)
-    steps = list(_stated_scope(scope))
+def _reduce(goal: Goal, *, tries_hard: bool) -> Proof | None:
     try:
-        prover = _Prover(claim, tries_hard)
-        for part in conjuncts(claim.statement):
-            proof = prover.prove(part)
-            if proof is None:
-                return None
-            steps += [step for step in proof if step not in steps]
+        steps = _Prover(goal, tries_hard).prove(goal.statement)
     except (Untreatable, RecursionError):
         return None
-    return steps
-
-
-def _stated_scope(scope: Scope) -> Iterator[Step]:
-    """Say what the proof takes for granted about sizes and indices."""
-    ranges = [
-        f"{low} <= {index} <= {high}"
-        for index, found in scope.free_indices.items()
-        for low, high in sorted(found, key=str)
-    ]
-    if scope.sizes:
-        sizes = ", ".join(sorted(map(str, scope.sizes)))
-        yield Step(
-            f"For every positive whole {sizes}{', with ' * bool(ranges)}{', '.join(ranges)}."
-        )
-    assumed = chain(scope.definitions.values(), *scope.symmetries.values(), scope.conditions)
-    if indices := sorted({str(index) for assumption in assumed for index in assumption.indices}):
-        yield Step(f"The assumptions on arrays hold for every {', '.join(indices)}.")
+    return None if steps is None else Proof(tuple(steps))
 
 
 class _Prover:
-    def __init__(self, claim: Claim, tries_hard: bool) -> None:
-        self.claim, self.tries_hard = claim, tries_hard
-        self.reader = Reader(scope_of(claim))
+    def __init__(self, goal: Goal, tries_hard: bool) -> None:
+        self.goal, self.tries_hard = goal, tries_hard
+        self.reader = Reader(scope_of(goal))
         self.algebra = self.reader.algebra
 
     def prove(self, statement: sp.Basic) -> list[Step] | None:
         if isinstance(statement, sp.Eq):
             return self._equal(*map(self.reader.read, statement.args))
         signs = list(self._signs_of_sums(statement, {}))
-        if self._follows(self.reader.read(statement), signs):
-            signed = [Step("A sum has the sign that all its terms share.")] if signs else []
-            return [*signed, Step("With each sum as one unknown, no counterexample exists.")]
+        if self._follows(whole := self.reader.read(statement), signs):
+            signed = [self._step("A sum has the sign that its terms share:", x) for x in signs]
+            return [*signed, self._step("With each sum as one unknown, by real arithmetic", whole)]
         if self.tries_hard and isinstance(statement, _ORDERINGS):
             gap = self.reader.read(statement.gts) - self.reader.read(statement.lts)
             numerator, denominator = self.algebra.cleared(gap)
             relation = sp.Gt if isinstance(statement, sp.Gt | sp.Lt) else sp.Ge
             gaps = dict.fromkeys([gap, numerator] if is_positive(denominator) else [gap])
-            if any(self._termwise(relation, candidate) for candidate in gaps):
-                return [Step("Gathered under one sum, the difference has that sign in each term.")]
+            return next(filter(None, (self._termwise(relation, each) for each in gaps)), None)
         return None
 
     def _equal(self, left: Polynomial, right: Polynomial) -> list[Step] | None:
         if left == right:
-            if len(left.terms) > _MAX_SHOWN_TERMS or any(atom.height > 1 for atom in left.atoms):
-                return [Step("Both sides have the same canonical form.")]
-            return [Step("Both sides have the canonical form", WithSums(self.claim).write(left))]
-        numerator, _ = self.algebra.cleared(left - right)
+            return [self._step(f"{_BY_LINEARITY}, both sides come to", left)]
+        sides = [
+            self._step(f"{_BY_LINEARITY}, the left side is", left),
+            self._step("and the right side is", right),
+        ]
+        numerator, denominator = self.algebra.cleared(left - right)
         if not numerator:
-            return [Step("In canonical form, the difference of the two sides cancels to zero.")]
+            return [
+                *sides,
+                self._step("They cancel over the denominator", Polynomial.of(denominator)),
+            ]
         if self._follows(self._compare(sp.Eq, left - right)):
-            return [Step("With each canonical sum as one unknown, scalar algebra shows it.")]
-        if any(self._termwise(sp.Eq, gap) for gap in dict.fromkeys((left - right, numerator))):
-            return [Step("Gathered under one sum, the difference is zero in each term.")]
-        return None
+            return [*sides, Step("With each sum as one unknown, the assumptions make them equal.")]
+        gaps = dict.fromkeys((left - right, numerator))
+        found = next(filter(None, (self._termwise(sp.Eq, gap) for gap in gaps)), None)
+        return found and [*sides, *found]
+
+    def _step(self, text: str, polynomial: Polynomial) -> Step:
+        if sum(1 for _ in islice(polynomial.descendants(), _MAX_SHOWN_ATOMS)) < _MAX_SHOWN_ATOMS:
+            with suppress(TypeError, ValueError):
+                return Step(text, WithSums(self.goal).write(polynomial))
+        return Step(f"{text} a formula of {len(polynomial.terms)} terms, too long to show.")
 
     def _compare(self, relation: type, gap: Polynomial) -> Polynomial:
         return Polynomial.of(Call(relation, [gap, ZERO]))
@@ -159,16 +132,22 @@ class _Prover:
             return sp.Ge if self._follows(self._compare(sp.Ge, weight)) else None
         return None
 
-    def _termwise(self, relation: type, gap: Polynomial) -> bool:
+    def _termwise(self, relation: type, gap: Polynomial) -> list[Step] | None:
         """Compare the summand of `gap`, written as one sum, with zero."""
         if not any(isinstance(atom, Total) for atom in gap.atoms):
-            return False
-        summand = self._gather(gap)
-        if summand is None:
-            return False
-        if relation is sp.Eq and not self.algebra.cleared(summand)[0]:
-            return True
-        return self.tries_hard and self._follows(self._compare(relation, summand))
+            return None
+        if (summand := self._gather(gap)) is None:
+            return None
+        wanted = self._compare(relation, summand)
+        cancels = relation is sp.Eq and not self.algebra.cleared(summand)[0]
+        if not (cancels or (self.tries_hard and self._follows(wanted))):
+            return None
+        return [
+            self._step(
+                "Gather the difference under one sum, symmetric in its indices. Each term has",
+                wanted,
+            )
+        ]
 
     def _gather(self, gap: Polynomial) -> Polynomial | None:
         """A summand for `gap` that is symmetric in the indices of each range."""
@@ -208,18 +187,10 @@ class _Prover:
         writer = AsScalars()
         known = [*(lemmas or ()), *self._facts_near(goal)]
         try:
-            claim = Claim(writer.write(goal), tuple(map(writer.write, known)))
+            scalars = Goal(writer.write(goal), tuple(map(writer.write, known)))
         except (TypeError, ValueError, NotImplementedError):
             return False  # SymPy refuses to compare what has turned out not to be real
-        if (
-            scalar.reduce(claim)
-            or real_arithmetic.search(scalar.prepare(claim), _SOLVER_SECONDS)[0]
-        ):
-            return True
-        has_functions = claim.statement.has(sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc) or any(
-            not power.exp.is_Integer for power in claim.statement.atoms(sp.Pow)
-        )
-        return has_functions and bool(scalar.reduce_harder(claim))
+        return scalar.follows(scalars)
 
     def _facts_near(self, goal: Polynomial) -> Iterator[Polynomial]:
         """The assumptions at the goal's own indices, and the ranges of those indices."""

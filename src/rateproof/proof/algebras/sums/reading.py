@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
+from rateproof.proof.algebras.goals import Untreatable
 from rateproof.proof.algebras.sums.calculus import derivative_with_deltas
 from rateproof.proof.algebras.sums.canonical import Mirror, covers
 from rateproof.proof.algebras.sums.scope import (
@@ -22,12 +23,12 @@ from rateproof.proof.algebras.sums.scope import (
 )
 from rateproof.proof.algebras.sums.summation import Rule, Summation
 from rateproof.proof.algebras.sums.terms import (
+    ENDLESS,
     Call,
     Name,
     Polynomial,
     Span,
     Total,
-    Untreatable,
     inverse,
     is_positive,
     times,
@@ -85,7 +86,7 @@ class Reader:
         for end in limits:
             if not free_variables(end).isdisjoint(bindings) or end.has(sp.Indexed, sp.Sum):
                 raise Untreatable("a limit that depends on an index")
-        span = Span(*(self._limit(end) for end in limits))
+        span = Span(*(ENDLESS if end == sp.oo else self._limit(end) for end in limits))
         if not all(c.denominator == 1 for end in span for c in end.terms.values()):
             raise Untreatable("a limit that need not be whole")
         return span
@@ -132,7 +133,8 @@ class Reader:
     def _name(self, symbol: sp.Symbol) -> Name:
         ranges = sorted(self.scope.free_indices.get(symbol, ()), key=str)
         spans = tuple(self.span(limits, {}) for limits in ranges)
-        return Name(self.algebra.label(symbol), symbol, spans, is_size=symbol in self.scope.sizes)
+        is_size = bool(symbol.is_integer and symbol.is_positive)
+        return Name(self.algebra.label(symbol), symbol, spans, is_size=is_size)
 
     def _defined(self, node: sp.Expr, indices: list[Polynomial]) -> Polynomial | None:
         definition = self.scope.definitions.get(variable_of(node))
@@ -148,6 +150,8 @@ class Reader:
         if not limits:
             return self.read(body, bindings)
         symbol, low, high = limits[-1]
+        if high.is_infinite:
+            raise Untreatable("an infinite series")
         span = self.span((low, high), bindings)
 
         def term(position: Polynomial) -> Polynomial:

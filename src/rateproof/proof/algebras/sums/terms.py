@@ -11,11 +11,9 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from rateproof.proof.algebras.goals import Untreatable
+
 _MAX_PRODUCT_TERMS = 400_000
-
-
-class Untreatable(Exception):
-    """The algebra has no sound rule for this expression, so it proves nothing about it."""
 
 
 class Atom:
@@ -178,7 +176,8 @@ class Span(NamedTuple):
         name = (index - offset).as_atom()
         known = [Span(s.low + offset, s.high + offset) for s in getattr(name, "spans", ())]
         return any(
-            is_never_negative(low - self.low) and is_never_negative(self.high - high)
+            is_never_negative(low - self.low)
+            and (self.high == ENDLESS or is_never_negative(self.high - high))
             for low, high in [*known, (index, index)]
         )
 
@@ -199,6 +198,10 @@ class Name(Atom):
         self.names = frozenset([self])
         self.is_positive = is_size or bool(symbol is not None and symbol.is_positive)
         self.is_nonnegative = is_size or bool(symbol is not None and symbol.is_nonnegative)
+
+
+#: The last value of an assumption's index that has none.
+ENDLESS = Polynomial.of(Name("oo"))
 
 
 class Entry(Atom):

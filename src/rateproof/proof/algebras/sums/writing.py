@@ -5,20 +5,15 @@ from typing import Any
 
 import sympy as sp
 
+from rateproof.proof.algebras.binders import Piecewise, Sum
+from rateproof.proof.algebras.goals import Goal, GoalWriter, Untreatable, goal_of
 from rateproof.proof.algebras.sums.reading import Reader
 from rateproof.proof.algebras.sums.scope import free_variables, occurrences, scope_of
 from rateproof.proof.algebras.sums.substitution import unused_symbol
-from rateproof.proof.algebras.sums.terms import (
-    Atom,
-    Call,
-    Entry,
-    Name,
-    Polynomial,
-    Total,
-    Untreatable,
-)
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.algebras.sums.terms import Atom, Call, Entry, Name, Polynomial, Total
+from rateproof.proof.language.families import claim_of
 from rateproof.proof.language.floats import exact
+from rateproof.proof.language.from_sympy import tree_of
 
 
 def canonical(expression: Any, *assumptions: Any) -> sp.Expr:
@@ -32,11 +27,12 @@ def canonical(expression: Any, *assumptions: Any) -> sp.Expr:
     >>> canonical(Sum(a[i] + a[j], (i, 1, n), (j, 1, n)))
     2*n*Sum(a[i], (i, 1, n))
     """
-    claim = Claim(exact(expression), tuple(map(exact, assumptions)))
+    expression, writer = exact(expression), GoalWriter()
+    goal = goal_of(claim_of(tree_of(expression), [tree_of(exact(x)) for x in assumptions]), writer)
     try:
-        return WithSums(claim).write(Reader(scope_of(claim)).read(claim.statement))
+        return writer.restored(WithSums(goal).write(Reader(scope_of(goal)).read(goal.statement)))
     except Untreatable:
-        return claim.statement
+        return expression
 
 
 class _Writer:
@@ -64,21 +60,25 @@ class _Writer:
 class WithSums(_Writer):
     """Writes sums out, with the index letters that the claim uses for each range."""
 
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, goal: Goal) -> None:
         self._letters: dict[Any, list[sp.Symbol]] = {}
-        for node, _ in occurrences(sp.Tuple(*claim.parts)):
+        for node, _ in occurrences(sp.Tuple(*goal.parts)):
             for index, low, high in node.limits if isinstance(node, sp.Sum) else ():
                 self._letters.setdefault((low, high), []).append(index)
-        scope = scope_of(claim)
-        names = set(free_variables(claim.statement))
+        scope = scope_of(goal)
+        names = set(free_variables(goal.statement))
         for assumption in (*scope.definitions.values(), *scope.conditions):
             names |= free_variables(assumption.condition) - set(assumption.indices)
         self._taken = [name for name in names if isinstance(name, sp.Symbol)]
+        self._loose: dict[Name, sp.Symbol] = {}
         self._bound: Mapping[Name, sp.Symbol] = {}
 
     def atom(self, atom: Atom) -> Any:
         if isinstance(atom, Name):
-            return self._bound.get(atom, atom.symbol)
+            if atom.symbol is None and atom not in self._bound:
+                letter = unused_symbol(sp.Symbol("ijkl"[len(self._loose) % 4]), self._taken)
+                self._taken.append(self._loose.setdefault(atom, letter))
+            return self._bound.get(atom, self._loose.get(atom, atom.symbol))
         if isinstance(atom, Entry):
             return atom.array[tuple(map(self.write, atom.parts))]
         if not isinstance(atom, Total):
@@ -92,7 +92,7 @@ class WithSums(_Writer):
             self._bound = {**self._bound, index: letter}
             limits.append((letter, *ends))
         body, self._bound = self.write(atom.parts[0]), outer
-        return sp.Sum(body, *limits)
+        return Sum(body, *limits)
 
 
 class AsScalars(_Writer):
@@ -103,7 +103,7 @@ class AsScalars(_Writer):
 
     def atom(self, atom: Atom) -> Any:
         if isinstance(atom, Call) and atom.function is sp.KroneckerDelta:
-            return sp.Piecewise((1, sp.Eq(*map(self.write, atom.parts))), (0, True))
+            return Piecewise((1, sp.Eq(*map(self.write, atom.parts))), (0, True))
         if not isinstance(atom, Name | Entry | Total):
             return super().atom(atom)
         if atom not in self.unknowns:

@@ -1,0 +1,77 @@
+"""Put text in SMT-LIB to the Z3 solver for real arithmetic."""
+
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from rateproof.common import timelimit
+
+#: What `solve` returns where the budget runs out.
+Unknown: Any = object()
+_LEAST_SECONDS, _SLOWEST_STEPS_PER_SECOND = 0.5, 500_000
+
+
+def numeral(number: Any) -> str:
+    top, bottom = abs(int(number.numerator)), int(number.denominator)
+    if max(top, bottom).bit_length() > 14_000:  # Python prints no longer integers
+        raise OverflowError("a number too long for the solver")
+    text = f"{top}.0" if bottom == 1 else f"(/ {top}.0 {bottom}.0)"
+    return f"(- {text})" if number < 0 else text
+
+
+def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
+    """Values of the `names` that meet the assertions, None if there are none, or `Unknown`.
+
+    The `budget` counts the solver's steps, so a busy machine gets the same answer. Some of its
+    arithmetic goes uncounted, so it also stops after processor time far beyond what the budget
+    stands for. Irrational values are rounded.
+    """
+    declarations = "".join(f"(declare-const {name} Real)" for name in names)
+    text = declarations + "".join(f"(assert {text})" for text in assertions)
+    context = z3.Context()
+    solver = z3.SolverFor("QF_NRA", ctx=context)
+    solver.set(rlimit=budget)
+    solver.from_string(text)
+    with _watched(context, _LEAST_SECONDS + budget / _SLOWEST_STEPS_PER_SECOND):
+        outcome = solver.check()
+    if timelimit.remaining() <= 0:
+        raise timelimit.OutOfTime
+    if outcome == z3.sat:
+        return _Model(solver.model(), context)
+    return None if outcome == z3.unsat else Unknown
+
+
+@contextmanager
+def _watched(context: Any, processor_seconds: float) -> Iterator[None]:
+    finished = threading.Event()
+    spent, deadline = (
+        time.process_time() + processor_seconds,
+        time.monotonic() + timelimit.remaining(),
+    )
+
+    def watch() -> None:
+        while not finished.wait(0.05):
+            if time.process_time() > spent or time.monotonic() > deadline:
+                context.interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
+
+
+class _Model:
+    def __init__(self, model: Any, context: Any) -> None:
+        self._model, self._context = model, context
+
+    def __getitem__(self, name: str) -> Fraction:
+        value = self._model.eval(z3.Real(name, self._context), model_completion=True)
+        return (value.approx(40) if z3.is_algebraic_value(value) else value).as_fraction()

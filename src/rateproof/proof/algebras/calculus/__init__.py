@@ -1,0 +1,1 @@
+"""Derivatives, limits, infinite series, integrals, and inequalities that take calculus."""

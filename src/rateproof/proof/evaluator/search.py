@@ -1,0 +1,147 @@
+"""The search for a counterexample. It is the same on every run and every machine."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import product
+
+from flint import fmpq
+
+from rateproof.proof.evaluator import arithmetic as ar
+from rateproof.proof.evaluator.arithmetic import Number, Undefined
+from rateproof.proof.evaluator.building import Candidate, build, lay_out
+from rateproof.proof.evaluator.describing import counterexample
+from rateproof.proof.evaluator.draws import Draws, Survey, fits
+from rateproof.proof.evaluator.instance import Instance
+from rateproof.proof.evaluator.leads import leads
+from rateproof.proof.evaluator.state import Key, OutOfWork
+from rateproof.proof.language.claims import Claim, Counterexample
+from rateproof.proof.language.tree import Node
+
+_GLANCE = 4
+_ATTEMPTS, _MOST_ATTEMPTS = 100, 600
+# Steps of evaluation: for one instance, for a search, and for one that has nothing to show yet.
+_INSTANCE_STEPS, _STEPS, _MOST_STEPS = 150_000, 40_000, 1_200_000
+_ENOUGH = 12
+_SIZES = (1, 2, 3)
+_MOST_DIGITS = 1_000
+
+
+class Found(Exception):
+    def __init__(self, found: Counterexample) -> None:
+        self.counterexample = found
+
+
+class Search:
+    """Each method raises `Found` at a counterexample, and counts the instances that agree.
+
+    Attributes
+    ----------
+    borne_out
+        The instances that met the assumptions and at which the claim was seen to hold.
+    is_certain
+        Whether one of them did so exactly, and not only to many digits.
+    is_doubted
+        Whether it failed at an instance that could not be shown to meet every assumption.
+    obstacle
+        Why the last instance that met the assumptions had no value.
+    """
+
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.survey, self.rng = claim, Survey(claim), random.Random(0)
+        self.borne_out, self.is_certain, self.is_doubted, self.obstacle = 0, False, False, ""
+        self._attempt = self._steps = 0
+
+    def glance(self) -> None:
+        with ar.precision():
+            while self._attempt < _GLANCE and self._steps < _STEPS:
+                self._draw()
+
+    def whole(self) -> None:
+        """Plain and awkward draws, and then the solver's leads at sizes 1 to 3."""
+        with ar.precision():
+            if not self.survey.names:
+                self._draw()
+                return
+            first, spent, agreed = self._attempt, self._steps, self.borne_out
+            while self._goes_on(
+                self._attempt - first, self._steps - spent, self.borne_out - agreed
+            ):
+                self._draw()
+            self.follow(Node("not", (self.claim.statement,)))
+            if self.borne_out < _ENOUGH:
+                self.follow(self.claim.statement)
+
+    def closely(self) -> None:
+        """A few instances to many more digits, for sides that differ only far down."""
+        if not self.survey.is_delicate:
+            with ar.precision(_MOST_DIGITS):
+                for _ in range(3):
+                    self._draw()
+
+    def follow(self, wanted: Node) -> None:
+        """Try the values that the solver finds for the assumptions and `wanted`."""
+        too_hard = math.inf
+        for sizes in self._sizes():
+            if (size := sum(map(int, sizes.values()))) >= too_hard:
+                continue
+            with suppress(Undefined, OutOfWork, OverflowError):
+                instance, draws = self._blank(attempt=0)
+                candidate = lay_out(self.claim, instance, draws, sizes)
+                known = {key for key in map(Key, self.claim.counting) if instance.look_up(key) or 1}
+                for values in leads(candidate, wanted, known):
+                    if values is None:
+                        too_hard = size or too_hard
+                    elif all(map(fits, values, values.values())):
+                        instance.change(values)
+                        self._judge(candidate)
+
+    def _sizes(self) -> Iterator[Mapping[Key, Number]]:
+        """All alike, a few unequal, and those that the assumptions lead to."""
+        keys = list(map(Key, sorted(self.claim.counting)))
+        choices = [(size,) * len(keys) for size in _SIZES]
+        unequal = [each for each in product(_SIZES, repeat=min(len(keys), 3)) if len(set(each)) > 1]
+        choices += [
+            (x * len(keys))[: len(keys)] for x in self.rng.sample(unequal, min(3, len(unequal)))
+        ]
+        for choice in dict.fromkeys(choices):
+            sizes = dict(zip(keys, map(fmpq, choice), strict=True))
+            if all(map(fits, sizes, sizes.values())):
+                yield sizes
+        if keys and self.claim.assumptions:
+            yield {}
+
+    def _goes_on(self, attempts: int, steps: int, agreed: int) -> bool:
+        if agreed < _ENOUGH:
+            return attempts < _MOST_ATTEMPTS and steps < _MOST_STEPS // (1 + agreed)
+        return attempts < _ATTEMPTS and steps < _STEPS
+
+    def _blank(self, attempt: int) -> tuple[Instance, Draws]:
+        draws = Draws(self.survey, self.rng, attempt)
+        instance = Instance(draws, space=draws.space())
+        instance.most_steps = _INSTANCE_STEPS
+        instance.is_damped = self.survey.may_damp and attempt % 2 == 1
+        return instance, draws
+
+    def _draw(self) -> None:
+        instance, draws = self._blank(self._attempt)
+        self._attempt += 1
+        with suppress(Undefined, OutOfWork):
+            self._judge(build(self.claim, instance, draws))
+        self._steps += instance.steps
+
+    def _judge(self, candidate: Candidate) -> None:
+        if not (admissible := candidate.admissible()):
+            return
+        try:
+            truth = candidate.instance.holds(self.claim.statement)
+        except Undefined as obstacle:
+            self.obstacle = str(obstacle)
+            return
+        if truth is False and admissible is True:
+            candidate.instance.most_steps = 10**18
+            raise Found(counterexample(candidate, self.claim.statement))
+        self.is_doubted |= truth is False
+        self.borne_out += bool(truth)
+        self.is_certain |= truth is True and admissible is True

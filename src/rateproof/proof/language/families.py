@@ -1,0 +1,279 @@
+"""Spell out what a claim takes for granted: its whole numbers, and the range of each index."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from rateproof.proof.language import tree
+from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.to_sympy import text_of
+from rateproof.proof.language.tree import INFINITY, Bound, Name, Node, linear, named, occurrences
+from rateproof.proof.language.wholes import roles_in, with_wholes
+
+#: The first and last value of an index.
+Limits = tuple[Node, Node]
+#: An array, its number of subscripts, and the place of one of them.
+_Axis = tuple[Name, int, int]
+
+
+def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: bool = False) -> Claim:
+    """With `from_one`, a name in a subscript is positive unless assumed not to be."""
+    parts = [part for assumption in assumptions for part in tree.conjuncts(assumption)]
+    statement, parts, readings = _with_functions_put_in(statement, parts)
+    scope = Scope(statement, parts)
+    assumed = []
+    for part in parts:
+        if scope.indices[part]:
+            assumed.append(scope.with_range(part))
+            readings.append(text_of(assumed[-1]))
+        elif part not in scope.guards or part.names & scope.all_indices <= statement.names:
+            assumed.append(part)
+    for index, ranges in scope.free_ranges().items():
+        for low, high in ranges:
+            assumed += [Node("<=", (low, named(index))), Node("<=", (named(index), high))]
+            readings.append(f"{text_of(low)} <= {index} <= {text_of(high)}")
+    statement, *assumed = with_wholes([statement, *assumed], from_one=from_one)
+    return Claim(statement, tuple(dict.fromkeys(assumed)), tuple(readings))
+
+
+class Scope:
+    """Which names of each assumption are indices, and how far the claim reaches along each axis."""
+
+    def __init__(self, statement: Node, assumptions: Sequence[Node] = ()) -> None:
+        self.statement, self.assumptions = statement, assumptions
+        sizes = [roles_in(part).sizes - _defined_at(part) for part in assumptions]
+        self.sizes = roles_in(statement).sizes.union(*sizes)
+        self.indices = {
+            part: sorted(_free_axes(part, self.sizes - _defined_at(part))) for part in assumptions
+        }
+        for part in assumptions:
+            if part.op == "for" or self._is_boundary(part):
+                self.indices[part] = [x for x in self.indices[part] if x not in self._ends(part)]
+        self.all_indices = {name for names in self.indices.values() for name in names}
+        self.guards = [
+            part
+            for part in assumptions
+            if not part.has("entry", "array", "for") and part.names & self.all_indices
+        ]
+        self.axes = self._axis_limits()
+
+    def free_ranges(self) -> dict[Name, list[Limits]]:
+        """A free index of the statement lies in the range over which the claim sums its axis."""
+        found = {}
+        for index, axes in _free_axes(self.statement, self.sizes).items():
+            if not index.is_random:
+                ranges = (self.axes.get(axis) for axis in sorted(axes))
+                found[index] = list(dict.fromkeys(filter(None, ranges)))
+        return found
+
+    def with_range(self, assumption: Node) -> Node:
+        indices = self.indices[assumption]
+        guards = [g for g in self.guards if g.names & self.all_indices <= set(indices)]
+        limits = {}
+        for index in indices:
+            stated = {g: end for g in guards if (end := _stated_end(g, index, set(indices)))}
+            guards = [guard for guard in guards if guard not in stated]
+            limits[index] = list(self._usual_range(assumption, index))
+            for side, word in enumerate(("Max", "Min")):
+                ends = tuple(dict.fromkeys(filter(None, (e[side] for e in stated.values()))))
+                if ends:
+                    limits[index][side] = ends[0] if len(ends) == 1 else Node(word, ends)
+        result = assumption
+        if guards:
+            guard = guards[0] if len(guards) == 1 else Node("and", tuple(guards))
+            result = Node("implies", (guard, assumption))
+        for index in reversed(indices):
+            bound = replace(index, facts=frozenset([("integer", True)]), tag=index.tag + " for")
+            result = Node(
+                "for", (tree.renamed(result, {index: bound}), named(bound), *limits[index])
+            )
+        return result
+
+    def _ends(self, assumption: Node) -> set[Name]:
+        """The names that stand for one place, although they are subscripts."""
+        if assumption.op != "for":
+            return set(self.indices[assumption])
+        ranges = (node for node in assumption.walk() if node.op == "for")
+        return {name for node in ranges for end in node.args[2:] for name in end.names}
+
+    def _is_boundary(self, assumption: Node) -> bool:
+        """V[m] = 0 beside a recurrence for V in another index is about one entry."""
+        entries = [node for node in assumption.walk() if node.op == "entry"]
+        if len(entries) != 1 or assumption.op != "==":
+            return False
+        return any(
+            len(
+                {
+                    node
+                    for node in other.walk()
+                    if node.op == "entry" and node.value == entries[0].value
+                }
+            )
+            > 1
+            and (other.op == "for" or self.indices[other])
+            and not set(self.indices[assumption]) & set(self.indices[other])
+            and len(entries[0].args) == 1
+            for other in self.assumptions
+        )
+
+    def _usual_range(self, assumption: Node, index: Name) -> Limits:
+        """The range of the sums over its axis; or else all from the lowest subscript in use."""
+        axes = _free_axes(assumption, self.sizes - {index})[index]
+        summed = {self.axes[axis] for axis in axes if axis in self.axes}
+        if len(summed) == 1 and (limits := summed.pop()):
+            return limits
+        starts = []
+        for axis in axes:
+            uses = [
+                linear(at)
+                for a, at, _ in _subscripts(assumption)
+                if a == axis and index in at.names
+            ]
+            lowest = self._lowest(axis)
+            if lowest is None or any(
+                form is None or form[index] != 1 or len(form) > 1 + (None in form) for form in uses
+            ):
+                return -INFINITY, INFINITY
+            starts.append(lowest - min((form or {}).get(None, 0) for form in uses))
+        return tree.number(min(starts)), INFINITY
+
+    def _lowest(self, axis: _Axis) -> Fraction | None:
+        found: list[Fraction | None] = [Fraction(1)]
+        for part in (self.statement, *self.assumptions):
+            own = set(self.indices.get(part, ()))
+            found += [
+                _least(at, bound)
+                for a, at, bound in _subscripts(part)
+                if a == axis and not own & at.names
+            ]
+        known = [each for each in found if each is not None]
+        return min(known) if len(known) == len(found) else None
+
+    def _axis_limits(self) -> dict[_Axis, Limits | None]:
+        """The limits that all sums give an axis, or None where the claim reaches beyond them."""
+        summed: dict[_Axis, set[Limits | None]] = defaultdict(set)
+        fixed: dict[_Axis, set[Node]] = defaultdict(set)
+        for part in (self.statement, *self.assumptions):
+            for axis, index, bound in _subscripts(part):
+                if index.op == "name" and index.value in bound:
+                    binder = bound[index.value]
+                    moving = bound.keys() | set(self.indices.get(part, ()))
+                    is_plain = binder.op != "Limit" and not any(
+                        end.names & moving for end in binder.args[2:]
+                    )
+                    summed[axis].add((binder.args[2], binder.args[3]) if is_plain else None)
+                elif index.op == "number" or (index.op == "name" and index.value in self.sizes):
+                    fixed[axis].add(index)
+                elif index.op != "name":
+                    summed[axis].add(None)
+
+        def checked(axis: _Axis, found: set[Limits | None]) -> Limits | None:
+            limits = next(iter(found)) if len(found) == 1 else None
+            return limits if limits and fixed[axis] <= set(limits) else None
+
+        axes = {axis: checked(axis, found) for axis, found in summed.items()}
+        # An array that is never summed takes its length from those that an assumption ties it to.
+        ties = [axes for part in self.assumptions for axes in _free_axes(part, self.sizes).values()]
+        while tie := next((t for t in ties if t & set(axes) and t - set(axes)), None):
+            found = {axes[axis] for axis in tie if axis in axes}
+            axes |= {axis: checked(axis, found) for axis in tie - set(axes)}
+        return axes
+
+
+def _subscripts(part: Node) -> Iterator[tuple[_Axis, Node, Bound]]:
+    for node, bound in occurrences(part):
+        for place, index in enumerate(node.args if node.op == "entry" else ()):
+            yield (node.value, len(node.args), place), index, bound
+
+
+def _free_axes(part: Node, sizes: set[Name]) -> dict[Name, set[_Axis]]:
+    """The free indices of `part`, each with the axes that it subscripts."""
+    found: dict[Name, set[_Axis]] = defaultdict(set)
+    for axis, index, bound in _subscripts(part):
+        if not index.has("entry"):
+            for name in sorted(index.names - sizes - bound.keys()):
+                if not name.is_random:
+                    found[name].add(axis)
+    return found
+
+
+def _defined_at(assumption: Node) -> set[Name]:
+    """The k of C[k] = Sum(X[j], (j, 1, k)), which is an index although it is an upper limit."""
+    if assumption.op != "==":
+        return set()
+    for entry, formula in (assumption.args, assumption.args[::-1]):
+        if entry.op == "entry" and entry.value not in formula.names:
+            return {at.value for at in entry.args if at.op == "name"} & roles_in(formula).sizes
+    return set()
+
+
+def _stated_end(
+    guard: Node, index: Name, indices: set[Name]
+) -> tuple[Node | None, Node | None] | None:
+    """The lower and upper limit that a comparison such as k < n gives an index."""
+    form = linear(guard.args[0] - guard.args[1]) if guard.op in tree.RELATIONS else None
+    if (
+        not form
+        or abs(form.get(index, 0)) != 1
+        or set(form) & indices != {index}
+        or guard.op == "!="
+    ):
+        return None
+    op = guard.op if form[index] > 0 else tree.MIRRORED[guard.op]
+    end = {name: -c * form[index] for name, c in form.items() if name != index}
+    if any(c.denominator != 1 for c in end.values()):
+        return None
+    end[None] = end.get(None, Fraction(0)) + {"<": -1, ">": 1}.get(op, 0)
+    node = tree.from_linear(end)
+    return (None if "<" in op else node), (None if ">" in op else node)
+
+
+def _least(node: Node, bound: Bound) -> Fraction | None:
+    """A lower bound on a subscript, with free names from 1 unless SymPy declares otherwise."""
+    if (form := linear(node)) is None:
+        return None
+    inner = next((name for name in reversed(list(bound)) if name in form), None)
+    if inner is not None:
+        end = bound[inner].args[2 if form[inner] > 0 else -1]
+        rest = tree.from_linear({name: c for name, c in form.items() if name != inner})
+        return _least(
+            rest + tree.number(form[inner]) * end, {k: v for k, v in bound.items() if k != inner}
+        )
+    if any(c < 0 or (name.tag and not name.has("positive")) for name, c in form.items() if name):
+        return None
+    return sum(form.values(), Fraction(0))
+
+
+def _with_functions_put_in(
+    statement: Node, parts: list[Node]
+) -> tuple[Node, list[Node], list[str]]:
+    """S(t) = exp(-mu*t) defines S for every t."""
+    for part in parts:
+        head, formula = part.args if part.op == "==" else (part, part)
+        places = [at.value for at in head.args if at.op == "name"]
+        if head.op != "apply" or head.value in formula.names or len(set(places)) < len(head.args):
+            continue
+
+        def put_in(node: Node, head: Node = head, formula: Node = formula) -> Node:
+            if (node.op, node.value, len(node.args)) != ("apply", head.value, len(head.args)):
+                return node
+            return tree.substituted(
+                formula, {x.value: at for x, at in zip(head.args, node.args, strict=True)}
+            )
+
+        bound = {
+            name for each in (statement, *parts) for _, inner in occurrences(each) for name in inner
+        }
+        if bound & formula.names - set(places):
+            continue  # a binder around a use would capture a name of the formula
+        others = [tree.rewritten(other, put_in) for other in parts if other is not part]
+        statement, others, readings = _with_functions_put_in(
+            tree.rewritten(statement, put_in), others
+        )
+        return (
+            statement,
+            others,
+            [f"{text_of(part)} for every {', '.join(map(str, places))}", *readings],
+        )
+    return statement, parts, []
