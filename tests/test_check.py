@@ -74,13 +74,11 @@ def test_false_claims_are_refuted(claim):
 @pytest.mark.parametrize(
     "claim",
     [
-        "Sum(x[j], (j,1,i), (i,1,n)) = Sum((n - j + 1)*x[j], (j,1,n))",
-        "Sum(Sum(x[j], (j,1,i)), (i,1,n)) = Sum(Sum(x[j], (j,1,i)), (i,1,n))",
         "sqrt(-1 - x^2) = 5",
         "1/(x - x) = 1/(x - x)",
     ],
 )
-def test_what_is_out_of_reach_or_never_defined_is_undecided(claim):
+def test_what_is_never_defined_is_undecided(claim):
     assert decided(claim).verdict == "undecided"
 
 
@@ -127,7 +125,7 @@ def test_text_is_never_run(tmp_path):
 
 
 def test_a_declared_name_that_is_not_used_is_reported():
-    with pytest.warns(RateproofWarning, match="no free name"):
+    with pytest.warns(RateproofWarning, match="no name of the claim"):
         check("x = x", positive="z")
 
 

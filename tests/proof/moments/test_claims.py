@@ -207,7 +207,6 @@ def test_a_counterexample_meets_the_assumptions_and_recomputes():
     "claim",
     [
         equal(E(X), 5, Eq(E(X), a), Eq(a, a + 1, evaluate=False)),
-        equal(E(TOTAL), 0, Eq(E(Xs[i]), 0)),
         equal(Derivative(E(Y), t), 0, Eq(Y, t * X)),
         equal(E(X), 5, Var(X) < 0),
         equal(1 / Cov(X, E(Y)), 1 / Cov(X, E(Y))),
@@ -217,6 +216,10 @@ def test_a_counterexample_meets_the_assumptions_and_recomputes():
 )
 def test_what_the_evaluator_cannot_bear_out_is_undecided(claim):
     assert decide(claim).verdict == "undecided"
+
+
+def test_an_assumed_mean_holds_for_every_entry():
+    assert decide(equal(E(TOTAL), 0, Eq(E(Xs[i]), 0))).verdict == "proved"
 
 
 def test_solve_reaches_an_unknown_inside_an_expectation():

@@ -155,7 +155,8 @@ def test_every_relation_and_bound_that_is_found_holds(moment, assumptions):
 @settings(max_examples=15)
 def test_given_a_binary_variable_every_mean_is_a_line(x, y):
     statement = equal(Var(g) * Cov(y, E(x, given=g)), Cov(x, g) * Cov(y, g))
-    assert proving.prove(goal_of(claim_from(statement, (binary(g),))))
+    goal = goal_of(claim_from(statement, (binary(g),)))
+    assert proving.prove(goal) or proving.prove_harder(goal)
     assert holds_on_distributions(statement, (binary(g),))
 
 

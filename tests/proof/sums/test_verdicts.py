@@ -32,6 +32,8 @@ symmetric = Eq(v[i, j], v[j, i])
 positive_part = Piecewise((a[i], a[i] > 0), (0, True))
 
 TRUE = {
+    "triangle": equal(S(S(a[j], j, to=i)), S((n + 1 - i) * a[i])),
+    "from three": equal(S(1, start=3), n - 2),
     "linearity": equal(S(2 * a[i] + s * b[i] + 1), 2 * S(a[j], j) + s * S(b[k], k) + n),
     "order": equal(S(S(v[i, x], x, to=m)), S(S(v[j, k], j), k, to=m)),
     "product": equal(S(a[i]) ** 2, S(a[i] * a[j], i, j)),
@@ -125,8 +127,6 @@ FALSE = {
 }
 
 BEYOND_THE_ALGEBRA = {
-    "triangle": equal(S(S(a[j], j, to=i)), S((n + 1 - i) * a[i])),
-    "backwards": equal(S(1, start=3), n - 2),
     "through a definition": equal(Derivative(s, a[k]), 1 / n, Eq(s, mean)),
     "contradiction": equal(S(a[i]), 1, a[i] > 0, a[i] < 0),
 }

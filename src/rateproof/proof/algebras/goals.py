@@ -12,6 +12,9 @@ from rateproof.proof.language.moments import Random
 from rateproof.proof.language.to_sympy import Writer
 from rateproof.proof.language.tree import Name
 
+#: An invisible mark keeps two names of one spelling apart.
+MARK = "\N{ZERO WIDTH SPACE}"
+
 
 class Untreatable(Exception):
     """An algebra has no sound rule for this expression, so it proves nothing about it."""
@@ -57,9 +60,8 @@ class GoalWriter(Writer):
         if name not in self._spelt:
             kind, text = Random if name.is_random else sp.Symbol, name.text
             facts = {**dict(name.facts), "real": True}
-            # An invisible mark keeps two names of one spelling apart.
             while kind(text, **facts) in self.names:
-                text += "\N{ZERO WIDTH SPACE}"
+                text += MARK
             self._spelt[name] = kind(text, **facts)
             self.names[self._spelt[name]] = name
         return self._spelt[name]

@@ -6,6 +6,7 @@ complex; its sign is then that of its real part, and an operation that is not an
 ball is refused.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any

@@ -51,10 +51,10 @@ def lay_out(
     return Candidate(instance, counting + write_out(instance, others, window), is_conclusive)
 
 
-def build(claim: Claim, instance: Instance, draws: Draws) -> Candidate:
-    candidate = lay_out(claim, instance, draws)
+def build(claim: Claim, instance: Instance, draws: Draws, given: Mapping[Key, Number]) -> Candidate:
+    candidate = lay_out(claim, instance, draws, given)
     others = [g for g in candidate.grounds if g.places or not is_about_wholes(g.statement)]
-    counting = {Key(name) for name in claim.counting}
+    counting = {Key(name) for name in claim.counting} | given.keys()
     if not Repair(instance, draws, counting).meet(others):
         raise Undefined("no values were found that meet the assumptions")
     return candidate

@@ -79,6 +79,9 @@ class Survey:
         self.has_chance = any(name.is_random for name in self.names)
         #: Integrals and series are slow or vague at large values.
         self.is_delicate = whole.has("Integral", "oo")
+        self.has_powers = any(
+            node.op == "pow" and node.args[1].op != "number" for node, _ in places
+        )
         self.may_damp = whole.has("apply") and whole.has("oo")
         depth = max(len(bound) for _, bound in places)
         self.counts = whole.has("Sum", "Product", "for", "factorial", "binomial", "gamma", "matrix")

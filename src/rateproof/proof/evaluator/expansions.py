@@ -54,7 +54,7 @@ class Frame:
         if not hidden:
             is_constant = all(scale == UNIT for scale, _ in kept)
             return (kept[0][1] if kept else ZERO) if is_constant else Expansion(self, kept, None)
-        largest = min(hidden, key=order)[0]
+        largest = max((scale for scale, _ in hidden), key=order)
         while kept and scales.compare(kept[-1][0], largest) <= 0:
             hidden.append(kept.pop())
         return Expansion(self, kept, (largest, self.size(hidden, largest)))

@@ -26,6 +26,8 @@ _INSTANCE_STEPS, _STEPS, _MOST_STEPS = 150_000, 40_000, 1_200_000
 _ENOUGH = 12
 _SIZES = (1, 2, 3)
 _MOST_DIGITS = 1_000
+_CORNERS = tuple(map(fmpq, ("-1", "2", "1/2", "0")))
+_LARGEST_STATED_SIZE = 200
 
 
 class Found(Exception):
@@ -69,6 +71,7 @@ class Search:
                 self._attempt - first, self._steps - spent, self.borne_out - agreed
             ):
                 self._draw()
+            self._corners()
             self.follow(Node("not", (self.claim.statement,)))
             if self.borne_out < _ENOUGH:
                 self.follow(self.claim.statement)
@@ -96,6 +99,24 @@ class Search:
                     elif all(map(fits, values, values.values())):
                         instance.change(values)
                         self._judge(candidate)
+
+    def _corners(self) -> None:
+        """Combinations that draws seldom hit: for the laws of powers, and past a stated size."""
+        scalars = {n.value for n in self.claim.statement.walk() if n.op == "name"}
+        names = sorted(x for x in scalars & self.claim.statement.names if not x.is_random)
+        points = []
+        if self.survey.has_powers and not self.survey.is_delicate:
+            points += [
+                dict(zip(names, x, strict=False))
+                for x in product(_CORNERS, repeat=min(len(names), 3))
+            ]
+        sizes = (x + 1 for x in self.survey.numbers if x.q == 1 and 3 < x < _LARGEST_STATED_SIZE)
+        points += [dict.fromkeys(self.claim.counting, x) for x in sizes if self.claim.counting]
+        spent = self._steps
+        for point in points:
+            given = {Key(name): number for name, number in point.items()}
+            if self._steps - spent < _STEPS and all(map(fits, given, given.values())):
+                self._try(*self._blank(attempt=0), given)
 
     def _sizes(self) -> Iterator[Mapping[Key, Number]]:
         """All alike, a few unequal, and those that the assumptions lead to."""
@@ -125,10 +146,12 @@ class Search:
         return instance, draws
 
     def _draw(self) -> None:
-        instance, draws = self._blank(self._attempt)
         self._attempt += 1
+        self._try(*self._blank(self._attempt - 1), {})
+
+    def _try(self, instance: Instance, draws: Draws, given: Mapping[Key, Number]) -> None:
         with suppress(Undefined, OutOfWork):
-            self._judge(build(self.claim, instance, draws))
+            self._judge(build(self.claim, instance, draws, given))
         self._steps += instance.steps
 
     def _judge(self, candidate: Candidate) -> None:

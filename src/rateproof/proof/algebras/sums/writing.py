@@ -6,14 +6,13 @@ from typing import Any
 import sympy as sp
 
 from rateproof.proof.algebras.binders import Piecewise, Sum
-from rateproof.proof.algebras.goals import Goal, GoalWriter, Untreatable, goal_of
+from rateproof.proof.algebras.goals import MARK, Goal, GoalWriter, Untreatable, goal_of
 from rateproof.proof.algebras.sums.reading import Reader
 from rateproof.proof.algebras.sums.scope import free_variables, occurrences, scope_of
 from rateproof.proof.algebras.sums.substitution import unused_symbol
 from rateproof.proof.algebras.sums.terms import Atom, Call, Entry, Name, Polynomial, Total
-from rateproof.proof.language.families import claim_of
 from rateproof.proof.language.floats import exact
-from rateproof.proof.language.from_sympy import tree_of
+from rateproof.proof.language.from_sympy import claim_from
 
 
 def canonical(expression: Any, *assumptions: Any) -> sp.Expr:
@@ -28,7 +27,7 @@ def canonical(expression: Any, *assumptions: Any) -> sp.Expr:
     2*n*Sum(a[i], (i, 1, n))
     """
     expression, writer = exact(expression), GoalWriter()
-    goal = goal_of(claim_of(tree_of(expression), [tree_of(exact(x)) for x in assumptions]), writer)
+    goal = goal_of(claim_from(expression, map(exact, assumptions)), writer)
     try:
         return writer.restored(WithSums(goal).write(Reader(scope_of(goal)).read(goal.statement)))
     except Untreatable:
@@ -88,7 +87,10 @@ class WithSums(_Writer):
             ends = tuple(map(self.write, index.spans[0]))
             taken = [*self._taken, *self._bound.values()]
             letters = sorted(self._letters.get(ends, [sp.Symbol("i")]), key=str)
-            letter = next((s for s in letters if s not in taken), unused_symbol(letters[0], taken))
+            # By spelling, since symbols that differ here may be one symbol of the user's.
+            spelt = {s.name.rstrip(MARK) for s in taken}
+            free = (s for s in letters if s.name.rstrip(MARK) not in spelt)
+            letter = next(free, unused_symbol(letters[0], [*taken, *letters]))
             self._bound = {**self._bound, index: letter}
             limits.append((letter, *ends))
         body, self._bound = self.write(atom.parts[0]), outer
