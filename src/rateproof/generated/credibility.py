@@ -29,8 +29,9 @@ def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
 
     Arguments: exposure is n[1..I, 1..n_t]; claims is B[1..I, 1..n_t].
     Assumptions: nonnegative: n; positive integer: I.
+    Conditions: Sum(n[i, t], (i, 1, I)) != 0.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(exposure: Any, claims: Any, number: Any) -> list[Any]:
@@ -60,7 +61,7 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
     Arguments: rate is m; base_rate is b.
     Assumptions: positive: b.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(rate: Any, base_rate: Any, number: Any) -> list[Any]:
@@ -77,8 +78,9 @@ def adjusted_rate(exposure: Numbers, claims: Numbers, trend: Numbers) -> NDArray
 
     Arguments: exposure is n[1..n_i, 1..n_t]; claims is B[1..n_i, 1..n_t]; trend is T[1..n_t].
     Assumptions: nonnegative: n; positive: T.
+    Conditions: n[i, t] != 0.
     Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(exposure: Any, claims: Any, trend: Any, number: Any) -> list[Any]:
@@ -172,7 +174,7 @@ def within_mean(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Arguments: squares is S[1..I]; periods is tau[1..I].
     Assumptions: positive: tau; positive integer: I.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(squares: Any, periods: Any, number: Any, batch: Any) -> list[Any]:
@@ -200,7 +202,7 @@ def within_pooled(squares: Numbers, periods: Numbers) -> NDArray[Any]:
     Arguments: squares is S[1..I]; periods is tau[1..I].
     Assumptions: positive: tau; positive integer: I.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(squares: Any, periods: Any, number: Any, batch: Any) -> list[Any]:
@@ -378,7 +380,7 @@ def collective_mean(
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda.
     Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
-    Verdict: proved.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(

@@ -38,6 +38,10 @@ def weighted_market_unit_cost(
     Assumptions: nonnegative: n, v; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: Sum(v[i, x], (x, 1, X)) != 0 for i in 1..I; Sum(N[i]^2/Sum(v[i, x], (x, 1, X)), (i,
+    1, I)) != 0; V[i] != 0 for i in 1..I; Sum(N[i]^2/V[i], (i, 1, I)) != 0; Sum(v[k, x], (x, 1, X))
+    != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X; Sum(Sum(n[i, x], (x, 1, X))^2/Sum(v[i, x], (x,
+    1, X)), (i, 1, I)) != 0.
     Source: Neuhaus 1995, Theorem 3.1.
     Verdict: proved.
     """
@@ -77,6 +81,9 @@ def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDAr
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: Sum(c*n[k, x], (x, 1, X)) != 0; Sum(c*n[i, x], (x, 1, X)) != 0 for i in 1..I;
+    Sum(N[i]^2/Sum(c*n[i, x], (x, 1, X)), (i, 1, I)) != 0; Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j,
+    x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Corollary 3.2.
     Verdict: proved.
     """
@@ -110,8 +117,9 @@ def observed_rates(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; N[i] = Sum(n[i, x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I));
     dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i] = Sum(v[i, x], (x, 1,
     X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: n[i, x] != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -209,8 +217,9 @@ def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray
     Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, benefits: Any, unit_cost: Any, number: Any) -> list[Any]:
@@ -246,8 +255,10 @@ def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X;
+    Sum(Sum(n[i, x], (x, 1, X)), (i, 1, I)) != 0.
     Source: Neuhaus 1995, (3.18).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
@@ -361,8 +372,9 @@ def class_links(persons: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I.
     Source: Neuhaus 1995, (5.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, number: Any) -> list[Any]:
@@ -414,6 +426,7 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, (5.3).
     Verdict: proved.
     """
@@ -448,6 +461,7 @@ def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
     Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X].
     Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Remark 4.5.
     Verdict: proved.
     """
@@ -481,6 +495,7 @@ def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[A
     Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X]; rates is d[1..I, 1..X].
     Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Remark 4.5.
     Verdict: proved.
     """
@@ -519,6 +534,8 @@ def residual_arbitrage(persons: ArrayLike, rates: ArrayLike, unit_cost: ArrayLik
     Arguments: persons is n[1..I, 1..X]; rates is d[1..I, 1..X]; unit_cost is dtilde[1..I].
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(Sum(Sum(n[i, x]*n[j, x]/M[x], (x, 1, X)), (j, 1, I)), (i, 1, I)) != 0;
+    Sum(Sum(n[j, x], (j, 1, I)), (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, section 5.
     Verdict: proved.
     """
@@ -595,6 +612,8 @@ def explicit_mixed_unit_cost(
     Assumptions: nonnegative: v, w; positive integer: G, I, X; v[i, j, x] = v[j, i, x]; w[i, j, x,
     g] = w[j, i, x, g]; Sum(v[i, j, x], (x, 1, X)) + Sum(w[i, j, x, g], (g, 1, G), (x, 1, X)) =
     c*N[i]*N[j]; Sum(N[i]*dtilde[i], (i, 1, I)) = D*Sum(N[i], (i, 1, I)).
+    Conditions: Sum(Sum(v[k, j, x], (x, 1, X)), (j, 1, I)) + Sum(Sum(Sum(w[k, j, x, g], (g, 1, G)),
+    (x, 1, X)), (j, 1, I)) != 0.
     Source: Neuhaus 1995, Corollary 6.3.
     Verdict: proved.
     """
@@ -647,6 +666,7 @@ def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Number
     Assumptions: nonnegative: v; positive integer: I, X, Y; v[i, j, x, y, u] = v[j, i, x, u, y];
     Sum(v[i, j, x, y, u], (x, 1, X)) = c*N[i, y]*N[j, u]; Sum(N[i, y]*dtilde[i, y], (y, 1, Y), (i,
     1, I)) = D*Sum(N[i, y], (y, 1, Y), (i, 1, I)).
+    Conditions: Sum(Sum(Sum(v[k, i, x, z, y], (y, 1, Y)), (x, 1, X)), (i, 1, I)) != 0.
     Source: Neuhaus 1995, Remark 7.2.
     Verdict: proved.
     """
@@ -688,7 +708,7 @@ def fitted_transfer(
     Arguments: persons is N; average is D; fitted is F; pooled is H.
     Assumptions: none beyond real values.
     Source: Risk adjustment in practice.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, average: Any, fitted: Any, pooled: Any, number: Any) -> list[Any]:
@@ -724,7 +744,7 @@ def r_squared(persons: Numbers, cost: Numbers, fitted: Numbers, average: Numbers
     Arguments: persons is w[1..R]; cost is y[1..R]; fitted is f[1..R]; average is D.
     Assumptions: positive: w; positive integer: R.
     Source: Risk adjustment in practice.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -766,7 +786,7 @@ def cumming_measure(
     Arguments: persons is w[1..R]; cost is y[1..R]; fitted is f[1..R]; average is D.
     Assumptions: positive: w; positive integer: R.
     Source: Risk adjustment in practice.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(

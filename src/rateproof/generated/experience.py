@@ -61,7 +61,7 @@ def logistic_constants(
     Arguments: first is f_1; second is f_2; third is f_3; first_income is P_1; step is N.
     Assumptions: positive: N, f_1, f_2, f_3; (f_1 < f_2) & (f_2 < f_3); f_2**2 > f_1*f_3.
     Source: Kormes 1968, (5.1)-(5.3).
-    Verdict: proved.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
@@ -202,6 +202,7 @@ def retrospective_ratio(
 
     Arguments: permissible is P; claim_expense_factor is k; insurance_charge is c.
     Assumptions: nonnegative: c; positive: P, k.
+    Conditions: P*k - c > 0.
     Source: Kormes 1968, section 4, table.
     Verdict: proved.
     """
@@ -272,7 +273,7 @@ def charges(
     is r; credibility is f.
     Assumptions: nonnegative: D, X, f; positive: I, k, r; f <= 1; F < I.
     Source: Kormes 1968, section 4; example, lines 11-19.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -342,7 +343,7 @@ def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
     Arguments: trend is t; months is m.
     Assumptions: nonnegative: m; t > -1.
     Source: Kormes 1968, section 3.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def careful1(m: Any, t: Any) -> Any:

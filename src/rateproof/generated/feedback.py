@@ -217,7 +217,7 @@ def repeated_root_design(
     Arguments: strength is k_p; accumulation is J; flow_interest is w.
     Assumptions: positive: J, w.
     Source: Taylor 1987, (6.1.18)-(6.1.23).
-    Verdict: proved.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(strength: Any, accumulation: Any, flow_interest: Any, number: Any) -> list[Any]:
@@ -268,6 +268,7 @@ def delay_bound(accumulation: Numbers, growth_factor: Numbers) -> NDArray[Any]:
 
     Arguments: accumulation is J; growth_factor is R.
     Assumptions: positive: J, R.
+    Conditions: J != R.
     Source: Jury's test, applied to Taylor 1987, (5.2.3).
     Verdict: proved.
     """
@@ -327,7 +328,7 @@ def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[A
     Arguments: gain is K; accumulation is J.
     Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
     Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
@@ -464,6 +465,7 @@ def innovation_variance(autocorrelation: Numbers) -> NDArray[Any]:
 
     Arguments: autocorrelation is rho.
     Assumptions: none beyond real values.
+    Conditions: rho > -1 and rho < 1.
     Source: The second moments of Taylor 1987, (2.2.2).
     Verdict: proved.
     """
@@ -487,6 +489,7 @@ def interest_flow_variance(
 
     Arguments: interest_sd is s; mean_fund is M; variance_from_claims is V; variance_per_flow is H.
     Assumptions: nonnegative: H, V, s.
+    Conditions: V > 0 and H*s^2 > 1; H*s^2 != 1.
     Source: The second moments of Taylor 1987, (2.2.2).
     Verdict: proved.
     """

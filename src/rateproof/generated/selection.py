@@ -45,6 +45,7 @@ def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> N
 
     Arguments: covariance is C; demand is mu_r; cost is mu.
     Assumptions: positive: mu, mu_r; C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Conditions: the moments exist.
     Source: de Jong and Ferris 2006, (3).
     Verdict: proved.
     """
@@ -63,6 +64,7 @@ def break_even_premium(claims: Numbers, demand: Numbers) -> NDArray[Any]:
 
     Arguments: claims is K; demand is mu_r.
     Assumptions: positive: K, mu_r; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Conditions: the moments exist.
     Source: de Jong and Ferris 2006, (4) to (6).
     Verdict: proved.
     """
@@ -82,7 +84,7 @@ def solidarity_part(mean_cost: Numbers, cost: Numbers) -> NDArray[Any]:
     Arguments: mean_cost is mu; cost is m.
     Assumptions: positive: m, mu; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
     Source: de Jong and Ferris 2006, (4) to (6).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(mean_cost: Any, cost: Any, number: Any) -> list[Any]:
@@ -99,6 +101,7 @@ def selection_part(covariance: Numbers, demand: Numbers) -> NDArray[Any]:
 
     Arguments: covariance is C; demand is mu_r.
     Assumptions: positive: mu_r; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Conditions: the moments exist.
     Source: de Jong and Ferris 2006, (4) to (6).
     Verdict: proved.
     """
@@ -122,6 +125,7 @@ def expected_loss(
 
     Arguments: covariance is C; demand is mu_r; cost is mu; premium is pi.
     Assumptions: positive: mu, mu_r, pi; K = E(X*r); C = Cov(r, X); mu_r = E(r); mu = E(X).
+    Conditions: the moments exist.
     Source: de Jong and Ferris 2006, (4) to (6).
     Verdict: proved.
     """
@@ -237,6 +241,7 @@ def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> 
 
     Arguments: alive is s_g; frailty is g; standard_rate is q.
     Assumptions: nonnegative: s_g; positive: g, q.
+    Conditions: g*q <= 1.
     Source: de Jong and Ferris 2006, section 12.1.
     Verdict: proved.
     """
@@ -259,6 +264,7 @@ def standard_death_rate(
 
     Arguments: deaths is f_p; frailty_alive is G; capped_alive is C.
     Assumptions: nonnegative: C; positive: G, f_p.
+    Conditions: (-C + f_p)/G > 0.
     Source: de Jong and Ferris 2006, (14).
     Verdict: proved.
     """
@@ -284,6 +290,7 @@ def binary_proxy_saving(
     Arguments: share is q; demand is r_1; other_demand is r_0; cost is x_1; other_cost is x_0.
     Assumptions: positive: q, r_0, r_1, x_0, x_1; h = 0 | h = 1; E(h) = q; E(r | h) = h*(-r_0 + r_1)
     + r_0; E(X | h) = h*(-x_0 + x_1) + x_0.
+    Conditions: the moments exist.
     Source: de Jong and Ferris 2006, section 9.1.
     Verdict: proved.
     """
@@ -314,6 +321,7 @@ def aggregate_loading(within: Numbers, income: Numbers) -> NDArray[Any]:
 
     Arguments: within is W; income is P.
     Assumptions: positive: P; W = E(Cov(r, X | h)); P = E(E(X | h)*E(r | h)); K = E(X*r).
+    Conditions: E(r*E(X | h)) != 0; the moments exist.
     Source: de Jong and Ferris 2006, (10).
     Verdict: proved.
     """
@@ -332,6 +340,7 @@ def aggregate_premium(cost: Numbers, claims: Numbers, income: Numbers) -> NDArra
 
     Arguments: cost is m; claims is K; income is P.
     Assumptions: positive: K, P, m; W = E(Cov(r, X | h)); P = E(E(X | h)*E(r | h)); K = E(X*r).
+    Conditions: E(r*E(X | h)) != 0; the moments exist.
     Source: de Jong and Ferris 2006, (10).
     Verdict: proved.
     """
@@ -350,6 +359,7 @@ def next_premium(claims: Numbers, demand: Numbers, loading: Numbers) -> NDArray[
 
     Arguments: claims is K; demand is R; loading is kappa.
     Assumptions: positive: K, R; K = E(mu_g*r_g); R = E(r_g).
+    Conditions: E(r_g) != 0; the moments exist.
     Source: de Jong and Ferris 2006, (11), (12) and section 12.2.
     Verdict: proved.
     """
@@ -369,6 +379,7 @@ def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) ->
     Arguments: covariance is C; premium is pi; loading is kappa.
     Assumptions: positive: pi; C = E(a_g*epsilon_g*mu_g/pi**epsilon_g)/E(a_g/pi**epsilon_g) -
     E(a_g*epsilon_g/pi**epsilon_g)*E(a_g*mu_g/pi**epsilon_g)/E(a_g/pi**epsilon_g)**2.
+    Conditions: E(a_g/pi^epsilon_g) != 0; the moments exist.
     Source: Beyond de Jong and Ferris 2006, section 10.
     Verdict: proved.
     """
@@ -434,6 +445,7 @@ def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers
     Arguments: share is p; extra_demand is i_r; extra_cost is i_mu.
     Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
     r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Conditions: i_r*p != -1; i_mu*p != -1.
     Source: de Jong and Ferris 2006, section 5.1 and (2).
     Verdict: proved.
     """
@@ -455,6 +467,7 @@ def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
     Arguments: share is p; extra_demand is i_r.
     Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
     r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Conditions: i_r*p != -1.
     Source: de Jong and Ferris 2006, (6) and Figure 1.
     Verdict: proved.
     """

@@ -87,7 +87,7 @@ def error_correlation(persistence: Numbers, chronic_share: Numbers, lag: Numbers
     Arguments: persistence is rho; chronic_share is lambda; lag is Delta.
     Assumptions: nonnegative: lambda, rho; nonnegative integer: Delta; rho < 1; lambda < 1.
     Source: Piontkowski 2025, section 3.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persistence: Any, chronic_share: Any, lag: Any, number: Any) -> list[Any]:
@@ -154,6 +154,7 @@ def line_misfit(
     Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
     s; level is a; trend is b.
     Assumptions: nonnegative: q; positive: w.
+    Conditions: b^2*q + b^2*tbar^2*w + 2*b*tbar*w + w != 0.
     Source: Piontkowski 2025, section 3.
     Verdict: proved.
     """
@@ -265,6 +266,7 @@ def trend_evidence(
     Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
     s; trend is b.
     Assumptions: nonnegative: q; positive: w.
+    Conditions: b^2*q + b^2*tbar^2*w + 2*b*tbar*w + w != 0.
     Source: Piontkowski 2025, section 3.
     Verdict: proved.
     """
@@ -314,6 +316,7 @@ def line_variance(
     information is I; noise is sigma; ones is u; times is v.
     Assumptions: nonnegative: q; positive: I, sigma, w; J = I - a**2*q*w/(b**2*q + w*(b*tbar +
     1)**2).
+    Conditions: b^2*q + b^2*tbar^2*w + 2*b*tbar*w + w != 0.
     Source: Piontkowski 2025, section 3.
     Verdict: proved.
     """
@@ -525,6 +528,8 @@ def level_step(
     Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
     s; level is a; trend is b; trend_spread is sigma_b; noise is sigma.
     Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
+    Conditions: a^2*q*sigma_b^2*w + b^2*q*sigma^2 + b^2*sigma^2*tbar^2*w + 2*b*sigma^2*tbar*w +
+    sigma^2*w != 0.
     Source: Piontkowski 2025, section 4.2.
     Verdict: proved.
     """
@@ -604,6 +609,7 @@ def forecast_variance(
 
     Arguments: unknown is r; times is v; level is a; trend_variance is V; noise is sigma.
     Assumptions: nonnegative: V, r; positive: sigma; E(epsilon) = 0; Cov(B, epsilon) = 0.
+    Conditions: the moments exist.
     Source: Piontkowski 2025, section 4.2.
     Verdict: proved.
     """

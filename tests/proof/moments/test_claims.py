@@ -9,6 +9,7 @@ from rateproof.proof.algebras.goals import goal_of
 from rateproof.proof.algebras.moments import proving
 from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.from_sympy import claim_from
+from rateproof.proof.language.to_sympy import text_of
 
 X, Y, Z, g, h, r = map(Random, "XYZghr")
 W, V = Random("W", positive=True), Random("V", positive=True)
@@ -162,7 +163,7 @@ BEYOND_THE_EVALUATOR = [
 
 
 def name(claim):
-    return " if ".join(map(str, claim.parts))
+    return " if ".join(map(text_of, claim.parts))
 
 
 @pytest.mark.parametrize("claim", TRUE, ids=name)
