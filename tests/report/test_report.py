@@ -52,3 +52,26 @@ def test_the_social_security_study_balances_and_does_not_look_ahead():
     history.loc[history["year"] >= 1990, "cost"] *= 2
     known = rows["year"] <= 1991
     assert replay(history).table["premium"][known].equals(rows["premium"][known])
+
+
+CONDITIONAL = '''
+from sympy import Sum, symbols
+from rateproof.proof import derivation
+
+@derivation("annuities.certain")
+def certain(d):
+    """A geometric sum."""
+    v, (k, n) = symbols("v"), symbols("k n", integer=True, positive=True)
+    d.prove(Sum(v**k, (k, 1, n)), (v - v ** (n + 1)) / (1 - v))
+    d.prove(v, v)
+'''
+
+
+def test_a_page_states_conditions_and_counts_definitions_apart(tmp_path):
+    (tmp_path / "own.py").write_text(CONDITIONAL)
+    rateproof.write_report(tmp_path / "own.py", path=tmp_path / "own.html")
+    text = re.sub(r"<[^>]*>", "", (tmp_path / "own.html").read_text(encoding="utf-8"))
+    assert "Annuities" in text
+    assert "In all: 1 proof and 1 definition." in text
+    assert "Only where v≠1." in text
+    assert "v=v" not in text

@@ -10,6 +10,7 @@ from rateproof.common.progress import track
 from rateproof.common.results import Result
 from rateproof.common.runs import Run
 from rateproof.proof.derivations.records import Record
+from rateproof.report.page import claims_counted
 from rateproof.report.templating import picture, render
 
 #: A page shows this many rows. More make a browser slow, and belong in a workbook.
@@ -28,6 +29,7 @@ def result_page(result: Result, run: Run | None) -> str:
         presentation=presentation,
         charts=charts,
         records=own or _verified(presentation.formulas),
+        claims=claims_counted,
         is_subject=bool(own),
         run=run and run.to_dict(),
         version=version("rateproof"),

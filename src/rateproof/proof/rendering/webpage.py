@@ -11,9 +11,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
+from rateproof.common.errors import InputError
 from rateproof.proof.derivations.records import Finding, Record
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.printing import formula_text
+from rateproof.proof.language.to_sympy import as_written
+from rateproof.proof.language.typed import Question, parse_claim
 from rateproof.proof.rendering.prose import prose
 from rateproof.proof.rendering.typesetting import MendedLatexPrinter
 from rateproof.proof.rendering.wrapping import wrappable
@@ -57,6 +60,15 @@ def mathml(expression: sp.Basic) -> Markup:
         return Markup(markup)
 
 
+def _condition(text: str) -> Markup:
+    """A condition is text: a formula in the language of claims, or words."""
+    try:
+        formula = as_written(parse_claim(Question(text)).claim.statement)
+    except InputError:
+        return prose(text)
+    return Markup('<span class="math">{}</span>').format(mathml(formula))
+
+
 def _latex(expression: sp.Basic) -> str:
     return _Printer().doprint(expression).replace(r"\bar{", r"\overline{")  # a bar is too faint
 
@@ -82,7 +94,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(mathml=mathml, prose=prose)
+    environment.filters.update(mathml=mathml, prose=prose, condition=_condition)
     environment.tests["step"] = lambda entry: isinstance(entry, Step)
     environment.tests["finding"] = lambda entry: isinstance(entry, Finding)
     return environment.get_template("derivation.html")
