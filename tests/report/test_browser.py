@@ -91,13 +91,15 @@ def test_labels_stay_text_on_a_page_that_fits(visit, cli, tmp_path):
         ["selection", "annuity", CASES / "mortality.csv"],
         ["feedback", "model", "--example", "dufresne", "--unset", "k,u"],
         ["verify", "credibility.between_matrix"],
+        ["check", "Sum(v^k, (k, 1, n)) = v*(1 - v^n)/(1 - v)"],
+        ["show", "credibility.between_unbiased"],
     ],
-    ids=["annuity", "model", "verify"],
+    ids=["annuity", "model", "verify", "check", "show"],
 )
 def test_a_results_page_fits(visit, cli, tmp_path, command):
     cli(*command, "-o", tmp_path / "page.html")
     page = visit(tmp_path / "page.html")
-    assert page.locator("#formulas").is_visible()
+    assert page.locator(".answer").is_visible()
     page.evaluate(UNFOLD)
     assert min(heights(page)) >= 800
 

@@ -10,6 +10,7 @@ import pandas as pd
 from rateproof.common import isolation
 from rateproof.common.errors import InputError, require_number, warn
 from rateproof.common.folding import folded
+from rateproof.common.presentation import Presentation
 from rateproof.common.results import Result, readable
 
 if TYPE_CHECKING:
@@ -64,10 +65,18 @@ class Check(Result):
             lines += [title, *(f"  {item}" for item in items)] if items else []
         return "\n".join(lines)
 
+    def presentation(self) -> Presentation:
+        answer = [f"{self.verdict.capitalize()}: {self.summary['claim']}"]
+        answer += [f"Only where {'; '.join(self.conditions)}."] * bool(self.conditions)
+        return Presentation("A claim", answer, formulas=[self._record()])
+
     def _repr_html_(self) -> str:
+        return str(self._record()._repr_html_())
+
+    def _record(self) -> Any:
         from rateproof.proof.rendering.checks import as_record
 
-        return as_record(self._question, self.summary, list(self.table["text"]))._repr_html_()
+        return as_record(self._question, self.summary, list(self.table["text"]))
 
 
 def check(

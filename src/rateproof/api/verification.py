@@ -9,6 +9,7 @@ import pandas as pd
 
 from rateproof.api.catalogue import Target, find
 from rateproof.common.errors import InputError, require_number
+from rateproof.common.presentation import Presentation, counted
 from rateproof.common.progress import track
 from rateproof.common.results import Result
 from rateproof.proof.derivations.loader import run
@@ -25,6 +26,11 @@ class Verification(Result):
     """One row for each derivation, and the `records` behind the rows."""
 
     records: tuple[Record, ...]
+
+    def presentation(self) -> Presentation:
+        surprises = [record.id for record in self.records if not record.as_declared]
+        outcome = f"Not as declared: {', '.join(surprises)}." if surprises else "All as declared."
+        return Presentation("Verdicts", [f"{counted(len(self.records), 'derivation')}. {outcome}"])
 
 
 def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verification:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from rateproof.cli.destinations import PAGE_SUFFIXES
 from rateproof.common import isolation
 
 _MayStartWithMinus = Parameter(allow_leading_hyphen=True)
@@ -51,7 +52,7 @@ def command(
     json
         Print one JSON object.
     output
-        Write the steps to a .csv or .xlsx file.
+        Write the steps to a .csv or .xlsx file, or a report to an .html file.
     """
     isolation.prepare(
         "rateproof.proof.rendering.checks"
@@ -60,7 +61,7 @@ def command(
     from rateproof.cli.output import as_json, check_destination
     from rateproof.tables.writing import write_table
 
-    check_destination(output, (".csv", ".xlsx"), ())
+    check_destination(output, (".csv", ".xlsx", *PAGE_SUFFIXES), ())
     result = check(
         claim,
         positive=positive or (),
@@ -71,7 +72,11 @@ def command(
         matrix=matrix or (),
         time_limit=time_limit,
     )
-    if output:
+    if output and output.suffix.lower() in PAGE_SUFFIXES:
+        from rateproof.report import write_report
+
+        write_report(result, path=output)
+    elif output:
         write_table(result.table, output)
     print(as_json(result) if json else result.text(steps=steps))
     return 0 if result else 1
