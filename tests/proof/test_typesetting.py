@@ -44,3 +44,7 @@ def test_a_long_formula_is_cut_into_pieces_and_loses_nothing():
     markup = mathml(sum(letters[:8]) ** 2 / (sum(letters[8:]) - 1))
     assert markup.count("<math") > 2
     assert re.sub(r"<[^>]*>", "", markup) == "(a+b+c+d+e+f+g+h)2i+j+k+l+m+n+o+p−1"
+
+
+def test_a_denied_equivalence_keeps_its_stroke():
+    assert "⇎" in mathml(sp.Not(sp.Equivalent(x > 0, y > 0)))

@@ -43,10 +43,9 @@ class _Printer(MendedLatexPrinter):
         is_same = relation.rel_op == "==" and left == self._print(relation.rhs)
         return str(left if is_same else super()._print_Relational(relation))
 
-    def _print_Equivalent(self, statement: sp.Equivalent) -> str:
-        return r" \;\Leftrightarrow\; ".join(
-            rf"\left({self._print(x)}\right)" for x in statement.args
-        )
+    def _print_Equivalent(self, statement: sp.Equivalent, sign: str = r"\Leftrightarrow") -> str:
+        sign = sign.replace(r"\not\L", r"\nL")  # the converter strikes no arrow through
+        return rf" \;{sign}\; ".join(rf"\left({self._print(x)}\right)" for x in statement.args)
 
 
 def mathml(expression: sp.Basic) -> Markup:
