@@ -16,10 +16,10 @@ from flint import arb
 from rateproof import RateproofWarning, export, lambdify
 from rateproof.codegen.numpy import to_function
 from rateproof.codegen.precise import Point, precision
-from rateproof.codegen.stability import nodes, rules
+from rateproof.codegen.stability import nodes, rules, stable
 from rateproof.proof.derivations.closed_forms import ClosedForm
 from rateproof.proof.judge.decide import decide
-from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.from_sympy import claim_from
 from rateproof.proof.text import parse_definition
 
 HERE = Path(__file__).parent
@@ -126,12 +126,26 @@ def test_each_rule_is_proved(name):
         parts[2] = parts[0] ** 2 - parts[1] ** 2
     if name == "SADDLE":
         parts[2] = sp.log(parts[1] / parts[0])
-    # The rules need to know of gamma only that loggamma is its logarithm.
-    sides = sp.Tuple(*(nodes.spelt_out(side(*parts)) for side in rule))
-    for k, own in enumerate(sorted(sides.atoms(sp.loggamma), key=str)):
-        gamma = sp.Symbol(f"gamma{k}", positive=True)
-        sides = sides.xreplace({sp.gamma(*own.args): gamma, own: sp.log(gamma)})
-    assert decide(Claim(sp.Eq(*sides, evaluate=False)), 20).verdict == "proved"
+    sides = (nodes.spelt_out(side(*parts)) for side in rule)
+    assert decide(claim_from(sp.Eq(*sides, evaluate=False)), 20).verdict == "proved"
+
+
+def forms_of(rewritten):
+    """The forms that a rewritten formula chooses among, without the limits at removable points."""
+    if not isinstance(rewritten, nodes.Prefer):
+        return set() if rewritten is sp.nan or rewritten.has(nodes.Prefer) else {rewritten}
+    test, first, second = rewritten.args
+    return forms_of(second) | (set() if isinstance(test, nodes.Same) else forms_of(first))
+
+
+@pytest.mark.parametrize("text", [t for t in SAMPLE if "diff" not in t])
+def test_whole_rewrites_are_proved(text):
+    formula = parse_definition(text).expression
+    rewritten = stable(formula)
+    assert rewritten != formula
+    for form in forms_of(rewritten):
+        claim = sp.Eq(nodes.spelt_out(form), formula, evaluate=False)
+        assert decide(claim_from(claim), 20).verdict == "proved", form
 
 
 @pytest.mark.parametrize(

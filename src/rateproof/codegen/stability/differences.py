@@ -113,7 +113,7 @@ class Rewriter:
             case (1 | -1) as sign, sp.erf(args=[u]):
                 return -plainer * rules.ERF_LESS_ONE(sign * u)
             case 1, sp.cos(args=[u]):
-                return -plainer * rules.COS_LESS_ONE(u)
+                return -plainer * rules.COS_LESS_ONE(u / 2)
             case 1, _:
                 pass
             case _:
