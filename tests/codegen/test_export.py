@@ -17,7 +17,7 @@ def square(d):
     d.assume(x > 0, "Positive")
     d.prove((x + odd) ** 2, x**2 + 2 * x * odd + odd**2)
     d.generate("square", (x + odd) ** 2)
-    d.prove(x + x, 2 * x)
+    d.prove((x + 1) ** 2 - x**2 - 1, 2 * x)
     d.generate("double", 2 * x)
 
 @derivation("own.wrong")

@@ -80,7 +80,7 @@ class Region:
         parts = list(map(self._plain, node.args))
         if kind is sp.Pow and parts[0].is_number and parts[1].is_number and abs(parts[1]) > 99:
             return self.name(node)
-        if kind is sp.binomial and all(part.is_Integer and abs(part) < 1000 for part in parts):
+        if isinstance(node, sp.binomial) and all(p.is_Integer and abs(p) < 1000 for p in parts):
             return self.name(sp.binomial(*parts))
         if kind is sp.log or (kind is sp.Pow and parts[1].is_Rational and parts[1].q > 1):
             self.domain.append(parts[0])
