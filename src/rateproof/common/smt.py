@@ -1,10 +1,12 @@
 """Put text in SMT-LIB to the Z3 solver for real arithmetic."""
 
+import os
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import z3
@@ -14,6 +16,8 @@ from rateproof.common import timelimit
 #: What `solve` returns where the budget runs out.
 Unknown: Any = object()
 _LEAST_SECONDS, _SLOWEST_STEPS_PER_SECOND = 0.5, 500_000
+_running: dict[Any, tuple[float, float]] = {}
+_lock = threading.RLock()
 
 
 def numeral(number: Any) -> str:
@@ -48,24 +52,32 @@ def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
 
 @contextmanager
 def _watched(context: Any, processor_seconds: float) -> Iterator[None]:
-    finished = threading.Event()
-    spent, deadline = (
-        time.process_time() + processor_seconds,
-        time.monotonic() + timelimit.remaining(),
-    )
-
-    def watch() -> None:
-        while not finished.wait(0.05):
-            if time.process_time() > spent or time.monotonic() > deadline:
-                context.interrupt()
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
+    _start_watching(os.getpid())
+    ends = time.process_time() + processor_seconds, time.monotonic() + timelimit.remaining()
+    _running[context] = ends
     try:
         yield
     finally:
-        finished.set()
-        watcher.join()
+        with _lock:
+            del _running[context]
+
+
+@cache
+def _start_watching(_process: int) -> None:
+    """One thread for all calls, since most take less time than starting a thread does."""
+
+    def interrupt_the_overdue() -> None:
+        with _lock:
+            for context, (spent, deadline) in list(_running.items()):
+                if time.process_time() > spent or time.monotonic() > deadline:
+                    context.interrupt()
+
+    def watch() -> None:
+        while True:
+            time.sleep(0.1)
+            interrupt_the_overdue()
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Model:

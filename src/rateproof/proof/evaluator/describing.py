@@ -9,10 +9,12 @@ from typing import Any
 from flint import ctx
 
 from rateproof.proof.evaluator import arithmetic as ar
+from rateproof.proof.evaluator import matrices
 from rateproof.proof.evaluator.building import Candidate
 from rateproof.proof.evaluator.instance import Instance, is_signed
 from rateproof.proof.evaluator.state import COEFFICIENT, Key
 from rateproof.proof.language.claims import Counterexample
+from rateproof.proof.language.shapes import is_between_matrices, shape_of
 from rateproof.proof.language.tree import MOMENTS, RELATIONS, Name, Node
 
 _Entries = dict[tuple[int, ...], Any]
@@ -38,6 +40,12 @@ def counterexample(candidate: Candidate, statement: Node) -> Counterexample:
 def _sides(instance: Instance, statement: Node) -> tuple[str, ...]:
     if statement.op not in RELATIONS:
         return ()
+    if is_between_matrices(statement):
+        grids = (
+            matrices.rows_of(instance, x) if shape_of(x) else [[instance.value(x)]]
+            for x in statement.args
+        )
+        return tuple(str([list(map(ar.show, row)) for row in x]).replace("'", "") for x in grids)
     sides = list(map(instance.value, statement.args))
     for digits in (12, 40, ctx.dps):
         left, right = (ar.show(side, digits) for side in sides)

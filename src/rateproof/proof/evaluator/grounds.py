@@ -8,11 +8,13 @@ from functools import cached_property, lru_cache
 from flint import fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
+from rateproof.proof.evaluator import matrices
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
 from rateproof.proof.evaluator.instance import Instance, Truth
 from rateproof.proof.evaluator.state import Key, OutOfWork
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.shapes import is_between_matrices, shape_of
 from rateproof.proof.language.tree import Name, Node
 
 _MAX_GROUNDS = 3_000
@@ -84,7 +86,9 @@ class Ground:
 
 
 def _touch(instance: Instance, node: Node, *, is_everywhere: bool) -> None:
-    if not tree.is_statement(node) and node.op != "given":
+    if node.op == "matrix":
+        matrices.rows_of(instance, node)
+    if not tree.is_statement(node) and node.op != "given" and not shape_of(node):
         with suppress(Undefined):
             instance.in_each_outcome(node, instance.value) if is_everywhere else instance.value(
                 node
@@ -143,6 +147,8 @@ def _at(
     elif node.op == "implies" and is_about_wholes(node.args[0]):
         if Ground(instance, node.args[0], places).truth() is True:
             yield from _at(instance, node.args[1], places, window)
+    elif is_between_matrices(node):
+        yield from ((each, places) for each in matrices.entrywise(instance, node))
     else:
         yield node, places
 

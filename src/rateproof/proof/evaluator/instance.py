@@ -12,12 +12,13 @@ from typing import Any, Literal
 from flint import arb, fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
-from rateproof.proof.evaluator import integrals, moments, series
+from rateproof.proof.evaluator import integrals, matrices, moments, series
 from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined, Unsupported
 from rateproof.proof.evaluator.expansions import Expansion
 from rateproof.proof.evaluator.functions import FUNCTIONS
 from rateproof.proof.evaluator.state import COEFFICIENT, Key, State
 from rateproof.proof.language import tree
+from rateproof.proof.language.shapes import is_between_matrices
 from rateproof.proof.language.tree import Name, Node
 
 #: "close" where sides that may be equal agree to many digits, and None where nothing can be told.
@@ -92,6 +93,8 @@ class Instance(State):
         return min(max(self.whole(index), low), high)
 
     def _relation(self, node: Node) -> Truth:
+        if is_between_matrices(node):
+            return every(map(self._relation, matrices.entrywise(self, node)))
         allowed = _SIGNS_ALLOWED[node.op]
         if self.signs and node.args in self.signs:
             return self.signs[node.args] in allowed
@@ -246,6 +249,9 @@ _RULES: dict[str, Callable[[Any, Node], Number]] = {
     "Piecewise": Instance._piecewise,
     "diff": Instance._derivative,
     "at": Instance._at,
+    "cell": matrices.cell,
+    "trace": matrices.trace,
+    "det": matrices.determinant,
     **dict.fromkeys(["Sum", "Product"], _kept(series.repeated)),
     "Limit": _kept(series.limit),
     "Integral": _kept(integrals.integral),

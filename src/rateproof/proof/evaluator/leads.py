@@ -12,10 +12,12 @@ from flint import arb, fmpq
 
 from rateproof.common.smt import Unknown, numeral, solve
 from rateproof.proof.evaluator import arithmetic as ar
+from rateproof.proof.evaluator import matrices
 from rateproof.proof.evaluator.building import Candidate
 from rateproof.proof.evaluator.instance import Instance
 from rateproof.proof.evaluator.state import Key
 from rateproof.proof.language import tree
+from rateproof.proof.language.shapes import is_between_matrices
 from rateproof.proof.language.tree import Node
 
 _MAX_NODES = 1_500
@@ -96,6 +98,10 @@ class _Writer:
             return f"({word} {' '.join(self.statement(part, truth) for part in args)})"
         if op not in tree.RELATIONS:
             raise _TooHard
+        if is_between_matrices(node):
+            return self.statement(
+                Node("and", tuple(matrices.entrywise(self.instance, node))), truth
+            )
         needs: list[str] = []
         text = f"({_RELATIONS.get(op, op)} {self.term(args[0], needs)} {self.term(args[1], needs)})"
         return f"(and {text if truth else f'(not {text})'} {' '.join(needs)})"
@@ -112,6 +118,8 @@ class _Writer:
                 return self._variable(self.instance.key(node))
             case "Sum" | "Product":
                 return self._repeated(node, needs)
+            case "cell" | "trace" | "det":
+                return self.term(matrices.written_out(self.instance, node), needs)
             case "Piecewise":
                 return self._branches(node.args, needs)
             case "E" | "Var" | "Cov" | "P":

@@ -47,6 +47,8 @@ def tree_of(node: sp.Basic) -> Node:
         return _CONSTANTS[node]
     if type(node) in _OPS and not (isinstance(node, sp.log) and len(node.args) > 1):
         op, parts = _OPS[type(node)], list(map(tree_of, node.args))
+        if op == "inverse":
+            del parts[1:]
         if op in to_sympy.OF_CHANCE:
             parts[-1] = Node("given", parts[-1].args)
         return Node(op, tuple(parts))
@@ -81,9 +83,7 @@ def _other(node: sp.Basic) -> Node:
             name = Name(node.name, tag=f"matrix{node.shape}")
             return Node("matrix", tuple(map(tree_of, node.shape)), name)
         case sp.ZeroMatrix():
-            return ZERO * Node(
-                "matrix", tuple(map(tree_of, node.shape)), Name("0", tag=str(node.shape))
-            )
+            return ZERO * _other(sp.MatrixSymbol("O", *node.shape))
         case sp.Piecewise():
             return Node("Piecewise", tuple(tree_of(x) for pair in node.args for x in pair.args))
         case sp.ITE():

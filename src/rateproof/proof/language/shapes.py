@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from rateproof.proof.language.syntax import Syntax
-from rateproof.proof.language.tree import ONE, ZERO, Node, linear
+from rateproof.proof.language.tree import ONE, RELATIONS, ZERO, Node, linear
 
 OPERATIONS = ("transpose", "inverse", "trace", "det", "Identity")
 
@@ -26,6 +26,14 @@ def shape_of(node: Node) -> Shape | None:
     if not found:
         return None
     return found[0][::-1] if node.op == "transpose" else (found[0][0], found[-1][1])
+
+
+def is_between_matrices(statement: Node) -> bool:
+    return (
+        statement.op in RELATIONS
+        and statement.has("matrix", "Identity")
+        and any(map(shape_of, statement.args))
+    )
 
 
 def scalar(place: Syntax, node: Node) -> Node:

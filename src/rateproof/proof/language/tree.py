@@ -12,6 +12,7 @@ made of it.
 | add, mul, neg, inv, pow, the functions by name, pi, oo | Operands | |
 | Sum, Product, Integral, for | Body, variable, low, high | |
 | Limit, at | Body, variable, point | A limit's side: "+", "-" or "" |
+| cell | A formula that is a matrix | The row and column, from 0. Only the evaluator makes these |
 | diff | Body, a name or an entry | |
 | Piecewise | Value, condition, value, condition, ... | |
 | The relations by sign, and, or, not, implies, equivalent, true, false | Operands | |

@@ -1,0 +1,1 @@
+"""Matrices of any size, as symbols that do not commute."""
