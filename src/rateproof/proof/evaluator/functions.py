@@ -1,5 +1,6 @@
 """The language's functions, from their definitions."""
 
+import math
 from collections.abc import Callable
 from functools import partial, reduce
 
@@ -8,14 +9,18 @@ from flint import arb, fmpq
 from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import HALF, ONE, ZERO, Number, Undefined
 
-_MAX_FACTORS = 5_000
+_FEW_FACTORS, _MAX_FACTORS = 30, 5_000
 
 exp, log, gamma = (partial(ar.apply, name) for name in ("exp", "log", "gamma"))
 
 
 def binomial(top: Number, bottom: Number) -> Number:
     """A falling product for a whole `bottom`, so 0 beyond the triangle; otherwise by gammas."""
-    if type(bottom) is fmpq and bottom.q == 1 and bottom < _MAX_FACTORS:
+    if ar.is_whole(bottom) and _FEW_FACTORS < bottom < _MAX_FACTORS and type(top) in (fmpq, arb):
+        if ar.is_whole(top) and top >= 0:
+            return fmpq(math.comb(int(top.p), int(bottom.p)))
+        return arb(top).bin(int(bottom.p))
+    if ar.is_whole(bottom) and bottom < _MAX_FACTORS:
         factors = (
             ar.multiply(ar.subtract(top, fmpq(k)), fmpq(1, k + 1)) for k in range(int(bottom))
         )

@@ -111,9 +111,15 @@ class _Integrand:
         with suppress(Undefined):
             scaled(acb(arb(0, 1e-20), arb(0, 1e-20)))
             return self._quadrature(scaled, arb(1))
-        return self._from_one(lambda t: ar.divide(scaled(ar.power(t, -ONE)), ar.multiply(t, t)))
 
-    def _from_one(self, function: _Function) -> Number:
+        def stretched(u: Number) -> Number:
+            return ar.multiply(share := ar.apply("exp", ar.negate(u)), scaled(share))
+
+        return self._from_one(
+            lambda t: ar.divide(scaled(ar.power(t, -ONE)), ar.multiply(t, t)), stretched
+        )
+
+    def _from_one(self, function: _Function, stretched: _Function | None = None) -> Number:
         """The integral from 1 to infinity: a bounded tail, and the rest on a logarithmic scale."""
         found = None
         for start in map(arb, _TAIL_STARTS):
@@ -130,10 +136,10 @@ class _Integrand:
         if found is None:
             raise Undefined("an integral whose end cannot be bounded")
 
-        def stretched(u: Number) -> Number:
+        def plainly(u: Number) -> Number:
             return ar.multiply(t := ar.apply("exp", u), function(t))
 
-        return ar.add(self._quadrature(stretched, found[0].log()), found[1])
+        return ar.add(self._quadrature(stretched or plainly, found[0].log()), found[1])
 
     def _quadrature(self, function: _Function, end: arb) -> Number:
         """From 0 to `end`, for the value and for each slope in turn."""
@@ -162,7 +168,9 @@ class _Integrand:
 
         if type(sample) not in ar.PLAIN:
             raise Undefined("an integral that moves with a limit")
-        scale = min(max(float(abs(acb(sample)).mid()), 1e-30), 1.0)
+        # A long range on the logarithmic scale has nearly all its weight at the start.
+        sizes = (abs(integrand(acb(x), False)).mid() for x in (end * fmpq(6180, 10007), HALF))
+        scale = min(max([1e-30, *(float(size) for size in sizes if size.is_finite())]), 1.0)
         with self.state.integrating():
             total = _guarded(integrand, end, scale * _TOLERANCE)
         if not total.is_finite():

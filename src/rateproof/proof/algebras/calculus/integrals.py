@@ -34,6 +34,17 @@ class Integrals(Limits):
             return self._root(rational.top_and_bottom(condition.lhs - condition.rhs)[0], variable)
         return None
 
+    def relations(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        """Also the reduction formulas that tie integrals without a closed form together."""
+        yield from super().relations(expression)
+        left = [atom for atom in rational.atoms(expression) if isinstance(atom, sp.Integral)]
+        for integral in left if len(left) > 1 else ():
+            with suppress(Untreatable):
+                zero = unknowns.reduction(self, integral)
+                if zero is not None and zero.atoms(sp.Integral) <= set(left):
+                    self.note("By parts, this vanishes:", zero)
+                    yield zero
+
     def _root(self, gap: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
         for factor, _ in rational.factors(gap)[1]:
             moving = [atom for atom in rational.atoms(factor) if depends(atom, x)]
@@ -189,7 +200,7 @@ class Integrals(Limits):
     ) -> sp.Expr:
         if not any(depends(call, x) for call in integrand.atoms(AppliedUndef)):
             parts = rational.by_variable(integrand, x)
-            closed = [self._euler(term, x, low, high) for term in parts]
+            closed = [self.by_euler(term, x, low, high) for term in parts]
             if None not in closed:
                 return sp.Add(
                     *(weight * value for weight, value in zip(parts.values(), closed, strict=True))
@@ -208,7 +219,7 @@ class Integrals(Limits):
                 return value
         return unknowns.standing(self, integrand, x, low, high)
 
-    def _euler(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+    def by_euler(self, term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         shape = primitives.shape_of(term, x)
         p, rule = shape.powers.pop(x, sp.S.Zero) + 1, "Euler's beta integral"
         lines = [(rational.line(base, x), exponent) for base, exponent in shape.powers.items()]

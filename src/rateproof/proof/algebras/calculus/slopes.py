@@ -43,7 +43,7 @@ class Slopes(Telescoping):
         body, variable, point = node.args
         own = sp.Dummy(variable.name, real=True)
         with self.assuming(equal(own, self.form(point)), variable=own):
-            return put(self.form(put(body, {variable: own})), {own: point})
+            return put(self.form(body.xreplace({variable: own})), {own: point})
 
     def slope(self, node: sp.Expr, x: sp.Symbol) -> sp.Expr:
         """The derivative, not yet in normal form."""

@@ -4,6 +4,9 @@ The claim is solved for one sum. If the other side is homogeneous of degree 1 in
 Euler's theorem writes it as a sum too, and the two can be compared term by term.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import permutations, product
 from typing import Any
 
 import sympy as sp
@@ -29,29 +32,15 @@ def by_tangent(prover: Prover, goal: Goal, forms: Any, depth: int) -> Steps:
     except Untreatable:
         return None
     kind = sp.Gt if isinstance(statement, sp.Gt | sp.Lt) else sp.Ge
-    for name in view.terms:
-        for unit in view.units:
-            try:
-                wanted = view.tangent(name, unit)
-            except Untreatable:
-                continue
-            if wanted is not None:
-                proof = prover.shown(
-                    Goal(relation(kind, wanted), view.facts), frozenset(), depth + 1
-                )
-                if proof and not proof.conditions:
-                    names = [
-                        Step("Write", equal(x, Sum(restored(term), (view.k, *view.ends))))
-                        for x, term in view.originals.items()
-                    ]
-                    return [
-                        *names,
-                        Step(
-                            "The claim is the sum, over all terms, of the tangent inequality",
-                            restored(relation(kind, wanted)),
-                        ),
-                        *proof.steps,
-                    ]
+    for wanted in view.candidates():
+        proof = prover.shown(Goal(relation(kind, wanted), view.facts), frozenset(), depth + 1)
+        if proof and not proof.conditions:
+            sums = (
+                equal(x, Sum(restored(y), (view.k, *view.ends))) for x, y in view.originals.items()
+            )
+            rule = "The claim is the sum, over all terms, of the tangent inequality"
+            named = (Step("Write", each) for each in sums)
+            return [*named, Step(rule, restored(relation(kind, wanted))), *proof.steps]
     return None
 
 
@@ -128,7 +117,21 @@ class _Termwise:
             else rebuilt(node, map(self._plain, node.args))
         )
 
-    def tangent(self, name: sp.Symbol, unit: Any) -> sp.Expr | None:
+    def candidates(self) -> Iterator[sp.Expr]:
+        """Two sums that are assumed equal differ by nothing, so their terms may be added in."""
+        known = [unit for unit in self.units if unit is not None]
+        spares = [
+            self.terms[a] - self.terms[b] for (a, x), (b, y) in permutations(known, 2) if x == y
+        ]
+        found = []
+        for name, unit in product(self.terms, self.units):
+            with suppress(Untreatable):
+                found.append(self._tangent(name, unit))
+        tangents = [each for each in dict.fromkeys(found) if each is not None]
+        yield from (each + spare for each in tangents[:1] for spare in spares)
+        yield from tangents
+
+    def _tangent(self, name: sp.Symbol, unit: Any) -> sp.Expr | None:
         """One term of a sum that has the sign of the claim's difference."""
         forms, found = self._forms, rational.line(self._gap, name)
         if not found:

@@ -58,6 +58,19 @@ def standing(
     )
 
 
+def reduction(forms: Integrals, integral: sp.Integral) -> sp.Expr | None:
+    """What vanishes because the derivative of the integrand integrates to its change."""
+    body, variable, low, high = opened(integral)
+    body = put(body, {variable: (x := fresh(variable))})
+    if integral.has(sp.oo, -sp.oo, AppliedUndef) or not _is_smooth(forms, body, x, low, high):
+        return None
+    with forms.quietly():
+        with forms.between(x, low, high):
+            slope = forms.form(forms.slope(body, x))
+        change = forms.at(body, x, high) - forms.at(body, x, low)
+        return standing(forms, slope, x, low, high) - change
+
+
 def _is_smooth(
     forms: Integrals, integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
 ) -> bool:
@@ -87,9 +100,9 @@ def _whole(
     if not all(forms.is_nonzero(factor) for factor, _ in rational.factors(outside)[1]):
         outside, inside = sp.S.One, moved
     if high == sp.oo and low not in (0, -sp.oo) and forms.is_entire(inside, own):
-        return outside * (
-            Integral(sealed(inside), (own, 0, high)) - forms.integral(inside, own, sp.S.Zero, low)
-        )
+        whole = None if inside.has(AppliedUndef) else forms.by_euler(inside, own, sp.S.Zero, high)
+        whole = Integral(sealed(inside), (own, 0, high)) if whole is None else whole
+        return outside * (whole - forms.integral(inside, own, sp.S.Zero, low))
     return outside * Integral(sealed(inside), (own, low, high))
 
 

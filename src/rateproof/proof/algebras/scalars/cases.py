@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from rateproof.proof.algebras.binders import RANGED
 from rateproof.proof.algebras.goals import Goal, Proof, Untreatable, relation
 from rateproof.proof.algebras.scalars import rational, solver
 from rateproof.proof.algebras.scalars.context import Context
@@ -15,6 +16,7 @@ from rateproof.proof.language.claims import Step
 
 _MAX_CASES = 80
 _MAX_SHOWN = 150
+_KINKS = (sp.Abs, sp.Min, sp.Max, sp.Piecewise)
 _WORDS = {
     ">": "positive",
     ">=": "not negative",
@@ -125,6 +127,10 @@ def gap_shown(
         return [Step("The assumed equalities leave nothing of the difference", shown_form(gap))]
     if kind is not sp.Eq and (steps := _by_factors(context, kind, gap)):
         return steps
+    if kind is sp.Eq and not gap.has(*_KINKS):
+        totals = (atom for atom in rational.atoms(gap) if isinstance(atom, RANGED))
+        if any(not any(fact.has(total) for fact in context.facts) for total in totals):
+            return None  # nothing is known that could make this total cancel
     if sp.count_ops(gap) < 4 * _MAX_SHOWN and context.implies(wanted, budget):
         return [Step("By real arithmetic under the assumptions", relation(kind, shown_form(gap)))]
     return None

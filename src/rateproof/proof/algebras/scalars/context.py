@@ -9,11 +9,12 @@ from sympy.core.function import AppliedUndef
 
 from rateproof.proof.algebras.binders import RANGED, depends, fresh, opened, plain_whole, put
 from rateproof.proof.algebras.goals import relation
-from rateproof.proof.algebras.scalars import solver
+from rateproof.proof.algebras.scalars import solver, wholes
 from rateproof.proof.algebras.scalars.kernels import Power, Reciprocal, RGamma
 from rateproof.proof.language.functions import ForAll, Phi, phi
 
 _MAX_INSTANCES = 60
+_spelling = lru_cache(maxsize=8192)(str)
 _ANY = frozenset((-1, 0, 1))
 _ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
@@ -38,8 +39,19 @@ class Context:
             found = evident_signs(statement.lhs - statement.rhs)
             if found <= _ALLOWED[statement.rel_op] or not found & _ALLOWED[statement.rel_op]:
                 return found <= _ALLOWED[statement.rel_op]
+            if (
+                denied := wholes.ways_of(relation(statement.negated.func, *statement.args))
+            ) is not None:
+                if wholes.is_impossible([denied, *self._linear]):
+                    return True
+                if budget == solver.SIDE_BUDGET and self._is_linear:
+                    return False
         if (statement, budget) not in self._answers:
-            known = [sp.Not(statement, evaluate=False), *self.near(statement)]
+            is_thorough = budget > solver.SIDE_BUDGET
+            known = [
+                sp.Not(statement, evaluate=False),
+                *(self if is_thorough else self._light).near(statement),
+            ]
             self._answers[statement, budget] = solver.is_impossible(known, budget)
         return self._answers[statement, budget]
 
@@ -70,16 +82,16 @@ class Context:
     def instances(self, around: sp.Basic) -> list[sp.Basic]:
         """The families at the subscripts in `around`, each where its index is in range."""
         found: dict[sp.Basic, None] = {}
-        entries, wholes = (
-            _free_entries(around),
-            [x for x in sp.ordered(around.free_symbols) if x.is_Symbol and x.is_integer],
-        )
+        if not self._families:
+            return []
+        entries = _free_entries(around)
+        counts = [x for x in sp.ordered(around.free_symbols) if x.is_Symbol and x.is_integer]
         news = set(entries)
-        for turn in range(24 if self._families else 0):
+        for turn in range(24):
             more = [
                 x
                 for family in self._families
-                for x in _instances(family, news, entries, wholes if turn == 0 else None)
+                for x in _instances(family, news, entries, counts if turn == 0 else None)
             ]
             found |= dict.fromkeys(more)
             news = _free_entries(sp.Tuple(*more)) - entries
@@ -89,6 +101,26 @@ class Context:
             if not news or len(found) > _MAX_INSTANCES:
                 break
         return list(islice(found, 2 * _MAX_INSTANCES))
+
+    @cached_property
+    def _linear(self) -> list[wholes.Ways]:
+        return [ways for fact in self._plain if (ways := wholes.ways_of(fact)) is not None]
+
+    @cached_property
+    def _is_linear(self) -> bool:
+        """Whether the linear facts are all that bears on whole numbers directly."""
+        return not any(
+            wholes.ways_of(fact) is None
+            and not fact.has(sp.Indexed, *RANGED)
+            and _is_about_wholes(fact)
+            for fact in self._plain
+        )
+
+    @cached_property
+    def _light(self) -> "Context":
+        """Without recurrences, which seldom settle a side condition and make each one slow."""
+        kept = [fact for fact in self.facts if not _is_recurrence(fact)]
+        return self if len(kept) == len(self.facts) else Context(kept)
 
     @cached_property
     def _plain(self) -> list[sp.Basic]:
@@ -176,52 +208,82 @@ def _names(node: sp.Basic) -> frozenset[sp.Basic]:
     return frozenset([*(x for x in node.free_symbols if not isinstance(x, sp.Indexed)), *functions])
 
 
+@lru_cache(maxsize=4096)
+def _is_about_wholes(fact: sp.Basic) -> bool:
+    """Whether a comparison in it may bound a whole number, as x < n does."""
+    return any(
+        any(x.is_integer for x in sp.Add.make_args(test.lhs - test.rhs) if not x.is_number)
+        or all(x.is_integer for x in test.free_symbols)
+        for test in (
+            []
+            if isinstance(fact, sp.Implies | sp.Or)
+            and not all(x.is_integer for x in fact.free_symbols)
+            else fact.atoms(sp.Rel)
+        )
+    )
+
+
+@lru_cache(maxsize=1024)
+def _is_recurrence(fact: sp.Basic) -> bool:
+    body = fact
+    while isinstance(body, ForAll):
+        body = body.args[0]
+    entries = body.atoms(sp.Indexed) if body is not fact and isinstance(body, sp.Eq) else ()
+    return len({(x.base, frozenset(x.indices)) for x in entries}) > len({x.base for x in entries})
+
+
 def _totals(node: sp.Basic) -> set[sp.Expr]:
     return {node} if isinstance(node, RANGED) else set().union(*map(_totals, node.args))
 
 
 def _free_entries(node: sp.Basic) -> set[sp.Indexed]:
     free = node.free_symbols
-    return {x for x in node.atoms(sp.Indexed) if sp.Tuple(*x.indices).free_symbols <= free}
+    return {x for x in node.atoms(sp.Indexed) if all(at.free_symbols <= free for at in x.indices)}
 
 
 def _instances(
-    family: ForAll, news: set[sp.Indexed], entries: set[sp.Indexed], wholes: list[sp.Symbol] | None
+    family: ForAll, news: set[sp.Indexed], entries: set[sp.Indexed], counts: list[sp.Symbol] | None
 ) -> Iterator[sp.Basic]:
     ranges, body = [], family
     while isinstance(body, ForAll):
         body, *limits = body.args
         ranges.append(limits)
-    patterns = sorted(body.atoms(sp.Indexed), key=str)
+    patterns = sorted(body.atoms(sp.Indexed), key=_spelling)
     if patterns and not any(x.base == y.base for x in patterns for y in news):
         return
     choices = []
     for index, low, high in ranges:
         found = list(_matches(index, patterns, entries if len(ranges) > 1 else news))
-        if not any(depends(sp.Tuple(*x.indices), index) for x in patterns) and wholes is not None:
+        if not any(depends(sp.Tuple(*x.indices), index) for x in patterns) and counts is not None:
             found = [x for x in (low, high) if not x.is_infinite]
-            found += [x + k for x in wholes for k in (0, 1, -1)] * depends(body, index)
+            found += [x + k for x in counts for k in (0, 1, -1)] * depends(body, index)
         choices.append(list(dict.fromkeys(found)))
     for choice in islice(product(*choices), _MAX_INSTANCES):
-        values = {index: value for (index, _, _), value in zip(ranges, choice, strict=True)}
-        pairs = [pair for index, low, high in ranges for pair in ((low, index), (index, high))]
-        guards = [
-            relation(sp.Le, *(plain_whole(put(x, values)) for x in pair))
-            for pair in pairs
-            if not any(x.is_infinite for x in pair)
-        ]
-        if not any(evident_signs(guard.rhs - guard.lhs) == {-1} for guard in guards):
-            yield (
-                sp.Implies(sp.And(*guards, evaluate=False), put(body, values), evaluate=False)
-                if guards
-                else put(body, values)
-            )
+        yield from _instance(family, choice)
+
+
+@lru_cache(maxsize=8192)
+def _instance(family: ForAll, choice: tuple[sp.Expr, ...]) -> tuple[sp.Basic, ...]:
+    """Nothing, where the indices are plainly out of range."""
+    body, values, guards = family, {}, []
+    for value in choice:
+        body, index, low, high = body.args
+        values[index] = value
+        for pair in ((low, index), (index, high)):
+            if not any(x.is_infinite for x in pair):
+                guards.append(relation(sp.Le, *(plain_whole(put(x, values)) for x in pair)))
+    if any(evident_signs(guard.rhs - guard.lhs) == {-1} for guard in guards):
+        return ()
+    found = put(body, values)
+    return (
+        sp.Implies(sp.And(*guards, evaluate=False), found, evaluate=False) if guards else found,
+    )
 
 
 def _matches(
     index: sp.Symbol, patterns: list[sp.Indexed], entries: set[sp.Indexed]
 ) -> Iterator[sp.Expr]:
-    for pattern, entry in product(patterns, sorted(entries, key=str)):
+    for pattern, entry in product(patterns, sorted(entries, key=_spelling)):
         if pattern.base == entry.base:
             for ours, theirs in zip(pattern.indices, entry.indices, strict=False):
                 for turn in (1, -1):
