@@ -10,7 +10,15 @@ from rateproof.common.errors import InputError
 from rateproof.proof.derivations.derivation import Recipe
 from rateproof.proof.derivations.loader import load
 
-TOPICS = ("feedback", "equalisation", "credibility", "experience", "tariffs", "selection")
+TOPICS = (
+    "feedback",
+    "equalisation",
+    "credibility",
+    "experience",
+    "tariffs",
+    "selection",
+    "contingencies",
+)
 
 Target = str | os.PathLike[str]
 

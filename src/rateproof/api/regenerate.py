@@ -10,6 +10,8 @@ from rateproof.proof.derivations.loader import run
 from rateproof.tables.writing import replacing
 
 FOLDER = Path(__file__).parents[1] / "generated"
+#: No model uses the textbook's formulas, so they are exported only on request.
+GENERATED = tuple(topic for topic in TOPICS if topic != "contingencies")
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
 # A proved derivation may also offer a definition, or a formula put together from its results.
 _FROM_PROOFS = ("proved", "definition", "unclaimed")
@@ -27,7 +29,7 @@ def topic_source(topic: str) -> str:
 
 
 def regenerate(topics: list[str], folder: Path = FOLDER) -> None:
-    sources = {require_choice("A topic", topic, TOPICS): topic_source(topic) for topic in topics}
+    sources = {require_choice("A topic", topic, GENERATED): topic_source(topic) for topic in topics}
     folder.mkdir(exist_ok=True)
     for name, source in {"__init__": _PACKAGE, **sources}.items():
         with replacing(folder / f"{name}.py") as scratch:
@@ -36,6 +38,6 @@ def regenerate(topics: list[str], folder: Path = FOLDER) -> None:
 
 if __name__ == "__main__":
     try:
-        regenerate(sys.argv[1:] or list(TOPICS))
+        regenerate(sys.argv[1:] or list(GENERATED))
     except InputError as error:
         sys.exit(f"error: {error}")

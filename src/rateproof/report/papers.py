@@ -47,4 +47,10 @@ PAPERS = {
         "Under one premium for all, the costlier risks buy more cover. What loading pays for that, "
         "and where does the premium settle when demand responds to it?",
     ),
+    "contingencies": Paper(
+        "Life contingencies",
+        "The classical mathematics of interest and life insurance",
+        "Payments lie years ahead, and some depend on a life. What are they worth today, what "
+        "premium pays for them, and what must be held in reserve meanwhile?",
+    ),
 }
