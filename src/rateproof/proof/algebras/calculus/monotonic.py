@@ -13,7 +13,7 @@ from rateproof.proof.algebras.calculus.integrals import Integrals
 from rateproof.proof.algebras.goals import Goal, Untreatable, equal, relation
 from rateproof.proof.algebras.scalars import rational
 from rateproof.proof.algebras.scalars.cases import Divergent
-from rateproof.proof.algebras.scalars.kernels import Kernel
+from rateproof.proof.algebras.scalars.kernels import Kernel, Power, restored
 from rateproof.proof.algebras.scalars.normal import shown_form
 from rateproof.proof.algebras.series.proving import Prover, Steps
 from rateproof.proof.language.claims import Step
@@ -45,6 +45,18 @@ def by_slope(prover: Prover, goal: Goal, forms: Any, depth: int) -> Steps:
                 if steps := _from(anchor, value, candidate, x, kind, prover, forms, depth):
                     return steps
     return None
+
+
+def by_logarithms(prover: Prover, goal: Goal, forms: Any, depth: int) -> Steps:
+    """Positive sides are in the order of their logarithms, which bring exponents down."""
+    statement = goal.statement
+    sides = list(map(forms.form, statement.args))
+    if not all(x.has(Power) and forms.context.shows(sp.Gt, x) for x in sides):
+        return None
+    wanted = relation(statement.func, *map(forms.log, sides))
+    if wanted.has(Power) or not (steps := prover.lemma(wanted, forms, depth)):
+        return None
+    return [Step("Both sides are positive, so take logarithms:", restored(wanted)), *steps]
 
 
 def _undecided_part(gap: sp.Expr, forms: Integrals) -> sp.Expr:

@@ -1,7 +1,7 @@
 """Prove a claim with derivatives, limits, series or integrals, or an inequality that takes them."""
 
 from rateproof.proof.algebras.calculus.integrals import Integrals
-from rateproof.proof.algebras.calculus.monotonic import by_slope
+from rateproof.proof.algebras.calculus.monotonic import by_logarithms, by_slope
 from rateproof.proof.algebras.calculus.tangents import by_tangent
 from rateproof.proof.algebras.goals import Goal, Proof
 from rateproof.proof.algebras.series.proving import Prover, by_induction
@@ -13,4 +13,6 @@ def prove(goal: Goal) -> Proof | None:
 
 
 def prove_harder(goal: Goal) -> Proof | None:
-    return Prover(Integrals, [by_tangent, by_slope, by_induction]).prove(goal, (1, 3))
+    return Prover(Integrals, [by_tangent, by_logarithms, by_slope, by_induction]).prove(
+        goal, (1, 3)
+    )

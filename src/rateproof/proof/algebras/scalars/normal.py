@@ -7,6 +7,7 @@ for one; where no case can be made, the part stays a kernel.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -162,10 +163,10 @@ class Normaliser:
             case Reciprocal():
                 return self.reciprocal(x)
             case sp.erf() | sp.erfc():
-                found = sp.erf(tidy(x))
+                found = _erf(x)
                 return 1 - found if isinstance(node, sp.erfc) else found
             case Phi():
-                return (1 + sp.erf(tidy(x * self.power(sp.S(2), -sp.S.Half)))) / 2
+                return (1 + _erf(x * self.power(sp.S(2), -sp.S.Half))) / 2
             case phi():
                 return self.exp(-(x**2) / 2) * self.power(2 * sp.pi, -sp.S.Half)
             case sp.sin() | sp.cos() | sp.tan():
@@ -363,6 +364,14 @@ class Normaliser:
                 sine, cosine = sine * c + cosine * turned, cosine * c - sine * turned
         return sine, cosine
 
+    def multiple_angles(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        """Forms that vanish: the sine or cosine of an angle, by those of a fraction of it."""
+        waves = [atom for atom in rational.atoms(expression) if isinstance(atom, sp.sin | sp.cos)]
+        for wave, angle in product(waves, dict.fromkeys(wave.args[0] for wave in waves)):
+            if (times := tidy(wave.args[0] / angle)).is_Integer and 1 < times <= _MAX_MULTIPLE:
+                unit = sp.Dummy(real=True)
+                yield wave - self.form(wave.func(times * unit)).xreplace({unit: angle})
+
     def _extreme(self, kind: Any, first: sp.Expr, second: sp.Expr) -> sp.Expr:
         larger, smaller = (first, second) if kind is sp.Max else (second, first)
         if self.context.shows(sp.Le, first, second):
@@ -401,6 +410,12 @@ class Normaliser:
             if found[-1] is isinstance(condition, sp.Or):
                 return found[-1]
         return None if None in found else found[-1]
+
+
+def _erf(value: sp.Expr) -> sp.Expr:
+    """It is odd, and SymPy's choice between a value and its negative depends on the spelling."""
+    turn = sp.sign(rational.factors(value)[0])
+    return turn * sp.erf(tidy(turn * value), evaluate=False)
 
 
 def _split_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -244,6 +244,7 @@ class Totals(Normaliser):
 
     def relations(self, expression: sp.Expr) -> Iterator[sp.Expr]:
         """Forms that vanish: a product is a shorter one times the factors that it has more."""
+        yield from self.multiple_angles(expression)
         products = [atom for atom in rational.atoms(expression) if isinstance(atom, sp.Product)]
         for longer, shorter in ((a, b) for a in products for b in products if a != b):
             (body, k, low, high), inner = opened(longer), opened(shorter)
