@@ -2,7 +2,7 @@
 
 import random
 
-from benchmarks.claims.trees import MOMENTS, RANDOM, Tree, places, replaced
+from benchmarks.claims.trees import MOMENTS, RELATIONS, Tree, places, replaced, words
 
 _SWAPS = {
     **{"+": "-", "-": "+", "*": "+", "/": "*", "Min": "Max", "Max": "Min", "exp": "Abs"},
@@ -39,15 +39,60 @@ def moment(rng: random.Random, depth: int = 2, conditions: tuple[str, ...] = (""
         if depth > 1 and rng.random() < 0.25:
             return moment(rng, depth - 1, ("", "g", "g", "h", "gh"))
         if not size:
-            return rng.choice([*RANDOM, "X", "Y", "x", 2])
+            return rng.choice([*"XYgh", "X", "Y", "x", 2])
         return rng.choice("+-*"), operand(size - 1), operand(0)
 
-    name = rng.choice(MOMENTS)
+    name = rng.choice(MOMENTS[:3])
     operands = (operand(rng.randint(0, depth)) for _ in range(1 + (name == "Cov")))
     return name, rng.choice(conditions), *operands
 
 
-FAMILIES = {"scalars": scalar, "sums": total, "moments": moment}
+def mixed(rng: random.Random, depth: int = 3, bound: str = "") -> Tree:
+    """Cases, kinks, sums, derivatives and moments in one formula, over assumed families."""
+    if depth <= 0:
+        entries = [("[]", array, rng.choice(bound or [1])) for array in "aDCW"]
+        entries += [("[]", "S", *rng.choices(bound, k=2)), rng.choice(bound)] if bound else []
+        return rng.choice(["x", "x", "y", 2, 1000, *entries * (1 + 2 * bool(bound))])
+    kind = rng.randrange(10)
+    if kind < 3 and len(bound) < 2:
+        size = rng.choice(["n", "n", "m", 3, *bound])
+        return "Sum", mixed(rng, depth - 1, bound + "ij"[len(bound)]), "ij"[len(bound)], size
+    if kind == 3:
+        return "E", "", ("*", moment(rng, 0, ("", "g")), mixed(rng, depth - 2, bound))
+    a, b, c = (mixed(rng, size, bound) for size in (depth - 1, rng.randrange(depth), 0))
+    if kind == 4 and "diff" not in words(a):
+        return "diff", ("*", a, rng.choice(["x", ("exp", "x"), ("Abs", "x")])), "x"
+    if kind in (5, 6):
+        tested = rng.choice([*bound, *bound, "x", c])
+        return "Piecewise", a, b, (rng.choice(list(RELATIONS)), tested, rng.choice([1, 2, "y"]))
+    return rng.choice([("Abs", a), *((sign, a, b) for sign in ("+", "-", "*", "/", "Min", "Max"))])
+
+
+def risk(rng: random.Random) -> Tree:
+    """Independence, a named distribution, probabilities and random sums."""
+
+    def shaped(name: str) -> Tree:
+        return rng.choice(
+            [name, name, ("^", name, 2), ("Max", ("-", name, "x"), 0), ("+", name, 2)]
+        )
+
+    total = ("Sum", ("[]", "Z", "i"), "i", "N")
+    event = (rng.choice(list(RELATIONS)), rng.choice("XU"), rng.choice(["x", 1, "V"]))
+    parts = [
+        ("E", "", (rng.choice("+*"), shaped("U"), shaped("V"))),
+        ("Cov", "", shaped("U"), ("+", shaped("V"), "U")),
+        ("Var", "", (rng.choice("+-*"), shaped("U"), shaped("V"))),
+        (rng.choice(["E", "Var"]), "", rng.choice([shaped("B"), total])),
+        ("E", "", ("Min", "X", "x")),
+        ("P", "", event),
+    ]
+    first, second = rng.choices(parts, k=2)
+    return rng.choice([first, (rng.choice("+-*"), first, second)])
+
+
+FAMILIES = {"scalars": scalar, "sums": total, "moments": moment, "mixed": mixed, "risk": risk}
+#: For a name with assumptions, one of its kind without.
+PLAINER = {"S": "v", "D": "a", "C": "b", "W": "a", "U": "X", "V": "Y", "B": "Y"}
 
 
 def mutated(tree: Tree, rng: random.Random) -> Tree:
@@ -56,15 +101,17 @@ def mutated(tree: Tree, rng: random.Random) -> Tree:
 
 
 def _changed(node: Tree, rng: random.Random) -> Tree:
+    if isinstance(node, tuple) and node[0] in RELATIONS:
+        return rng.choice([sign for sign in RELATIONS if sign != node[0]]), *node[1:]
     if rng.random() < 0.1:
         return "+", node, "1e-30"
     match node:
         case ("Sum", term, index, size):
             return "Sum", term, index, "n" if size == "m" else "m"
-        case ("[]", "v", first, second):
+        case ("[]", "v" | "S", first, second):
             return "[]", "v", second, first
         case ("[]", array, index):
-            return "[]", _SWAPS[array], index
+            return "[]", _SWAPS.get(array, "a"), index
         case ("^", base, exponent):
             return "^", base, exponent + 1
         case (name, given, *parts) if name in MOMENTS:

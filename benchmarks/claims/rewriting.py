@@ -7,12 +7,22 @@ from benchmarks.claims.trees import MOMENTS, RANDOM, Tree, branches, places, rep
 
 
 def rewritten(tree: Tree, rng: random.Random) -> Tree:
-    """Apply one law at one place. The laws of sums and moments count threefold."""
+    """Apply one law at one place. All but the laws of scalars count threefold."""
     fresh = next(letter for letter in "pqrstuw" if letter not in words(tree))
     options = [
         (path, new)
         for path, node in places(tree)
-        for new in [*_of_scalars(node), *3 * [*_of_sums(node, fresh), *_of_moments(node)]]
+        for new in [
+            *_of_scalars(node),
+            *3
+            * [
+                *_of_sums(node, fresh),
+                *_of_moments(node),
+                *_of_cases(node),
+                *_of_slopes(node),
+                *_assumed(node),
+            ],
+        ]
     ]
     return replaced(tree, *rng.choice(options)) if options else tree
 
@@ -64,20 +74,22 @@ def _of_sums(node: Tree, fresh: str) -> Iterator[Tree]:
             yield sign, ("Sum", a, *limits), ("Sum", b, *limits)
         case ("Sum", ("*" | "/" as by, a, b), index, size) if index not in words(b):
             yield by, ("Sum", a, index, size), b
-        case ("Sum", ("Sum", term, *inner), *outer) if inner[0] != outer[0]:
+        case ("Sum", ("Sum", term, *inner), *outer) if (
+            outer[0] not in inner and inner[0] not in outer
+        ):
             yield "Sum", ("Sum", term, *outer), *inner
         case ("Sum", term, index, size) if index not in words(term):
             yield "*", size, term
         case ("*", ("Sum", term, index, size), b):
-            yield "Sum", ("*", _renamed(term, index, fresh), b), fresh, size
+            yield "Sum", ("*", renamed(term, index, fresh), b), fresh, size
     match node:
         case ("Sum", term, index, size):
-            yield "Sum", _renamed(term, index, fresh), fresh, size
+            yield "Sum", renamed(term, index, fresh), fresh, size
 
 
-def _renamed(tree: Tree, old: str, new: str) -> Tree:
+def renamed(tree: Tree, old: str, new: str) -> Tree:
     if isinstance(tree, tuple):
-        return tuple(_renamed(part, old, new) for part in tree)
+        return tuple(renamed(part, old, new) for part in tree)
     return new if tree == old else tree
 
 
@@ -103,6 +115,62 @@ def _of_moments(node: Tree) -> Iterator[Tree]:
             yield "-", ("E", given, ("*", a, b)), ("*", ("E", given, a), ("E", given, b))
 
 
+def _of_cases(node: Tree) -> Iterator[Tree]:
+    match node:
+        case ("Piecewise", a, b, (">" | "<=" as sign, c, d)):
+            yield "Piecewise", b, a, ("<=" if sign == ">" else ">", c, d)
+        case ("Max", a, b):
+            yield "Piecewise", a, b, (">", a, b)
+        case ("Abs", a):
+            yield "Piecewise", ("-", 0, a), a, ("<", a, 0)
+        case ("P", given, (">" | "<=" as sign, a, b)):
+            yield "-", 1, ("P", given, ("<=" if sign == ">" else ">", a, b))
+    match node:
+        case ("Piecewise", a, b, condition):
+            yield "+", ("Piecewise", a, 0, condition), ("Piecewise", 0, b, condition)
+        case ("+" | "*" as sign, ("Piecewise", a, b, condition), c):
+            yield "Piecewise", (sign, a, c), (sign, b, c), condition
+        case ("P", given, condition):
+            yield "E", given, ("Piecewise", 1, 0, condition)
+
+
+def _of_slopes(node: Tree) -> Iterator[Tree]:
+    match node:
+        case ("diff", ("*", a, b), x):
+            yield "+", ("*", ("diff", a, x), b), ("*", a, ("diff", b, x))
+        case ("diff", ("+" | "-" as sign, a, b), x):
+            yield sign, ("diff", a, x), ("diff", b, x)
+        case ("diff", ("Sum", term, *limits), x):
+            yield "Sum", ("diff", term, x), *limits
+
+
+def _assumed(node: Tree) -> Iterator[Tree]:
+    """The laws that hold only by the assumptions on a name."""
+    first = ("[]", "Z", 1)
+    match node:
+        case ("[]", "S", i, j):
+            yield "[]", "S", j, i
+        case ("[]", "D", i):
+            yield "Piecewise", ("[]", "D", 1), 0, ("=", i, 1)
+        case ("[]", "C", i):
+            yield "*", ("[]", "C", 1), ("^", 2, ("-", i, 1))
+        case ("[]", "W", _):
+            yield "Abs", node
+        case ("E", "", ("*", a, b)) if (_needs(a), _needs(b)) == ({"U"}, {"V"}):
+            yield "*", ("E", "", a), ("E", "", b)
+        case ("Cov", "", a, b) if (_needs(a), _needs(b)) == ({"U"}, {"V"}):
+            yield 0
+        case ("^", "B", 2):
+            yield "B"
+        case ("E" | "Var" as name, "", "B"):
+            yield "0.25" if name == "E" else "0.1875"
+        case ("E", "", ("Sum", ("[]", "Z", _), _, "N")):
+            yield "*", ("E", "", "N"), ("E", "", first)
+        case ("Var", "", ("Sum", ("[]", "Z", _), _, "N")):
+            spread = ("*", ("Var", "", "N"), ("^", ("E", "", first), 2))
+            yield "+", ("*", ("E", "", "N"), ("Var", "", first)), spread
+
+
 def _finer(given: str) -> str:
     return "gh" if given else "g"
 
@@ -113,4 +181,6 @@ def _needs(tree: Tree) -> set[str]:
         return {tree} & set(RANDOM)
     if tree[0] in MOMENTS:
         return set(tree[1])
+    if tree[0] in ("[]", "Sum") and words(tree) & {"N", "Z"}:
+        return {"N", "Z"}
     return set().union(*(_needs(tree[at]) for at in branches(tree)))

@@ -1,13 +1,17 @@
 """`verify` and `show`."""
 
+import math
+import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from rateproof.api.catalogue import Target, find
+from rateproof.api.catalogue import FOLDER, TOPICS, Target, find
+from rateproof.common import isolation
 from rateproof.common.errors import InputError, require_number
 from rateproof.common.presentation import Presentation, counted
 from rateproof.common.progress import track
@@ -19,6 +23,8 @@ from rateproof.proof.language.claims import Step
 from rateproof.proof.language.printing import formula_text
 
 _COLUMNS = ["id", "source", "kind", "verdict", "expected", "as_declared"]
+#: A derivation's row, and what each of its claims counts as.
+_Line = tuple[dict[str, Any], list[str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,9 +34,9 @@ class Verification(Result):
     records: tuple[Record, ...]
 
     def presentation(self) -> Presentation:
-        surprises = [record.id for record in self.records if not record.as_declared]
+        surprises = list(self.table["id"][~self.table["as_declared"]])
         outcome = f"Not as declared: {', '.join(surprises)}." if surprises else "All as declared."
-        return Presentation("Verdicts", [f"{counted(len(self.records), 'derivation')}. {outcome}"])
+        return Presentation("Verdicts", [f"{counted(len(self.table), 'derivation')}. {outcome}"])
 
 
 def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verification:
@@ -43,16 +49,50 @@ def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verifica
     time_limit
         Seconds after which a single claim is ``undecided``.
     """
-    records = tuple(_run(targets, time_limit))
-    table = pd.DataFrame(
-        [[getattr(record, name) for name in _COLUMNS] for record in records], columns=_COLUMNS
-    )
+    time_limit = require_number("The time limit", time_limit, above=0)
+    records = tuple(run(recipe, time_limit) for recipe in track(find(targets), "Verifying"))
+    return _tabled(list(map(_line, records)), records)
+
+
+def verify_on_all_cores(targets: Sequence[str], time_limit: float) -> Verification:
+    """As `verify`. Built-in topics run side by side, and their records then stay behind."""
+    topics, cores = list(dict.fromkeys(targets) or TOPICS), os.cpu_count() or 1
+    if min(cores, len(topics)) < 2 or not set(topics) <= set(TOPICS):
+        return verify(*targets, time_limit=time_limit)
+    time_limit = require_number("The time limit", time_limit, above=0)
+
+    def in_a_process(topic: str) -> list[_Line]:
+        return isolation.call(f"{__name__}:lines_of", (topic, time_limit), math.inf)
+
+    # A derivation may use another, so a topic stays whole. The one with the most text goes first.
+    queue = sorted(topics, key=lambda x: -sum(y.stat().st_size for y in (FOLDER / x).glob("*.py")))
+    pool = ThreadPoolExecutor(cores)
+    try:
+        jobs = {topic: pool.submit(in_a_process, topic) for topic in queue}
+        found = {topic: jobs[topic].result() for topic in track(queue, "Verifying")}
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        isolation.end_all()
+    return _tabled([line for topic in topics for line in found[topic]], ())
+
+
+def lines_of(topic: str, time_limit: float) -> list[_Line]:
+    return [_line(run(recipe, time_limit)) for recipe in find([topic])]
+
+
+def _line(record: Record) -> _Line:
+    return {name: getattr(record, name) for name in _COLUMNS}, [x.nature for x in record.outcomes]
+
+
+def _tabled(lines: list[_Line], records: tuple[Record, ...]) -> Verification:
+    table = pd.DataFrame([row for row, _ in lines], columns=_COLUMNS)
+    natures = Counter(nature for _, each in lines for nature in each)
     summary = {
-        "derivations": len(records),
-        "claims": sum(len(record.outcomes) for record in records),
-        **Counter(outcome.nature for record in records for outcome in record.outcomes),
-        **Counter(record.verdict for record in records),
-        "as_declared": all(record.as_declared for record in records),
+        "derivations": len(lines),
+        "claims": natures.total(),
+        **natures,
+        **Counter(table["verdict"]),
+        "as_declared": bool(table["as_declared"].all()),
     }
     return Verification(table, summary, records)
 
@@ -99,8 +139,3 @@ def as_rows(record: Record) -> Result:
     return Result(
         pd.DataFrame(rows), {name: getattr(record, name) for name in ("title", *_COLUMNS)}
     )
-
-
-def _run(targets: Iterable[Target], time_limit: float) -> list[Record]:
-    time_limit = require_number("The time limit", time_limit, above=0)
-    return [run(recipe, time_limit) for recipe in track(find(targets), "Verifying")]

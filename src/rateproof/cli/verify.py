@@ -13,8 +13,8 @@ def command(*targets: str, time_limit: float = 60, output: Output | None = None)
     time_limit
         Seconds after which a single claim is undecided.
     """
-    from rateproof.api.verification import verify
+    from rateproof.api.verification import verify_on_all_cores
 
-    result = verify(*targets, time_limit=time_limit)
+    result = verify_on_all_cores(targets, time_limit)
     (output or Output()).emit(result, *targets)
     return 0 if result.summary["as_declared"] else 1

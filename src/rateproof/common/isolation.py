@@ -25,6 +25,7 @@ _LONGEST_WAIT = min(1e8, threading.TIMEOUT_MAX / 2)
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _idle: list["subprocess.Popen[bytes]"] = []
+_busy: set["subprocess.Popen[bytes]"] = set()
 
 
 class Stopped(Exception):
@@ -40,6 +41,7 @@ def call(function: str, arguments: tuple[Any, ...], seconds: float) -> Any:
     assert worker.stdin is not None
     assert worker.stdout is not None
     is_running = False
+    _busy.add(worker)
     try:
         pickle.dump((function, arguments, seconds), worker.stdin)
         worker.stdin.flush()
@@ -52,6 +54,8 @@ def call(function: str, arguments: tuple[Any, ...], seconds: float) -> Any:
         if is_running:
             raise Stopped from None
         raise RuntimeError(f"{sys.executable} could not load {function}.") from None
+    finally:
+        _busy.remove(worker)
     _idle.append(worker)
     if outcome == "raised":
         raise value
@@ -111,10 +115,14 @@ def _end(worker: "subprocess.Popen[bytes]") -> None:
 
 
 @atexit.register
-def _end_idle_workers() -> None:
+def end_all() -> None:
+    """A call that is still under way in another thread then raises `Stopped`."""
+    for worker in list(_busy):
+        worker.kill()
     while _idle:
         _end(_idle.pop())
 
 
 if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_busy.clear)
     os.register_at_fork(after_in_child=_idle.clear)  # a forked child must not share their pipes

@@ -37,7 +37,7 @@ def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
     """
     declarations = "".join(f"(declare-const {name} Real)" for name in names)
     text = declarations + "".join(f"(assert {text})" for text in assertions)
-    context = z3.Context()
+    context = _Context()
     solver = z3.SolverFor("QF_NRA", ctx=context)
     solver.set(rlimit=budget)
     solver.from_string(text)
@@ -78,6 +78,10 @@ def _start_watching(_process: int) -> None:
             interrupt_the_overdue()
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+class _Context(z3.Context):
+    owner = False  # the time limit may strike before this is set, and the finaliser reads it
 
 
 class _Model:

@@ -152,8 +152,11 @@ class Context:
                 ]
             else:
                 tests = [[(kind, 0)] for kind in (sp.Gt, sp.Ge, sp.Lt, sp.Le)]
+            weak = {sp.Gt: sp.Ge, sp.Lt: sp.Le}
             for test in tests:
-                if all(inside.shows(kind, term, bound) for kind, bound in test):
+                if all(
+                    inside.shows(weak.get(kind, kind), term, bound) for kind, bound in test
+                ) and all(inside.shows(kind, term, bound) for kind, bound in test):
                     kind, bound = test[-1]
                     is_strict = kind in (sp.Gt, sp.Lt) and not isinstance(total, sp.Product)
                     forwards = (
