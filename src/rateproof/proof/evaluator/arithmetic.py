@@ -67,6 +67,10 @@ class Extended:
     def sign(self) -> int | None:
         raise NotImplementedError
 
+    def as_exponent(self, base: Number) -> Number | None:
+        """`base` to this power, where that needs no logarithm."""
+        return None
+
     def power_of_negative(self, base: Number) -> Number:
         raise BelowZero("a negative number to a power that is not whole")
 
@@ -210,6 +214,8 @@ def power(base: Number, exponent: Number) -> Number:
         return base.power(exponent)
     if type(exponent) is fmpq:
         return _rational_power(base, exponent)
+    if type(exponent) not in PLAIN and (found := exponent.as_exponent(base)) is not None:
+        return found
     if (side := certain_sign(base)) == 0:
         if certain_sign(exponent) < 0:
             raise Undefined("division by zero")

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
+from rateproof.proof.evaluator.chance import arranging
 from rateproof.proof.evaluator.draws import Draws
 from rateproof.proof.evaluator.grounds import Ground, beyond, is_about_wholes, write_out
 from rateproof.proof.evaluator.instance import Instance, Truth, every
 from rateproof.proof.evaluator.repair import Repair
 from rateproof.proof.evaluator.state import COEFFICIENT, Key
 from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.distributions import is_law
 from rateproof.proof.language.tree import Node, conjuncts, occurrences
 
 _LEAST_WINDOW = 3
@@ -22,11 +24,13 @@ class Candidate:
     instance: Instance
     grounds: list[Ground]
     is_conclusive: bool
+    laws: arranging.Arrangement | None = None
 
     def admissible(self) -> Truth:
         """True only if every assumption surely holds; "close" if none was seen to fail."""
         self.instance.change({})
         found = every(ground.truth() for ground in self.grounds)
+        found = every([found, self.laws.holds()]) if found and self.laws else found
         return "close" if found is True and not self.is_conclusive else found
 
 
@@ -36,19 +40,25 @@ def lay_out(
     """Settle the whole numbers, and write the other assumptions out at them."""
     instance.change(given or {})
     parts = [part for assumption in claim.assumptions for part in conjuncts(assumption)]
+    parts = [part for part in parts if not is_law(part)]
     counting = write_out(instance, [part for part in parts if is_about_wholes(part)])
     if not Repair(instance, draws, given or ()).meet(counting):
         raise Undefined("no whole numbers were found that meet the assumptions")
     others, outside = [part for part in parts if not is_about_wholes(part)], beyond(claim)
-    window = range(0)
+    window, laws = range(0), None
+    if arranging.applies(claim):
+        # A table is fitted to the constants, so those are settled first.
+        certain = [x for x in others if not any(name.is_random for name in x.names)]
+        Repair(instance, draws, map(Key, claim.counting)).meet(write_out(instance, certain))
+        laws = arranging.Arrangement(claim, instance, draws)
     if outside.clamped or outside.is_endless:
-        low, high = _subscripts(claim, instance, others)
-        if outside.depth < 2:
+        low, high = laws.ends if laws else _subscripts(claim, instance, others)
+        if outside.depth < 2 and not laws:
             low, high = min(low, 0), max(high, _LEAST_WINDOW) + 1
         instance.clamped = dict.fromkeys(outside.clamped, (low, high))
         window = range(low - outside.reach, high + outside.reach + 1)
     is_conclusive = outside.is_conclusive and not any(map(_may_be_general, parts))
-    return Candidate(instance, counting + write_out(instance, others, window), is_conclusive)
+    return Candidate(instance, counting + write_out(instance, others, window), is_conclusive, laws)
 
 
 def build(claim: Claim, instance: Instance, draws: Draws, given: Mapping[Key, Number]) -> Candidate:

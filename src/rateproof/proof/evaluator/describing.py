@@ -33,6 +33,8 @@ def counterexample(candidate: Candidate, statement: Node) -> Counterexample:
         values[f"further entries of {arrays}"] = "as the nearest one given"
     if any(key.name.is_random for key in used):
         values |= _distribution(instance, used, failing if statement.is_random else None)
+    if candidate.laws:
+        values |= candidate.laws.described(failing)
     instance.outcome = failing
     return Counterexample(values, *_sides(instance, statement))
 
@@ -57,7 +59,9 @@ def _sides(instance: Instance, statement: Node) -> tuple[str, ...]:
 def _drop_outcomes(candidate: Candidate, statement: Node) -> None:
     """Leave out the outcomes that the counterexample does not need."""
     instance, grounds = candidate.instance, candidate.grounds
-    if any(ground.is_constructed and ground.statement.has(*MOMENTS) for ground in grounds):
+    if candidate.laws or any(
+        ground.is_constructed and ground.statement.has(*MOMENTS) for ground in grounds
+    ):
         return
     for outcome in reversed(range(len(instance.space.probabilities))):
         whole, placed = instance.space, [ground.outcome for ground in grounds]
@@ -98,7 +102,7 @@ def _constants(instance: Instance, keys: list[Key]) -> dict[str, Any]:
 
 def _distribution(instance: Instance, keys: list[Key], failing: int | None) -> dict[str, Any]:
     space = instance.space
-    variables = sorted({(key.name, key.indices) for key in keys if key.name.is_random})
+    variables = space.variables(keys)
     alike: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for outcome in range(len(space.probabilities)):
         row = (instance.look_up(space.key(*variable, outcome)) for variable in variables)

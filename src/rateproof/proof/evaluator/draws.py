@@ -11,7 +11,7 @@ from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import Number, Unsupported
 from rateproof.proof.evaluator.state import COEFFICIENT, Key, Space
 from rateproof.proof.language.claims import Claim
-from rateproof.proof.language.tree import MOMENTS, Name, Node, is_statement, occurrences
+from rateproof.proof.language.tree import LAWS, MOMENTS, Name, Node, is_statement, occurrences
 
 PLAIN_ATTEMPTS = 10
 _MAX_DRAWS = 400
@@ -78,7 +78,7 @@ class Survey:
         self.names = sorted(whole.names)
         self.has_chance = any(name.is_random for name in self.names)
         #: Integrals and series are slow or vague at large values.
-        self.is_delicate = whole.has("Integral", "oo")
+        self.is_delicate = whole.has("Integral", "oo", "follows")
         self.has_powers = any(
             node.op == "pow" and node.args[1].op != "number" for node, _ in places
         )
@@ -88,6 +88,8 @@ class Survey:
         self.largest_size = max(round(_MOST_TERMS ** (1 / max(depth, 1)) / max(depth, 1) ** 0.5), 3)
         if self.has_chance or whole.has("for", "matrix"):
             self.largest_size = min(self.largest_size, 6 if whole.has("matrix") else 12)
+        if whole.has(*LAWS, "array"):
+            self.largest_size, self.counts = min(self.largest_size, 4), True
         givens = (part for node, _ in places if node.op in MOMENTS for part in node.args[-1].args)
         self.conditions = {n for part in givens if not is_statement(part) for n in part.names}
 

@@ -14,6 +14,7 @@ from rateproof.proof.evaluator.instance import Instance, Truth
 from rateproof.proof.evaluator.state import Key, OutOfWork
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.distributions import is_law
 from rateproof.proof.language.shapes import is_between_matrices, shape_of
 from rateproof.proof.language.tree import Name, Node
 
@@ -176,7 +177,7 @@ class Beyond:
 
 @lru_cache(maxsize=16)
 def beyond(claim: Claim) -> Beyond:
-    endless = [each for each in claim.assumptions if _is_endless(each)]
+    endless = [each for each in claim.assumptions if _is_endless(each) and not is_law(each)]
     series = (
         n for part in claim.parts for n in part.walk() if n.op in ("Sum", "Limit") and n.has("oo")
     )

@@ -12,8 +12,9 @@ from typing import Any, Literal
 from flint import arb, fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
-from rateproof.proof.evaluator import integrals, matrices, moments, series
+from rateproof.proof.evaluator import matrices, moments, series
 from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined, Unsupported
+from rateproof.proof.evaluator.chance import ranges
 from rateproof.proof.evaluator.expansions import Expansion
 from rateproof.proof.evaluator.functions import FUNCTIONS
 from rateproof.proof.evaluator.state import COEFFICIENT, Key, State
@@ -138,9 +139,13 @@ class Instance(State):
         name = node.value
         if name in self.bound:
             return self.bound[name]
+        if name.is_random and self.named and self.named.is_named(node):
+            return self.named.point(node)
         return self.look_up(self.space.key(name, (), self.outcome) if name.is_random else Key(name))
 
     def _entry(self, node: Node) -> Number:
+        if self.named and self.named.is_named(node):
+            return self.named.point(node)
         key = self.key(node)
         return self.bound[key] if key in self.bound else self.look_up(key)
 
@@ -230,13 +235,17 @@ def _exact(value: Any) -> fmpq:
 
 
 def _kept(rule: Callable[[State, Node], Number]) -> Callable[[State, Node], Number]:
+    """A sum or an integral that the evaluator wrote itself carries its own rule."""
     return lambda state, node: state.remembered(
-        node, state.outcome if node.is_random else None, lambda: rule(state, node)
+        node,
+        state.outcome if node.is_random else None,
+        lambda: (node.value if callable(node.value) else rule)(state, node),
     )
 
 
 _RULES: dict[str, Callable[[Any, Node], Number]] = {
     "number": lambda _, node: _exact(node.value),
+    "known": lambda _, node: node.value(),
     "rounded": Instance._rounded,
     "name": Instance._name,
     "entry": Instance._entry,
@@ -254,6 +263,6 @@ _RULES: dict[str, Callable[[Any, Node], Number]] = {
     "det": matrices.determinant,
     **dict.fromkeys(["Sum", "Product"], _kept(series.repeated)),
     "Limit": _kept(series.limit),
-    "Integral": _kept(integrals.integral),
+    "Integral": _kept(ranges.integral),
     **dict.fromkeys(tree.MOMENTS, moments.moment),
 }

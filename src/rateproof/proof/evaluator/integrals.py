@@ -215,7 +215,7 @@ def _parts(number: Number) -> list[Number]:
 
 def _compared(node: Node, variable: tree.Name) -> Iterator[Pair]:
     """The pairs whose order picks a branch, innermost first."""
-    if variable not in node.names or node.op in tree.BINDERS:
+    if variable not in node.names or node.op in (*tree.BINDERS, *tree.MOMENTS):
         return
     for part in node.args:
         yield from _compared(part, variable)

@@ -170,7 +170,7 @@ class _Writer:
 
     def _moment(self, node: Node, needs: list[str]) -> str:
         *operands, given = node.args
-        if given.args:
+        if given.args or (self.instance.named and self.instance.named.is_involved(node)):
             raise _TooHard
         if node.op == "P":
             operands = [Node("Piecewise", (tree.ONE, operands[0], tree.ZERO, tree.TRUE))]

@@ -6,12 +6,14 @@ from functools import reduce
 from flint import fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
-from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined, Unsupported
+from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined
 from rateproof.proof.evaluator.state import State
 from rateproof.proof.language.tree import Node, is_statement
 
 
 def moment(state: State, node: Node) -> Number:
+    if state.named and state.named.is_involved(node):
+        return state.named.moment(node)
     found = state.remembered(node, None, lambda: _in_each_outcome(state, node))[state.outcome]
     if found is None:
         raise Undefined("a condition that has probability 0")
@@ -20,17 +22,15 @@ def moment(state: State, node: Node) -> Number:
 
 def cells_of(state: State, given: tuple[Node, ...]) -> list[list[int]]:
     """The sets of outcomes that the variables `given` cannot tell apart."""
-    columns = [_labels(state, part) for part in given]
+    columns = [labels_of(state, x) for part in given for x in state.members(part)]
     cells: dict[tuple[Hashable, ...], list[int]] = {}
     for outcome in range(len(state.space.probabilities)):
         cells.setdefault(tuple(column[outcome] for column in columns), []).append(outcome)
     return list(cells.values())
 
 
-def _labels(state: State, variable: Node) -> list[Hashable]:
+def labels_of(state: State, variable: Node) -> list[Hashable]:
     """Balls count as one value if they are one object, and as two if they do not overlap."""
-    if variable.op == "array":
-        raise Unsupported("a condition on a whole array")
     column = state.in_each_outcome(variable, state.value)
     if all(type(number) is fmpq for number in column):
         return list(column)

@@ -5,7 +5,7 @@ This needs to succeed only often: every instance is checked against the assumpti
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -32,7 +32,7 @@ _Move = Callable[[Number], Mapping[Key, Number]]
 class Repair:
     """Meets `grounds` one by one, and moves no value that is `fixed`."""
 
-    def __init__(self, instance: Instance, draws: Draws, fixed: Collection[Key] = ()) -> None:
+    def __init__(self, instance: Instance, draws: Draws, fixed: Iterable[Key] = ()) -> None:
         self.instance, self.draws, self.rng, self.fixed = instance, draws, draws.rng, set(fixed)
         self._watching: dict[Key, list[Ground]] = defaultdict(list)
         #: The keys of the equalities met so far, and the key that each was solved for.

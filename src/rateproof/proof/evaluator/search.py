@@ -11,6 +11,7 @@ from flint import fmpq
 from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
 from rateproof.proof.evaluator.building import Candidate, build, lay_out
+from rateproof.proof.evaluator.chance.preparing import prepared
 from rateproof.proof.evaluator.describing import counterexample
 from rateproof.proof.evaluator.draws import Draws, Survey, fits
 from rateproof.proof.evaluator.instance import Instance
@@ -51,6 +52,7 @@ class Search:
     """
 
     def __init__(self, claim: Claim) -> None:
+        claim = prepared(claim)
         self.claim, self.survey, self.rng = claim, Survey(claim), random.Random(0)
         self.borne_out, self.is_certain, self.is_doubted, self.obstacle = 0, False, False, ""
         self._attempt = self._steps = 0

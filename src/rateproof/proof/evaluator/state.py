@@ -1,6 +1,6 @@
 """The values of an instance's names, and where the evaluation stands among binders and outcomes."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -45,6 +45,10 @@ class Space:
         place = outcome if self.places is None else self.places[outcome]
         return Key(name, indices, self.levels[name][place] if name in self.levels else place)
 
+    def variables(self, keys: Sequence[Key]) -> list[tuple[Name, tuple[int, ...]]]:
+        """The random variables, with their subscripts, whose values these are."""
+        return sorted({(key.name, key.indices) for key in keys if key.name.is_random})
+
     def without(self, outcome: int) -> "Space | None":
         places = list(range(len(self.probabilities)) if self.places is None else self.places)
         chances = list(self.probabilities)
@@ -63,6 +67,9 @@ class State:
     ) -> None:
         self.draw, self.values, self.space = draw, dict(given or {}), space or Space()
         self.outcome = 0
+        #: The single random variables, and what evaluates those that have named distributions.
+        self.entries: list[Node] = []
+        self.named: Any = None
         self.bound: dict[Any, Number] = {}
         #: Orders that are fixed on the piece of an integral under way.
         self.signs: dict[Pair, int] = {}
@@ -82,10 +89,19 @@ class State:
     def truth(self, node: Node) -> Any:
         raise NotImplementedError
 
+    def compare(self, first: Node, second: Node) -> int | None:
+        raise NotImplementedError
+
     def whole(self, node: Node) -> int:
         if not ar.is_whole(number := self.value(node)):
             raise Undefined("a limit or a subscript that is not a whole number")
         return int(number.p)
+
+    def members(self, variable: Node) -> list[Node]:
+        """A whole array stands for those of its entries that the claim reaches."""
+        if variable.op != "array":
+            return [variable]
+        return [entry for entry in self.entries if entry.value == variable.value]
 
     def look_up(self, key: Key) -> Number:
         if self.touched is not None:

@@ -12,6 +12,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from rateproof.common.timelimit import OutOfTime, within
 from rateproof.proof.algebras.calculus import proving as calculus
+from rateproof.proof.algebras.distributions import proving as distributions
 from rateproof.proof.algebras.goals import Goal, GoalWriter, Proof, Untreatable, goal_of
 from rateproof.proof.algebras.matrices import proving as matrices
 from rateproof.proof.algebras.moments import proving as moments
@@ -58,6 +59,12 @@ def _has_calculus(goal: Goal) -> bool:
 ALGEBRAS = (
     Algebra("the rules of matrices", matrices.applies, None, matrices.prove),
     Algebra("the rules of moments", moments.applies, moments.prove, moments.prove_harder),
+    Algebra(
+        "independence and densities",
+        distributions.applies,
+        distributions.prove,
+        distributions.prove_harder,
+    ),
     Algebra("linearity of sums", lambda x: _is_certain(x) and has_sums(x), sums.prove),
     Algebra("algebra and real arithmetic", _is_certain, scalars.prove),
     Algebra("calculus", _has_calculus, calculus.prove),

@@ -17,6 +17,16 @@ def objections(claim: Claim) -> Iterator[str]:
     for name in sorted(whole.names):
         if ("real", False) in name.facts or (name.has("complex") and not name.has("real")):
             yield f"{name} is not declared real, and claims are about real numbers only."
+    laws = (node for node in whole.walk() if node.op == "follows")
+    parameters = {x for law in laws for part in law.args[1:-1] for x in part.names}
+    for node in claim.statement.walk():
+        if node.op in (*BINDERS, "diff") and node.args[0].has(*MOMENTS):
+            name = node.args[1].value
+            if name in parameters and (node.op == "diff" or name in whole.names):
+                yield (
+                    f"{name} moves here, and is also a distribution's parameter. Prove the "
+                    "moment's formula first, and then the claim about that formula."
+                )
     ties = list(_ties(claim))
     for slope in (node for node in whole.walk() if node.op == "diff"):
         moved = {slope.args[1].value}

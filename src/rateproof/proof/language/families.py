@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
+from rateproof.proof.language.distributions import requirements
 from rateproof.proof.language.to_sympy import text_of
 from rateproof.proof.language.tree import INFINITY, Bound, Name, Node, linear, named, occurrences
 from rateproof.proof.language.wholes import roles_in, with_wholes
@@ -33,6 +34,7 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
         for low, high in ranges:
             assumed += [Node("<=", (low, named(index))), Node("<=", (named(index), high))]
             readings.append(f"{text_of(low)} <= {index} <= {text_of(high)}")
+    assumed += [part for law in assumed for part in requirements(law)]
     statement, *assumed = with_wholes([statement, *assumed], from_one=from_one)
     return Claim(statement, tuple(dict.fromkeys(assumed)), tuple(readings))
 
@@ -160,7 +162,7 @@ class Scope:
                     binder = bound[index.value]
                     moving = bound.keys() | set(self.indices.get(part, ()))
                     is_plain = binder.op != "Limit" and not any(
-                        end.names & moving for end in binder.args[2:]
+                        end.names & moving or end.is_random for end in binder.args[2:]
                     )
                     summed[axis].add((binder.args[2], binder.args[3]) if is_plain else None)
                 elif index.op == "number" or (index.op == "name" and index.value in self.sizes):

@@ -30,6 +30,8 @@ def roles_in(*parts: Node) -> Roles:
     for node, bound in (each for part in parts for each in occurrences(part)):
         if node.op in ("Sum", "Product", "for"):
             counts, tops = node.args[2:], node.args[3:]
+        elif node.op == "follows" and node.value == "Binomial":
+            counts = tops = node.args[1:2]
         elif node.op in ("matrix", "Identity"):
             counts = tops = node.args
         else:

@@ -38,6 +38,12 @@ def as_real(symbol: sp.Symbol) -> sp.Symbol:
     return sp.Symbol(f"{name}\N{ZERO WIDTH SPACE}", **{**symbol.assumptions0, "real": True})
 
 
+def is_flag(node: sp.Basic) -> bool:
+    """Whether `node` is the indicator of an event."""
+    is_pair = isinstance(node, sp.Piecewise) and [x.args[0] for x in node.args] == [1, 0]
+    return is_pair and node.args[1].args[1] == sp.true
+
+
 class Atoms:
     """The atoms met so far, with what each stands for.
 
@@ -122,6 +128,9 @@ class Atoms:
         known, unknown = sp.sift(factors, lambda f: self.is_known(f, given), binary=True)
         return sp.Mul(*known), sp.Mul(*unknown)
 
+    def copy_of(self, atom: sp.Dummy) -> sp.Symbol:
+        return sp.Dummy(f"{self.restore(atom)}'", **atom.assumptions0)
+
     def is_random(self, expression: sp.Basic) -> bool:
         return not expression.free_symbols.isdisjoint(self._sources)
 
@@ -187,11 +196,13 @@ class Atoms:
         return fraction if self.is_random(sp.denom(cancelled)) else cancelled
 
     def _without_binary_powers(self, term: sp.Expr) -> sp.Expr:
-        if not self.binary:
+        if not self.binary and not term.has(sp.Piecewise):
             return term
         return sp.Mul(
             *(
-                f.base if f.is_Pow and f.base in self.binary and f.exp.is_positive else f
+                f.base
+                if f.is_Pow and (f.base in self.binary or is_flag(f.base)) and f.exp.is_positive
+                else f
                 for f in sp.Mul.make_args(term)
             )
         )

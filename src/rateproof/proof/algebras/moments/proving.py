@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from rateproof.proof.algebras.goals import Goal, Proof
 from rateproof.proof.algebras.moments import assumed, bounds, summed
-from rateproof.proof.algebras.moments.atoms import Atoms, OutOfReach
+from rateproof.proof.algebras.moments.atoms import Atoms, Given, OutOfReach
 from rateproof.proof.algebras.moments.opening import opened
 from rateproof.proof.algebras.moments.relations import Relations
 from rateproof.proof.algebras.scalars import domain
@@ -25,10 +25,10 @@ _ROUNDS = 8
 
 
 def applies(goal: Goal) -> bool:
-    return bool(goal.atoms(Random, Moment)) and _is_plain(goal.statement)
+    return bool(goal.atoms(Random, Moment)) and is_plain(goal.statement) and not goal.atoms(Law)
 
 
-def _is_plain(part: sp.Basic) -> bool:
+def is_plain(part: sp.Basic) -> bool:
     """Whether it has no law, no probability and no moment given an event."""
     given = (condition for moment in part.atoms(Moment) for condition in moment.given)
     return not part.has(Law, Probability) and all(
@@ -53,7 +53,7 @@ def prove_harder(goal: Goal) -> Proof | None:
 def _attempt(goal: Goal, *, first: bool) -> Proof | None:
     only_cancel = first and isinstance(goal.statement, sp.Eq)
     try:
-        assumptions = tuple(map(opened, filter(_is_plain, goal.assumptions)))
+        assumptions = tuple(map(opened, filter(is_plain, goal.assumptions)))
         ready = Goal(opened(goal.statement), assumptions)
         single = Goal(ready.statement, tuple(x for x in assumptions if not x.has(ForAll)))
         steps = _Proof(single).steps(only_cancel) or (summed.reduce(ready) if first else None)
@@ -131,17 +131,66 @@ class _Proof:
         )
         if not isinstance(self.statement, Relational) or isinstance(self.statement, sp.Ne):
             return
-        gap = self.atoms.multiply_out(self.statement.lhs - self.statement.rhs)
-        present = [self.atoms.means[atom] for atom in self.atoms.means if gap.has(atom)]
-        for given in dict.fromkeys(mean.given for mean in present):
-            if self.atoms.is_known(gap, given):
-                inside = sp.Add(*(self._inside(term, given) for term in sp.Add.make_args(gap)))
+        for gap in self._gaps():
+            present = [self.atoms.means[atom] for atom in self.atoms.means if gap.has(atom)]
+            for given in dict.fromkeys(mean.given for mean in present):
+                if self.atoms.is_known(gap, given):
+                    inside = sp.Add(*(self._inside(term, given) for term in sp.Add.make_args(gap)))
+                    for each, text in self._with_one_mean(inside, given):
+                        yield self.statement.func(each, 0, evaluate=False), text
+            if not isinstance(self.statement, sp.Eq) and (pair := self._over_two_copies(gap)):
                 yield (
-                    self.statement.func(inside, 0, evaluate=False),
-                    "Gather it under one expectation. In every outcome",
+                    self.statement.func(pair, 0, evaluate=False),
+                    "Gather it over two independent copies of the variables. In every outcome",
                 )
 
-    def _inside(self, term: sp.Expr, given: frozenset[sp.Expr]) -> sp.Expr:
+    def _over_two_copies(self, gap: sp.Expr) -> sp.Expr | None:
+        """A product of two means is one mean over two copies, in which those may change places."""
+        atoms, halves = self.atoms, []
+        for term in sp.Add.make_args(gap):
+            powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+            means = [x for x, k in powers if x in atoms.means and k in (1, 2) for _ in range(k)]
+            if len(means) > 2 or atoms.is_random(term):
+                return None
+            first, second, *_ = (*(atoms.means[x].integrand for x in means), sp.S.One, sp.S.One)
+            halves.append((term / sp.Mul(*means), first, second))
+        moving = {x for _, *parts in halves for part in parts for x in part.free_symbols}
+        copies = {x: atoms.copy_of(x) for x in sp.ordered(moving) if atoms.is_random(x)}
+        if all(second == 1 for *_, second in halves) or len(copies) > 2:
+            return None
+        terms = (c * (a * b.xreplace(copies) + b * a.xreplace(copies)) for c, a, b in halves)
+        return sp.Add(*terms) or None
+
+    def _gaps(self) -> Iterator[sp.Expr]:
+        """The difference of the sides; then that times a denominator, which keeps its sign."""
+        gap = self.statement.lhs - self.statement.rhs
+        top, bottom = sp.fraction(sp.together(gap))
+        if bottom.free_symbols.isdisjoint(self.atoms.means):
+            yield self.atoms.multiply_out(gap)
+        elif isinstance(self.statement, sp.Eq):
+            yield self.atoms.multiply_out(top)
+        else:
+            for turn in (1, -1):
+                if self._follows(sp.Ge(turn * bottom, 0, evaluate=False)):
+                    yield self.atoms.multiply_out(turn * top)
+            yield self.atoms.multiply_out(gap)
+
+    def _with_one_mean(self, inside: sp.Expr, given: Given) -> Iterator[tuple[sp.Expr, str]]:
+        """`inside`, and other quantities that have its mean."""
+        atoms = self.atoms
+        yield inside, "Gather it under one expectation. In every outcome"
+        smooth = sp.Add(*(x for x in sp.Add.make_args(inside) if not x.has(sp.Piecewise, sp.Abs)))
+        moving = [x for x in sp.ordered(smooth.free_symbols) if not atoms.is_known(x, given)]
+        if moving and not isinstance(self.statement, sp.Eq) and smooth.is_polynomial(*moving):
+            centres = {x: atoms.expect(x, given) for x in moving}
+            tangent = sp.Add(*(smooth.diff(x).xreplace(centres) * (x - centres[x]) for x in moving))
+            yield inside - tangent, "Gather it, less a tangent whose mean is 0. In every outcome"
+        for finer in dict.fromkeys(mean.given for mean in list(atoms.means.values())):
+            if finer != given and atoms.is_coarser(given, finer):
+                words = ", ".join(str(atoms.restore(x)) for x in sp.ordered(finer))
+                yield atoms.expect(inside, finer), f"Gather it, and condition on {words}. Then"
+
+    def _inside(self, term: sp.Expr, given: Given) -> sp.Expr:
         """Something whose expectation is `term`, which is known."""
         means = self.atoms.means
         factors = [f for f in sp.Mul.make_args(term) if f in means and means[f].given == given]

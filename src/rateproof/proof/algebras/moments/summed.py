@@ -15,6 +15,7 @@ from rateproof.proof.algebras.binders import Sum
 from rateproof.proof.algebras.goals import Goal
 from rateproof.proof.algebras.moments.atoms import OutOfReach
 from rateproof.proof.algebras.moments.opening import by_linearity
+from rateproof.proof.algebras.series import proving as series
 from rateproof.proof.algebras.sums import proving as sums
 from rateproof.proof.algebras.sums.scope import has_sums
 from rateproof.proof.language.claims import Step
@@ -37,7 +38,7 @@ def reduce(goal: Goal) -> list[Step] | None:
     statement, *assumptions = map(_sums_outside, goal.parts)
     arrays = _Arrays(Goal(statement, tuple(assumptions)))
     plain = Goal(arrays.write(statement), tuple(map(arrays.write, assumptions)))
-    if sums.prove(plain) is None:
+    if sums.prove(plain) is None and not (plain.atoms(sp.Product) and series.prove(plain)):
         return None
     return [
         Step("Take each sum out of its moment:", statement),

@@ -1,0 +1,116 @@
+"""Prove a claim about random variables: reduce its moments by the laws, and hand on what is left."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from rateproof.proof.algebras.binders import RANGED, put
+from rateproof.proof.algebras.calculus import proving as calculus
+from rateproof.proof.algebras.distributions import events, independence, named, posteriors, tails
+from rateproof.proof.algebras.distributions.reducing import MeanRule, Reducer
+from rateproof.proof.algebras.goals import Goal, Proof, Untreatable
+from rateproof.proof.algebras.moments import assumed, bounds
+from rateproof.proof.algebras.moments import proving as moments
+from rateproof.proof.algebras.scalars import proving as scalars
+from rateproof.proof.algebras.scalars.cases import by_cases
+from rateproof.proof.algebras.scalars.domain import with_domain
+from rateproof.proof.algebras.scalars.normal import Cut
+from rateproof.proof.algebras.series import proving as series
+from rateproof.proof.algebras.sums import proving as sums
+from rateproof.proof.algebras.sums.scope import has_sums
+from rateproof.proof.language.claims import Step
+from rateproof.proof.language.functions import ForAll
+from rateproof.proof.language.laws import Law
+from rateproof.proof.language.moments import Moment, Random, is_random
+
+RULES: tuple[MeanRule, ...] = (
+    independence.out_of_sum,
+    independence.by_equal_subscripts,
+    independence.by_factors,
+    independence.by_product,
+    independence.without_idle_conditions,
+    named.by_generating_function,
+    named.by_density,
+    independence.by_first_entries,
+    independence.by_assumed_moment,
+    independence.by_conditioning,
+    posteriors.by_bayes,
+    named.by_level,
+)
+_MOST_CASES = 24
+
+
+def applies(goal: Goal) -> bool:
+    """A claim with neither laws, events nor sums is for the algebra of moments alone."""
+    is_plain = all(map(moments.is_plain, goal.parts)) and not goal.atoms(*RANGED, ForAll)
+    return bool(goal.atoms(Random, Moment)) and not is_plain
+
+
+def prove(goal: Goal) -> Proof | None:
+    return _prove(goal, tries_hard=False)
+
+
+def prove_harder(goal: Goal) -> Proof | None:
+    return _prove(goal, tries_hard=True)
+
+
+def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
+    conditions: list[sp.Basic] = []
+
+    def attempt(case: Goal) -> list[Step] | None:
+        reducer = Reducer(case, RULES)
+        lemmas = tails.bounds_by_variance(case.statement) if tries_hard else ()
+        lemmas = [x for x in lemmas if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
+        case = case.given(*(lemma.math for lemma in lemmas))
+        try:
+            statement = reducer.reduce(case.statement)
+        except Cut:
+            return None
+        steps = [*lemmas, *reducer.steps, Step("The claim is then", events.shown(statement))]
+        rest = Goal(statement, (*_assumptions(case, reducer), *reducer.supports))
+        for proof in filter(None, _proofs(rest, tries_hard=tries_hard)):
+            conditions.extend(proof.conditions)
+            shown = (
+                x if x.math is None else Step(x.text, events.shown(x.math)) for x in proof.steps
+            )
+            return [*steps, *shown]
+        return None
+
+    proof = by_cases(with_domain(_with_definitions(goal)), attempt, _MOST_CASES)
+    return proof and Proof(proof.steps, tuple(dict.fromkeys((*proof.conditions, *conditions))))
+
+
+def _with_definitions(goal: Goal) -> Goal:
+    """A variable that is defined by others gives way to them, unless a law is about it."""
+    stated = sp.Tuple(*goal.atoms(Law)).free_symbols
+    for name, formula in assumed.definitions(goal).items():
+        if is_random(name) and name not in stated:
+            signs = bounds.declared_sign(name, formula)
+            statement, *assumptions = (put(x, {name: formula}) for x in goal.parts)
+            goal = Goal(statement, (*assumptions, *signs))
+    return goal
+
+
+def _assumptions(goal: Goal, reducer: Reducer) -> Iterator[sp.Basic]:
+    """Each in the terms of the reduced claim. One that would take further cases stays as it is."""
+    for assumption in (x for x in goal.assumptions if not x.has(Law)):
+        found = assumption
+        with suppress(Untreatable, Cut), reducer.calculus.quietly():
+            found = reducer.reduce(assumption) if assumption.has(Moment) else assumption
+        yield found
+
+
+def _proofs(goal: Goal, *, tries_hard: bool) -> Iterator[Proof | None]:
+    attempts = []
+    if not goal.statement.has(Moment):
+        plain = Goal(goal.statement, tuple(x for x in goal.assumptions if not x.has(Moment)))
+        quick = [*[sums.prove] * has_sums(plain), scalars.prove, calculus.prove]
+        slow = [series.prove, scalars.prove_harder, calculus.prove_harder]
+        attempts += [(rule, plain) for rule in (slow if tries_hard else quick)]
+    if goal.atoms(Moment):
+        rules = [moments.prove, *[moments.prove_harder] * tries_hard]
+        attempts += [(rule, goal) for rule in rules]
+    for rule, each in attempts:
+        with suppress(Untreatable):
+            yield rule(each)
