@@ -18,6 +18,9 @@ TOPICS = (
     "tariffs",
     "selection",
     "contingencies",
+    "buhlmann",
+    "reserving",
+    "ruin",
 )
 
 Target = str | os.PathLike[str]

@@ -46,7 +46,7 @@ def lay_out(
         raise Undefined("no whole numbers were found that meet the assumptions")
     others, outside = [part for part in parts if not is_about_wholes(part)], beyond(claim)
     window, laws = range(0), None
-    if arranging.applies(claim):
+    if arranging.applies(claim, draws.attempt):
         # A table is fitted to the constants, so those are settled first.
         certain = [x for x in others if not any(name.is_random for name in x.names)]
         Repair(instance, draws, map(Key, claim.counting)).meet(write_out(instance, certain))

@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from rateproof.proof.algebras.binders import RANGED, depends, fresh, opened, put
+from rateproof.proof.algebras.distributions import proving as distributions
 from rateproof.proof.algebras.goals import Goal, Untreatable, relation
 from rateproof.proof.algebras.scalars import domain, rational
 from rateproof.proof.algebras.scalars.context import Context
@@ -27,6 +28,8 @@ def conditions_of(goal: Goal, convergence: Iterable[sp.Basic] = ()) -> list[sp.B
     needs = [*_needs(goal.statement), *convergence]
     found = list(dict.fromkeys(x for need in needs for x in _plain(need, known)))
     found = [x for x in found if not _follows(x, known)]
+    if goal.atoms(Follows):
+        found = [x for x in found if not (x.has(Moment) and distributions.is_sure(goal, x))]
     for condition in list(found) if len(found) <= _MAX_COMPARED else ():
         if len(found) > 1 and _follows(
             condition, known.given(*(x for x in found if x != condition))

@@ -46,6 +46,16 @@ def added_up(
     return found
 
 
+def unified(node: sp.Expr) -> sp.Expr:
+    """With one spelling for sums that differ only in the name of their index."""
+    firsts: dict[sp.Expr, sp.Expr] = {}
+    index, names = sp.Dummy(integer=True), {}
+    for total in sp.ordered(node.atoms(sp.Sum)):
+        body, own, low, high = opened(total)
+        names[total] = firsts.setdefault(Sum(put(body, {own: index}), (index, low, high)), total)
+    return node.xreplace(names)
+
+
 def by_index(node: sp.Expr, index: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
     if not depends(node, index):
         return {sp.S.One: node}

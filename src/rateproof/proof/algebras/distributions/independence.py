@@ -5,7 +5,7 @@ from itertools import combinations
 import sympy as sp
 
 from rateproof.proof.algebras.binders import Product, depends, fresh, opened, put
-from rateproof.proof.algebras.distributions.expanding import added_up
+from rateproof.proof.algebras.distributions.expanding import added_up, unified
 from rateproof.proof.algebras.distributions.reducing import Reducer, standing_mean
 from rateproof.proof.algebras.distributions.variables import (
     NOTHING,
@@ -158,8 +158,15 @@ def by_conditioning(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
         inner = reducer.expect(sp.Mul(*unknown), finer)
         if inner != standing_mean(sp.Mul(*unknown), finer):
             words = ", ".join(map(str, sp.ordered(condition - given)))
-            return f"Condition on {words}:", reducer.expect(sp.Mul(*known) * inner, given)
+            return f"Condition on {words}:", reducer.expect(unified(sp.Mul(*known) * inner), given)
     return None
+
+
+def by_conditioning_on_denominator(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
+    """A random sum below the line may cancel, but not once the sum above it is taken apart."""
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
+    is_ratio = any(base.has(sp.Sum) and power.is_negative for base, power in powers)
+    return by_conditioning(reducer, term, given) if is_ratio else None
 
 
 def _indices(reducer: Reducer) -> Given:

@@ -13,7 +13,7 @@ from rateproof.proof.algebras.goals import Goal, Proof, Untreatable
 from rateproof.proof.algebras.moments import assumed, bounds
 from rateproof.proof.algebras.moments import proving as moments
 from rateproof.proof.algebras.scalars import proving as scalars
-from rateproof.proof.algebras.scalars.cases import by_cases
+from rateproof.proof.algebras.scalars.cases import Divergent, by_cases
 from rateproof.proof.algebras.scalars.domain import with_domain
 from rateproof.proof.algebras.scalars.normal import Cut
 from rateproof.proof.algebras.series import proving as series
@@ -25,6 +25,7 @@ from rateproof.proof.language.laws import Law
 from rateproof.proof.language.moments import Moment, Random, is_random
 
 RULES: tuple[MeanRule, ...] = (
+    independence.by_conditioning_on_denominator,
     independence.out_of_sum,
     independence.by_equal_subscripts,
     independence.by_factors,
@@ -55,10 +56,21 @@ def prove_harder(goal: Goal) -> Proof | None:
     return _prove(goal, tries_hard=True)
 
 
+def is_sure(goal: Goal, condition: sp.Basic) -> bool:
+    """Whether the distributions plainly show a condition on a probability."""
+    reducer = Reducer(goal, RULES)
+    with suppress(Untreatable, Cut, Divergent), reducer.calculus.quietly():
+        found = reducer.reduce(condition)
+        is_closed = not found.has(Moment, *RANGED)
+        return is_closed and reducer.implies(reducer.calculus.statement(found))
+    return False
+
+
 def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
     conditions: list[sp.Basic] = []
 
     def attempt(case: Goal) -> list[Step] | None:
+        case = Goal(case.statement, tuple(map(_unwrapped, case.assumptions)))
         reducer = Reducer(case, RULES)
         lemmas = tails.bounds_by_variance(case.statement) if tries_hard else ()
         lemmas = [x for x in lemmas if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
@@ -77,8 +89,21 @@ def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
             return [*steps, *shown]
         return None
 
-    proof = by_cases(with_domain(_with_definitions(goal)), attempt, _MOST_CASES)
+    goal = with_domain(_with_definitions(goal))
+    wrapped = Goal(goal.statement, tuple(map(_wrapped, goal.assumptions)))
+    proof = by_cases(wrapped, attempt, _MOST_CASES)
     return proof and Proof(proof.steps, tuple(dict.fromkeys((*proof.conditions, *conditions))))
+
+
+def _wrapped(assumption: sp.Basic) -> sp.Basic:
+    """E(X) = m gives a mean its value, and is not to be taken for a definition of m."""
+    is_mean = isinstance(assumption, sp.Eq) and any(isinstance(x, Moment) for x in assumption.args)
+    return sp.Implies(sp.true, assumption, evaluate=False) if is_mean else assumption
+
+
+def _unwrapped(assumption: sp.Basic) -> sp.Basic:
+    is_wrapped = isinstance(assumption, sp.Implies) and assumption.args[0] == sp.true
+    return assumption.args[1] if is_wrapped else assumption
 
 
 def _with_definitions(goal: Goal) -> Goal:

@@ -24,8 +24,11 @@ _STEPS = 600
 _NOTHING = Node("given")
 
 
-def applies(claim: Claim) -> bool:
-    return Node("list", claim.parts).has(*tree.LAWS, "array")
+def applies(claim: Claim, attempt: int) -> bool:
+    """Some attempts at an assumed conditional variance are made here too, as few others meet it."""
+    variances = (x for part in claim.assumptions for x in part.walk() if x.op == "Var")
+    is_hard = attempt % 3 == 1 and any(x.args[-1].args for x in variances)
+    return is_hard or Node("list", claim.parts).has(*tree.LAWS, "array")
 
 
 class Arrangement:
