@@ -1,6 +1,6 @@
 """A year's claims as a compound Poisson sum, and ruin when each claim is exponential."""
 
-from sympy import Eq, Gt, IndexedBase, Le, Lt, Piecewise, Sum, Symbol, exp, symbols
+from sympy import Gt, IndexedBase, Le, Lt, Piecewise, Sum, Symbol, exp, symbols
 
 from rateproof.proof import Derivation, E, P, Random, Var, derivation, follows, iid, independent
 

@@ -54,7 +54,7 @@ class Model:
         self.laws = list(map(self._for_all_entries, self.laws))
 
     def conditionings(self) -> list[Given]:
-        found = (x.given for x in (*self.partings, *self.laws, *self.moments))
+        found = [*(x.given for x in self.partings), *(x.given for x in self.laws + self.moments)]
         return [given for given in dict.fromkeys(found) if given]
 
     def laws_of(self, variable: sp.Expr) -> Iterator[Rule]:
@@ -80,7 +80,7 @@ class Model:
     def are_apart(self, first: Given, second: Given, given: Given) -> bool:
         """Whether two sets of variables are independent, given a third.
 
-        If groups that hold them all are mutually independent, that is so if it is within each group.
+        Where mutually independent groups hold them all, they are if they are so in each group.
         """
         first, second = (
             frozenset(x for x in xs if not is_among(x, given)) for xs in (first, second)
@@ -142,7 +142,7 @@ class Model:
 
     def _for_all_entries(self, rule: Rule) -> Rule:
         """The distribution of one entry of an iid array is that of all."""
-        array = getattr(rule.subject, "base", None)
+        array: Any = getattr(rule.subject, "base", None)
         if rule.given not in self.alike.get(array, ()):
             return rule
         first = self._at(rule, array[(1,) * len(rule.subject.indices)]) if rule.indices else rule

@@ -21,6 +21,7 @@ from rateproof.proof.algebras.distributions.variables import (
 )
 from rateproof.proof.algebras.goals import Untreatable, equal, relation
 from rateproof.proof.algebras.scalars import rational
+from rateproof.proof.algebras.scalars.cases import Divergent
 from rateproof.proof.algebras.scalars.normal import Cut
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.densities import DISTRIBUTIONS
@@ -72,6 +73,10 @@ def by_generating_function(reducer: Reducer, term: sp.Expr, given: Given) -> Fou
         lumped = _with_stand_in(term, total, stand_in)
         others = (variables(lumped) - {stand_in}) | variables_of(given)
         if not reducer.model.is_named(total) or lumped.has(Moment) or own & others:
+            continue
+        arrays = {getattr(x, "base", x) for x in own}
+        laws = (x for x in reducer.model.laws if getattr(x.subject, "base", x.subject) in arrays)
+        if any(law.kind not in (*_FROM_MOMENTS, "Bernoulli", "Exponential") for law in laws):
             continue
         for parents in (NOTHING, *reducer.model.conditionings()):
             if parents & own or (is_variable(total) and parents - given):
@@ -164,7 +169,7 @@ def _law_of(reducer: Reducer, total: sp.Expr, parents: Given) -> Rule | None:
                     law = Rule(Random("total"), kind, values, parents)
                     if _generates(reducer, law, t, actual):
                         return law
-    except (Untreatable, Cut):
+    except (Untreatable, Cut, Divergent):  # the claim itself does not need these moments
         return None
     finally:
         del reducer.steps[steps:]

@@ -1,4 +1,4 @@
-"""Prove a claim about random variables: reduce its moments by the laws, and hand on what is left."""
+"""Prove a claim about random variables: reduce its moments by the laws, and hand on the rest."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -72,8 +72,8 @@ def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
     def attempt(case: Goal) -> list[Step] | None:
         case = Goal(case.statement, tuple(map(_unwrapped, case.assumptions)))
         reducer = Reducer(case, RULES)
-        lemmas = tails.bounds_by_variance(case.statement) if tries_hard else ()
-        lemmas = [x for x in lemmas if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
+        known = tails.bounds_by_variance(case.statement) if tries_hard else ()
+        lemmas = [x for x in known if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
         case = case.given(*(lemma.math for lemma in lemmas))
         try:
             statement = reducer.reduce(case.statement)

@@ -36,9 +36,9 @@ def inequalities(atoms: Atoms, assumptions: list[sp.Basic]) -> list[sp.Basic]:
 def declared_sign(name: sp.Expr, value: sp.Expr) -> Iterator[sp.Basic]:
     """State the sign of `name` for the `value` that replaces it."""
     signs = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le}
-    for sign, relation in signs.items():
+    for sign, kind in signs.items():
         if getattr(name, f"is_{sign}"):
-            yield relation(value, 0, evaluate=False)
+            yield relation(kind, value)
             return
 
 

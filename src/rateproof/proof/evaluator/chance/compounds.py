@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from math import factorial, prod
 
@@ -100,7 +100,7 @@ class _Mean:
             return self.value(max(point, ZERO))
         found = ar.linearly(lambda x: total(self._of_terms(*y) for y in _apart(x, axes)), form)
         for place, chance in enumerate(() if low is None else self._first_chances(low)):
-            smooth = ar.linearly(lambda x, k=fmpq(place): _form_at(x, axes[0], k), form)  # type: ignore[misc]
+            smooth = ar.linearly(partial(_form_at, axis=axes[0], x=fmpq(place)), form)
             found = ar.add(found, ar.multiply(chance, ar.subtract(self._at([fmpq(place)]), smooth)))
         return found
 
@@ -137,7 +137,7 @@ class _Mean:
         others = Node("and", (Node("<=", (term, known(last))), *(Node("not", (x,)) for x in hits)))
         if not ar.is_zero(self._of_one("P", others)):
             raise Undefined(_NO_FORM)
-        series = {(k,): self._of_one("P", hit) for k, hit in enumerate(hits)}
+        series: dict[_Powers, Number] = {(k,): self._of_one("P", hit) for k, hit in enumerate(hits)}
         return [_raised(series, self.count, (k,)) for k in places]
 
 

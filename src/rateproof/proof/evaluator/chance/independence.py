@@ -34,7 +34,8 @@ def holds_in_table(
 
 def _chances(state: State, cell: list[int], column: Sequence[Hashable]) -> dict[Hashable, fmpq]:
     chances = state.space.probabilities
-    whole, found = sum((chances[k] for k in cell), ZERO), defaultdict(lambda: ZERO)
+    whole = sum((chances[k] for k in cell), ZERO)
+    found: dict[Hashable, fmpq] = defaultdict(fmpq)
     for outcome in cell:
         found[column[outcome]] += chances[outcome] / whole
     return found

@@ -37,7 +37,7 @@ def series(term: Term, axis: Axis, size: End) -> Number:
         ar.multiply(fmpq(fmpz.stirling_s2(degree, j)), _falling_series(term, j, axis, size))
         for j in range(degree + 1)
     )
-    head = total(_at(term, fmpq(x), size) for x in range(int(axis.low)))
+    head = total(_at(term, fmpq(x), size) for x in range(int(axis.low or 0)))
     return ar.multiply(term.scale, ar.subtract(whole, head))
 
 

@@ -1,6 +1,6 @@
 """Moments of variables with named distributions, by their densities and Bayes's rule.
 
-Given its parents, such a variable is independent of all but its descendants; one `tie` may join two.
+Given its parents, such a variable is independent of all but its descendants, short of one `tie`.
 A moment is written as integrals and sums over them, in each outcome of the other variables' table.
 """
 

@@ -18,7 +18,7 @@ _MAX_TERMS = 400
 
 
 def integral(state: State, node: Node) -> Number:
-    """A probability changes its branch at each outcome's own point, which a form finds by itself."""
+    """A probability changes its branch at each outcome's own point, which a form finds."""
     if node.args[0].has(*MOMENTS):
         low, high = node.args[2:]
         is_finite = not (infinite_sign(low) or infinite_sign(high))

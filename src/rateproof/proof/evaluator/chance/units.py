@@ -27,10 +27,7 @@ def at_each(state: State, node: Node, window: range) -> Iterator[Node]:
     """The body of a sum or a family at each index, or in the `window` where no limit says."""
     body, index, low, high = node.args
     first = window.start if tree.infinite_sign(low) or low.is_random else state.whole(low)
-    if tree.infinite_sign(high) or high.is_random:
-        stop = window.stop
-    else:
-        stop = state.whole(high) + 1
+    stop = window.stop if tree.infinite_sign(high) or high.is_random else state.whole(high) + 1
     if _is_long(node):
         stop = window.stop
     if stop - first > _MAX_RANGE:
