@@ -88,9 +88,9 @@ def _mean(term: sp.Expr, law: Rule, calculus: Integrals) -> sp.Expr:
         values = dict(zip(_parameters(law.kind), law.values, strict=True))
         calculus.steps += [step for step in found[1] if step not in calculus.steps]
         return found[0].xreplace(values)
-    if any(x.has(sp.Add) or not x.is_rational_function() for x in law.values):
-        if (general := _in_general(term, law, calculus)) is not None:
-            return general
+    is_involved = any(x.has(sp.Add) or not x.is_rational_function() for x in law.values)
+    if is_involved and (general := _in_general(term, law, calculus)) is not None:
+        return general
     inside = [x for x in interior(law) if not calculus.context.implies(x)]
     if any(depends(x, *calculus.bound) for x in inside):
         found = _in_general(term, law, calculus)
@@ -107,19 +107,16 @@ def closed(node: sp.Expr, calculus: Integrals) -> sp.Expr:
     steps = len(calculus.steps)
     with suppress(Cut):
         found = calculus.form(node)
-        if not found.has(*RANGED) or not found.atoms(*RANGED) - _inner_totals(node):
-            if not any(depends(x, *calculus.bound) for x in found.atoms(Reciprocal)):
-                return restored(rational.factored(found))
+        is_open = found.atoms(*RANGED) - node.args[0].atoms(*RANGED)
+        may_vanish = any(depends(x, *calculus.bound) for x in found.atoms(Reciprocal))
+        if not (is_open or may_vanish):
+            return restored(rational.factored(found))
     del calculus.steps[steps:]
     return node
 
 
 def simplified(node: sp.Expr, calculus: Integrals) -> sp.Expr:
     return restored(rational.factored(calculus.form(node)))
-
-
-def _inner_totals(node: sp.Expr) -> set[sp.Expr]:
-    return node.args[0].atoms(*RANGED)
 
 
 def _chance_of(value: sp.Expr, law: Rule, calculus: Integrals) -> sp.Expr:

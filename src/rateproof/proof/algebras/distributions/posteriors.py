@@ -174,6 +174,6 @@ def _matching(slope: sp.Expr, own: sp.Expr, x: sp.Symbol, names: tuple[sp.Symbol
     gap = sp.numer(sp.together(slope - own))
     for found in sp.solve(sp.Poly(gap, x).coeffs(), names, dict=True, simplify=False):
         values = {name: sp.factor(found.get(name, sp.nan)) for name in names}
-        if not sp.Tuple(*values.values()).has(sp.nan, sp.I, *names):
-            if sp.cancel(slope - own.xreplace(values)) == 0:
-                yield tuple(values.values())
+        is_settled = not sp.Tuple(*values.values()).has(sp.nan, sp.I, *names)
+        if is_settled and sp.cancel(slope - own.xreplace(values)) == 0:
+            yield tuple(values.values())

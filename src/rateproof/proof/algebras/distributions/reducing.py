@@ -137,12 +137,13 @@ class Reducer:
             return body if is_idle else ForAll(body, own, low, high)
         if isinstance(node, sp.Sum) and high != sp.oo and node.has(Moment):
             return added_up(body, own, low, high, self.indicator)
-        if isinstance(node, sp.Integral) and body.has(Moment) and not is_random(body):
-            if (inside := tails.under_one_mean(body, own, low, high, self.calculus)) is not None:
-                value = self.expect(self._with_indicators(inside), NOTHING)
-                self.steps.append(Step("By Fubini's theorem,", events.shown(equal(node, value))))
-                return value
-        return node.func(body, (own, low, high))
+        is_of_means = isinstance(node, sp.Integral) and body.has(Moment) and not is_random(body)
+        inside = tails.under_one_mean(body, own, low, high, self.calculus) if is_of_means else None
+        if inside is None:
+            return node.func(body, (own, low, high))
+        value = self.expect(self._with_indicators(inside), NOTHING)
+        self.steps.append(Step("By Fubini's theorem,", events.shown(equal(node, value))))
+        return value
 
     def _moment(self, node: Moment) -> sp.Expr:
         conditions = list(map(self.reduce, node.given))
@@ -190,10 +191,10 @@ class Reducer:
         if self.model.is_named(event):
             return events.flag(events.without_power(event, self.calculus.context))
         found = events.oriented(event)
-        for each in found.atoms(sp.Piecewise):
-            if events.is_flag(each) and (test := each.args[0].args[1]).is_Relational:
-                if self.implies(test) or self.implies(sp.Not(test, evaluate=False)):
-                    found = found.xreplace({each: sp.S(int(self.implies(test)))})
+        for each in filter(events.is_flag, found.atoms(sp.Piecewise)):
+            test = each.args[0].args[1]
+            if self.implies(test) or self.implies(sp.Not(test, evaluate=False)):
+                found = found.xreplace({each: sp.S(int(self.implies(test)))})
         return found
 
     def _has_positive_terms(self, total: sp.Sum) -> bool:

@@ -79,6 +79,8 @@ _CONSTANT = Term(ONE)
 class Form(ar.Extended):
     def __init__(self, axis: Axis, terms: list[Term]) -> None:
         self.axis, self.terms, self.rank = axis, terms, 1 + axis.depth
+        #: The base and the exponent, if this is a whole power that was multiplied out.
+        self.as_power: tuple[Form, Number] | None = None
 
     def add(self, other: Number) -> Number:
         return self._with(self.terms + terms_of(other, self.axis))
@@ -89,8 +91,13 @@ class Form(ar.Extended):
 
     def power(self, exponent: Number) -> Number:
         if is_count(exponent):
-            return reduce(ar.multiply, [self] * int(exponent))
+            found = reduce(ar.multiply, [self] * int(exponent))
+            if exponent > 1 and type(found) is Form and found.axis is self.axis:
+                found.as_power = self, exponent
+            return found
         is_whole = ar.is_whole(exponent)
+        if self.as_power and (is_whole or self.as_power[0].sign() == 1):
+            return self.as_power[0].power(ar.multiply(self.as_power[1], exponent))
         if not is_whole and self.sign() != 1:
             raise BelowZero("a negative number to a power that is not whole")
         term = self.terms[0]

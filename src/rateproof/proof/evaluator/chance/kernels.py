@@ -199,12 +199,15 @@ def _falling_series(term: Term, j: int, axis: Axis, size: End) -> Number:
         _require_positive(ar.add(ONE, z))
         rest = ar.power(_require_positive(ar.subtract(ONE, z)), ar.negate(count))
         return times(front, gamma(count), rest)
-    if size is not None and kind == [(-1, -1)]:
-        if ar.is_zero(ar.subtract(others[0].shift, ar.add(size, ONE))):
-            ways = ar.multiply(binomial(size, order), gamma(order + 1))
-            rest = ar.power(ar.add(ONE, z), ar.subtract(size, order))
-            return ar.divide(times(front, ways, rest), gamma(others[0].shift))
-    raise NoForm(axis.depth)
+    if (
+        size is None
+        or kind != [(-1, -1)]
+        or not ar.is_zero(ar.subtract(others[0].shift, ar.add(size, ONE)))
+    ):
+        raise NoForm(axis.depth)
+    ways = ar.multiply(binomial(size, order), gamma(order + 1))
+    rest = ar.power(ar.add(ONE, z), ar.subtract(size, order))
+    return ar.divide(times(front, ways, rest), gamma(others[0].shift))
 
 
 def _is_factorial(factor: tuple[Number, ...]) -> bool:
