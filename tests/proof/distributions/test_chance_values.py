@@ -68,9 +68,9 @@ def test_means_agree_with_scipy(law, formula):
 
 
 def test_a_posterior_mean_without_a_conjugate_prior():
-    prior = LAWS["Beta(2.5, 1.5)"]
+    prior = LAWS["Pareto(4.5, 3)"]
     top, bottom = (mean(prior, lambda x, k=k: x**k * stats.poisson.pmf(2, x)) for k in (1, 0))
-    found = value("E(q | N = 2)", "N q", "q ~ Beta(2.5, 1.5)", "N | q ~ Poisson(q)")
+    found = value("E(q | N = 2)", "N q", "q ~ Pareto(4.5, 3)", "N | q ~ Poisson(q)")
     assert found == pytest.approx(top / bottom, rel=1e-7)
 
 

@@ -156,7 +156,7 @@ def _law_of(reducer: Reducer, total: sp.Expr, parents: Given) -> Rule | None:
     try:
         mean = reducer.expect(total, parents)
         variance = reducer.expect(total**2, parents) - mean**2
-        if mean.has(Moment, *RANGED) or variance.has(Moment, *RANGED):
+        if sp.Tuple(mean, variance).has(Moment, sp.Integral, sp.oo):
             return None
         with calculus.assuming(variable=t):
             actual = reducer.expect(sp.exp(t * total), parents)

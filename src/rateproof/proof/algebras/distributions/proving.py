@@ -15,7 +15,7 @@ from rateproof.proof.algebras.moments import proving as moments
 from rateproof.proof.algebras.scalars import proving as scalars
 from rateproof.proof.algebras.scalars.cases import Divergent, by_cases
 from rateproof.proof.algebras.scalars.domain import with_domain
-from rateproof.proof.algebras.scalars.normal import Cut
+from rateproof.proof.algebras.scalars.normal import Cut, Split
 from rateproof.proof.algebras.series import proving as series
 from rateproof.proof.algebras.sums import proving as sums
 from rateproof.proof.algebras.sums.scope import has_sums
@@ -59,7 +59,7 @@ def prove_harder(goal: Goal) -> Proof | None:
 def is_sure(goal: Goal, condition: sp.Basic) -> bool:
     """Whether the distributions plainly show a condition on a probability."""
     reducer = Reducer(goal, RULES)
-    with suppress(Untreatable, Cut, Divergent), reducer.calculus.quietly():
+    with suppress(Untreatable, Cut, Split, Divergent):
         found = reducer.reduce(condition)
         is_closed = not found.has(Moment, *RANGED)
         return is_closed and reducer.implies(reducer.calculus.statement(found))
@@ -121,7 +121,7 @@ def _assumptions(goal: Goal, reducer: Reducer) -> Iterator[sp.Basic]:
     """Each in the terms of the reduced claim. One that would take further cases stays as it is."""
     for assumption in (x for x in goal.assumptions if not x.has(Law)):
         found = assumption
-        with suppress(Untreatable, Cut), reducer.calculus.quietly():
+        with suppress(Untreatable, Cut, Split):
             found = reducer.reduce(assumption) if assumption.has(Moment) else assumption
         yield found
 

@@ -35,6 +35,18 @@ _MAX_MEANS = 3_000
 MeanRule = Callable[["Reducer", sp.Expr, Given], tuple[str, sp.Expr] | None]
 
 
+class _Calculus(Integrals):
+    def decide(self, condition: sp.Basic, **options: bool) -> bool | None:
+        """A case may be made of a mean such as E(X), although none may be made of X."""
+        if is_random(condition) or not condition.has(Moment):
+            return super().decide(condition, **options)
+        outer, self.bound = self.bound, tuple(x for x in self.bound if not is_random(x))
+        try:
+            return super().decide(condition, **options)
+        finally:
+            self.bound = outer
+
+
 class Reducer:
     """`rules` are tried in order on each mean."""
 
@@ -42,7 +54,7 @@ class Reducer:
         self.rules, self._free = rules, sp.Tuple(*goal.parts).free_symbols
         self.steps: list[Step] = []
         plain = [x for x in goal.assumptions if not x.has(Law)]
-        self.calculus = Integrals(Context(plain))
+        self.calculus = _Calculus(Context(plain))
         self.model = Model(goal.assumptions, self.implies)
         #: What the distributions say of every outcome.
         self.supports = list(self._supports(goal))

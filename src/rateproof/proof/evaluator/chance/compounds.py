@@ -12,6 +12,7 @@ from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined
 from rateproof.proof.evaluator.chance.forms import Axis, NoForm, Term, Turns, is_count, terms_of
 from rateproof.proof.evaluator.chance.kernels import times, total
+from rateproof.proof.evaluator.chance.ranges import known
 from rateproof.proof.evaluator.functions import binomial, exp
 from rateproof.proof.evaluator.state import State
 from rateproof.proof.language import tree
@@ -21,11 +22,6 @@ _MOST_ATOMS = 12
 _NO_FORM = "a function of a long sum that its generating function does not give"
 
 _Powers = tuple[int, ...]
-
-
-def known(number: Number) -> Node:
-    """A node that stands for a number already worked out."""
-    return Node("known", value=lambda: number)
 
 
 @dataclass(frozen=True)

@@ -162,7 +162,7 @@ class Form(ar.Extended):
                 return side
             root = ar.divide(ar.apply("log", level), term.rate)
             return side * ar.certain_sign(term.rate) * self._side_of(root)
-        if not _is(term._replace(degree=ZERO), _CONSTANT):
+        if not is_power(term):
             raise NoForm(self.axis.depth)
         if self._side_of(ZERO) < 0:
             if not ar.is_whole(term.degree):
@@ -195,7 +195,7 @@ class Form(ar.Extended):
         found = [ZERO] * (highest + 1)
         for term in self.terms:
             is_low = ar.is_whole(term.degree) and 0 <= term.degree <= highest
-            if not (is_low and _is(term._replace(degree=ZERO), _CONSTANT)):
+            if not (is_low and is_power(term)):
                 raise NoForm(self.axis.depth)
             found[int(term.degree)] = term.scale
         return found
@@ -223,6 +223,10 @@ def terms_of(number: Number, axis: Axis) -> list[Term]:
 
 def is_count(number: Number) -> bool:
     return ar.is_whole(number) and 0 <= number <= _MAX_DEGREE
+
+
+def is_power(term: Term) -> bool:
+    return _is(term._replace(degree=ZERO), _CONSTANT)
 
 
 def _key(number: Number, *, by_ball: bool = False) -> Hashable:

@@ -14,9 +14,9 @@ from flint import fmpq
 from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
 from rateproof.proof.evaluator.chance import compounds
-from rateproof.proof.evaluator.chance.compounds import Compound, known
+from rateproof.proof.evaluator.chance.compounds import Compound
 from rateproof.proof.evaluator.chance.kernels import total
-from rateproof.proof.evaluator.chance.ranges import over_density
+from rateproof.proof.evaluator.chance.ranges import known, over_density
 from rateproof.proof.evaluator.chance.units import (
     LONG,
     at_each,

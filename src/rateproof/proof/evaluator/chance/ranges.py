@@ -7,14 +7,27 @@ from flint import arb, fmpq
 
 from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator import integrals, series
-from rateproof.proof.evaluator.arithmetic import Number, Undefined
+from rateproof.proof.evaluator.arithmetic import ZERO, Number, Undefined
 from rateproof.proof.evaluator.chance import kernels
-from rateproof.proof.evaluator.chance.forms import Axis, Form, NoForm, Term, Turns, terms_of
+from rateproof.proof.evaluator.chance.forms import (
+    Axis,
+    Form,
+    NoForm,
+    Term,
+    Turns,
+    is_power,
+    terms_of,
+)
 from rateproof.proof.evaluator.chance.kernels import End, total
 from rateproof.proof.evaluator.state import State
-from rateproof.proof.language.tree import MOMENTS, Node, infinite_sign
+from rateproof.proof.language.tree import MOMENTS, Node, infinite_sign, named
 
 _MAX_TERMS = 400
+
+
+def known(number: Number) -> Node:
+    """A node that stands for a number already worked out."""
+    return Node("known", value=lambda: number)
 
 
 def integral(state: State, node: Node) -> Number:
@@ -37,6 +50,7 @@ def over_density(state: State, node: Node) -> Number:
     attempts = [partial(spread.summed if node.op == "Sum" else spread.integrated, low, high)]
     if ar.is_zero(low) and high is None and node.op == "Integral" and node.has("log"):
         attempts.append(partial(spread.integrated, None, None, is_logarithmic=True))
+        attempts.append(spread.by_powers)
     for attempt in attempts:
         try:
             return attempt()
@@ -71,6 +85,28 @@ class Range:
             point = self._own(turns)
         pieces = ((low, point), (point, high))
         return total(self.integrated(*x, is_logarithmic=is_logarithmic) for x in pieces)
+
+    def by_powers(self) -> Number:
+        """From 0 on, for a first factor that comes to powers only once it is worked out."""
+        state, axis = self.state, Axis(self.depth, ZERO, None, False, self.state.spend)
+        if self.body.op != "mul":
+            raise NoForm(self.depth)
+        first, *others = self.body.args
+        try:
+            with state.binding(self.variable, axis.variable):
+                form = state.value(first)
+        except Turns as turns:
+            self._own(turns)
+            raise NoForm(self.depth) from None
+
+        def of_power(term: Term) -> Number:
+            if not is_power(term):
+                raise NoForm(self.depth)
+            power = Node("pow", (named(self.variable), known(term.degree)))
+            self.body = Node("mul", (known(term.scale), power, *others))
+            return self.integrated(None, None, is_logarithmic=True)
+
+        return self.termwise(form, axis, of_power)
 
     def summed(self, low: Number, size: End) -> Number:
         axis = Axis(self.depth, low, None, True, self.state.spend)
