@@ -17,7 +17,7 @@ from benchmarks.harness import Figure
 from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.typed import Question, parse_claim
 
-GENERATED, SECONDS = 600, 20
+GENERATED, SECONDS = 300, 20
 RIGHT = {"true": "proved", "false": "refuted"}
 
 

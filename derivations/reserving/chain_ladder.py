@@ -28,9 +28,9 @@ def factors(d: Derivation) -> None:
     spread = d.define("The estimator of the variance parameter", squares / (n - 1))
     d.prove(E(spread, given=C), s2, "It is unbiased too")
 
-    d.generate("development_factor", factor, before=C, after=D)
-    d.generate("variance_parameter", spread, before=C, after=D)
-    d.generate("factor_variance", s2 / volume, before=C, parameter=s2)
+    d.generate("development_factor", factor, "The chain-ladder factor.", before=C, after=D)
+    d.generate("variance_parameter", spread, "Mack's estimator.", before=C, after=D)
+    d.generate("factor_variance", s2 / volume, "Of the factor.", before=C, parameter=s2)
 
 
 @derivation("reserving.error", source=SOURCE)

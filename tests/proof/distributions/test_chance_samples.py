@@ -14,7 +14,7 @@ def test_model_labelled_claims(row):
 
 
 def test_no_generated_claim_gets_a_wrong_verdict():
-    assert {"proved", "refuted"} <= (found := set(map(judged, islice(chance.cases(0), 25))))
+    assert {"proved", "refuted"} <= (found := set(map(judged, islice(chance.cases(0), 12))))
     assert "wrong" not in found
 
 

@@ -24,6 +24,7 @@ PAIRS = [
     ("E(X^2*Y) = E(X^2)*E(Y)", "independent(X, Y)", "Cov(X, Y) = 0"),
     ("E(X*Y | Z) = E(X*Y)", "independent(X, Y, Z)", "independent(X, Z); independent(Y, Z)"),
     ("E(Y | X, q) = E(Y | q)", "independent(X, Y | q)", "independent(X, Y)"),
+    ("E(X | Y) = E(X)", "independent(X, Y | q); independent(Y, q)", "independent(X, Y | q)"),
     ("P(Max(X, Y) <= t) = P(X <= t)*P(Y <= t)", "independent(X, Y)", ""),
     (f"Var({TOTAL}) = n*Var(X[1])", "iid(X)", "independent(X)"),
     (f"Var({TOTAL}) = n*Var(X[1])", "iid(X)", "iid(X | q)"),

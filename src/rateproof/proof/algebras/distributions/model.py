@@ -78,10 +78,19 @@ class Model:
         )
 
     def are_apart(self, first: Given, second: Given, given: Given) -> bool:
-        """Whether two sets of variables are independent, given a third.
+        """Whether two sets of variables are independent, given a third."""
+        if self._are_parted(first, second, given):
+            return True
+        # A set that is independent of a condition, and of the other set given that, is so of both.
+        return any(
+            self._are_parted(one, more, given) and self._are_parted(one, other, given | more)
+            for more in dict.fromkeys(x.given - given for x in self.partings)
+            for one, other in ((first, second), (second, first))
+            if more
+        )
 
-        Where mutually independent groups hold them all, they are if they are so in each group.
-        """
+    def _are_parted(self, first: Given, second: Given, given: Given) -> bool:
+        """Where mutually independent groups hold them all, they are if they are so in each."""
         first, second = (
             frozenset(x for x in xs if not is_among(x, given)) for xs in (first, second)
         )
@@ -102,7 +111,7 @@ class Model:
             is_split = sum(map(len, groups)) == len(rest) == len(NOTHING.union(*groups))
             if is_split and rest not in groups:
                 within = ((first & g, second & g, parting.given | (given & g)) for g in groups)
-                if all(self.are_apart(*each) for each in within):
+                if all(self._are_parted(*each) for each in within):
                     return True
         return False
 

@@ -74,7 +74,8 @@ def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
         reducer = Reducer(case, RULES)
         known = tails.bounds_by_variance(case.statement) if tries_hard else ()
         lemmas = [x for x in known if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
-        case = case.given(*(lemma.math for lemma in lemmas))
+        ranges = tails.ranges_of_chances(case.statement) if tries_hard else ()
+        case = case.given(*ranges, *(lemma.math for lemma in lemmas))
         try:
             statement = reducer.reduce(case.statement)
         except Cut:

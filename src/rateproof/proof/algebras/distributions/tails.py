@@ -10,6 +10,7 @@ from rateproof.proof.algebras.distributions import densities
 from rateproof.proof.algebras.distributions.events import is_flag
 from rateproof.proof.algebras.distributions.expanding import by_index
 from rateproof.proof.algebras.goals import relation
+from rateproof.proof.algebras.scalars import domain
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.moments import (
     E,
@@ -81,6 +82,17 @@ def bounds_by_variance(statement: sp.Basic) -> Iterator[Step]:
             tail, gap = P(relation(kind, value, level)), level - E(value)
             bound = relation(sp.Le, tail * (Var(value) + gap**2), Var(value))
             yield Step("By Cantelli's inequality,", _implies(relation(kind, gap), bound))
+
+
+def ranges_of_chances(statement: sp.Basic) -> Iterator[sp.Basic]:
+    """Once a chance is reduced to several terms, its bounds are no longer plain."""
+    for moment in () if isinstance(statement, sp.Eq) else sp.ordered(statement.atoms(Moment)):
+        events = [x for x in moment.given if not isinstance(x, sp.Expr)]
+        joint = [*events, *moment.operands] if isinstance(moment, Probability) else []
+        for each in filter(None, (events, joint)):
+            chance = P(sp.And(*each, evaluate=False) if each[1:] else each[0])
+            if chance.free_symbols <= statement.free_symbols and not domain.needs(sp.Tuple(*each)):
+                yield from (relation(sp.Ge, chance), relation(sp.Le, chance, 1))
 
 
 def _implies(premise: sp.Basic, conclusion: sp.Basic) -> sp.Basic:
