@@ -25,7 +25,7 @@ def test_every_verdict_is_as_declared_and_in_a_self_contained_page(topic, tmp_pa
     assert result.table.loc[~result.table["as_declared"], "id"].tolist() == []
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.index('id="verdicts"') < page.index("<math")
-    if topic not in ("buhlmann", "reserving", "ruin"):  # these have no model, so no plots
+    if topic not in ("contingencies", "buhlmann", "reserving", "ruin"):  # no model, so no plots
         assert page.index("<math") < page.index("<img")
     for id in result.table["id"]:
         assert f'id="{id}"' in page

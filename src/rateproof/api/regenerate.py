@@ -10,8 +10,8 @@ from rateproof.proof.derivations.loader import run
 from rateproof.tables.writing import replacing
 
 FOLDER = Path(__file__).parents[1] / "generated"
-#: No model uses the textbook's formulas, so they are exported only on request.
-GENERATED = tuple(topic for topic in TOPICS if topic != "contingencies")
+#: Nothing here uses the formulas of the other topics, so they are exported only on request.
+GENERATED = tuple(topic for topic in TOPICS if topic not in ("contingencies", "buhlmann", "ruin"))
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
 # A proved derivation may also offer a definition, or a formula put together from its results.
 _FROM_PROOFS = ("proved", "definition", "unclaimed")

@@ -17,7 +17,7 @@ Numbers = ArrayLike | Any
 
 
 def development_factor(before: Numbers, after: Numbers) -> NDArray[Any]:
-    """The chain-ladder factor and Mack's variance parameter are unbiased.
+    """The chain-ladder factor.
 
     development_factor = Sum(D[j], (j, 1, n))/Sum(C[j], (j, 1, n))
 
@@ -47,7 +47,7 @@ def development_factor(before: Numbers, after: Numbers) -> NDArray[Any]:
 
 
 def variance_parameter(before: Numbers, after: Numbers) -> NDArray[Any]:
-    """The chain-ladder factor and Mack's variance parameter are unbiased.
+    """Mack's estimator.
 
     variance_parameter = Sum((-Sum(D[j], (j, 1, n))/Sum(C[j], (j, 1, n)) + D[i]/C[i])**2*C[i], (i,
     1, n))/(n - 1)
@@ -79,7 +79,7 @@ def variance_parameter(before: Numbers, after: Numbers) -> NDArray[Any]:
 
 
 def factor_variance(before: Numbers, parameter: Numbers) -> NDArray[Any]:
-    """The chain-ladder factor and Mack's variance parameter are unbiased.
+    """Of the factor.
 
     factor_variance = sigma2/Sum(C[j], (j, 1, n))
 
