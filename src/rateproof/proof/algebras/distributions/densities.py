@@ -64,7 +64,7 @@ def stated(law: Rule) -> sp.Basic:
 
 def value_like(law: Rule) -> sp.Dummy:
     is_discrete = DISTRIBUTIONS[law.kind].is_discrete
-    name = str(getattr(law.subject, "base", law.subject)).lower()
+    name = getattr(law.subject, "base", law.subject).name.lower()
     return sp.Dummy(name, real=True, **({"integer": True} if is_discrete else {}))
 
 

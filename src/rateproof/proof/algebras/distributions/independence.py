@@ -35,7 +35,7 @@ def out_of_sum(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
             inner = reducer.expect(term, finer)
             return "Condition on the number of terms:", reducer.expect(inner, given)
         if isinstance(total, sp.Sum):
-            with reducer.within(own := fresh(index), low, high):
+            with reducer.within(own := _unlike(index, term), low, high):
                 inner = reducer.expect(term / total * put(body, {index: own}), given)
             return "Term by term,", added_up(inner, own, low, high, reducer.indicator)
     return None
@@ -72,7 +72,11 @@ def by_factors(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
             second = sp.Mul(*(factor for x in groups if x not in chosen for factor in x))
             if reducer.model.are_apart(variables(first), variables(second), given):
                 value = reducer.expect(first, given) * reducer.expect(second, given)
-                return "By independence,", value
+                entries = [
+                    x.base for x in variables(term) if x.is_Indexed and x.indices[0].free_symbols
+                ]
+                where = " for different entries" * (len(set(entries)) < len(entries))
+                return f"By independence{where},", value
     return None
 
 
@@ -167,6 +171,13 @@ def by_conditioning_on_denominator(reducer: Reducer, term: sp.Expr, given: Given
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(term))
     is_ratio = any(base.has(sp.Sum) and power.is_negative for base, power in powers)
     return by_conditioning(reducer, term, given) if is_ratio else None
+
+
+def _unlike(index: sp.Symbol, term: sp.Expr) -> sp.Dummy:
+    """An index that a reader can tell from those already free in `term`."""
+    taken = {x.name for x in term.free_symbols}
+    letters = (x for x in (index.name, *"ijklmrs") if x not in taken)
+    return sp.Dummy(next(letters, index.name), real=True, integer=True)
 
 
 def _indices(reducer: Reducer) -> Given:

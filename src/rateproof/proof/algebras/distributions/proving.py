@@ -80,7 +80,9 @@ def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
             statement = reducer.reduce(case.statement)
         except Cut:
             return None
-        steps = [*lemmas, *reducer.steps, Step("The claim is then", events.shown(statement))]
+        # One step may recur under another index of the same name.
+        steps = [*lemmas, *{(x.text, str(x.math)): x for x in reducer.steps}.values()]
+        steps += [Step("The claim is then", events.shown(statement))] * bool(reducer.steps)
         rest = Goal(statement, (*_assumptions(case, reducer), *reducer.supports))
         for proof in filter(None, _proofs(rest, tries_hard=tries_hard)):
             conditions.extend(proof.conditions)

@@ -230,7 +230,7 @@ class Reducer:
             if found:
                 text, self._means[key] = found
                 step = Step(text, events.shown(equal(standing, found[1])))
-                self.steps += [step] * bool(text and step not in self.steps)
+                self.steps += [step] * bool(text)
         return self._means[key]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
+from typing import Literal
 
 from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator.arithmetic import Undefined
@@ -10,13 +11,12 @@ from rateproof.proof.evaluator.chance.independence import holds_in_table
 from rateproof.proof.evaluator.chance.named import Named, Tie
 from rateproof.proof.evaluator.chance.networks import Builder, Demands
 from rateproof.proof.evaluator.chance.preparing import declared
-from rateproof.proof.evaluator.chance.units import LARGEST_COUNT, indices_of, units_in, written_out
+from rateproof.proof.evaluator.chance.units import indices_of, largest_count, units_in, written_out
 from rateproof.proof.evaluator.draws import Draws
 from rateproof.proof.evaluator.state import Space, State
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.distributions import density_of
-from rateproof.proof.language.to_sympy import text_of
 from rateproof.proof.language.tree import Node
 
 # What arranging costs, in steps of evaluation.
@@ -34,7 +34,7 @@ def applies(claim: Claim, attempt: int) -> bool:
 class Arrangement:
     def __init__(self, claim: Claim, state: State, draws: Draws) -> None:
         self.claim, self.state, self.draws = claim, state, draws
-        self.window = range(1, LARGEST_COUNT + 1)
+        self.window, self._tie_text = range(1, largest_count(draws.attempt) + 1), ""
         self.units = self._units([x for x in claim.parts if not x.has("for") or not x.has("oo")])
         reached = [k for unit in self.units for k in indices_of(unit)]
         #: The subscripts beyond which no entry is read.
@@ -57,7 +57,7 @@ class Arrangement:
         state.change({})
         state.spend(_STEPS)
 
-    def holds(self) -> bool | str:
+    def holds(self) -> bool | Literal["close"]:
         """Whether every law holds; "close" if an assumption could be tried at some values only."""
         try:
             is_met = all(map(self._is_parted, self.partings)) and all(map(self._fits, self.units))
@@ -76,8 +76,7 @@ class Arrangement:
         if named.laws and self.claim.readings:
             points["taking"] = "; ".join(self.claim.readings)
         if named.tie:
-            factor = text_of(named.tie.factor)
-            return points | {"joint density": f"that of independence, times {factor}"}
+            return points | {"joint density": f"that of independence, times {self._tie_text}"}
         is_open = named.laws and not self.partings and self._unrelated()
         return points | ({"dependence": "none but what is stated"} if is_open else {})
 
@@ -209,12 +208,20 @@ class Arrangement:
         if not pairs:
             return None
         pair = self.draws.rng.choice(pairs)
-        factor = tree.ONE + self._lowness(pair[0]) * self._lowness(pair[1])
+        (first, one), (second, other) = map(self._lowness, pair)
+        factor, self._tie_text = tree.ONE + first * second, f"1 + {one}*{other}"
         return Tie(tuple(x for x in pair if x not in tabled), factor, tuple({*pair} & {*tabled}))
 
-    def _lowness(self, unit: Node) -> Node:
+    def _lowness(self, unit: Node) -> tuple[Node, str]:
+        """An indicator less its mean, as a formula and as text."""
         given = self.named.law(unit).args[-1] if self.named.is_named(unit) else _NOTHING
         level = Fraction(self.draws.rng.choice((1, 1, 3, 5)), 2)
         event = Node("<", (unit, tree.number(level)))
         flag = Node("Piecewise", (tree.ONE, event, tree.ZERO, tree.TRUE))
-        return flag - Node("P", (event, given))
+        low = f"{_label(unit)} < {level}"
+        known = f" | {', '.join(str(x) for x in sorted(given.names))}" * bool(given.args)
+        return flag - Node("P", (event, given)), f"([{low}] - P({low}{known}))"
+
+
+def _label(unit: Node) -> str:
+    return f"{unit.value}{list(indices_of(unit)) or ''}"

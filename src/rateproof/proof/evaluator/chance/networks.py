@@ -14,7 +14,7 @@ from itertools import combinations
 from flint import fmpq
 
 from rateproof.proof.evaluator.arithmetic import HALF, ONE, Undefined
-from rateproof.proof.evaluator.chance.units import LARGEST_COUNT, entry, indices_of
+from rateproof.proof.evaluator.chance.units import entry, indices_of, largest_count
 from rateproof.proof.evaluator.draws import fits
 from rateproof.proof.evaluator.state import Key, Space, State
 from rateproof.proof.language.tree import Name, Node
@@ -180,7 +180,8 @@ class Builder:
         self.space.columns[unit.value, indices_of(unit)] = keys
         fresh = [key for key in dict.fromkeys(keys) if key not in self.state.values]
         if unit.value.has("integer") and unit.value.has("nonnegative"):
-            counts = self.rng.sample(range(LARGEST_COUNT + 1), LARGEST_COUNT + 1) * len(fresh)
+            size = largest_count(self.attempt) + 1
+            counts = self.rng.sample(range(size), size) * len(fresh)
             values = dict(zip(fresh, map(fmpq, counts), strict=False))
             self.state.change({key: x for key, x in values.items() if fits(key, x)})
         self.state.change({})

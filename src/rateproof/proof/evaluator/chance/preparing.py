@@ -6,7 +6,6 @@ from dataclasses import replace
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.distributions import is_law, requirements
-from rateproof.proof.language.to_sympy import text_of
 from rateproof.proof.language.tree import MOMENTS, Name, Node
 
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
@@ -78,10 +77,14 @@ def _with_distributions(parts: list[Node], named: frozenset[Name]) -> tuple[str,
         else:
             spread = tree.ONE if variance is None else Node("sqrt", (variance,))
             law = Node("follows", (subject, mean, spread, given), "Normal")
+        law_name = law.value.lower()
         for ends in reversed(_ranges(part)):
             law = Node("for", (law, *ends))
         parts[:] = [x for x in parts if x not in (part, other)] + [law, *requirements(law)]
-        chosen.append(text_of(law))
+        lacking = (
+            ("shape 1" if law_name == "gamma" else "variance 1") if other is None else "variance"
+        )
+        chosen.append(f"{subject.value} as {law_name}, with the assumed mean and {lacking}")
     return tuple(chosen)
 
 

@@ -47,7 +47,8 @@ def over_density(state: State, node: Node) -> Number:
     if node.op == "Sum" and type(high) in ar.PLAIN:
         return series.repeated(state, node)
     spread = Range(state, node)
-    attempts = [partial(spread.summed if node.op == "Sum" else spread.integrated, low, high)]
+    plainly = partial(spread.summed if node.op == "Sum" else spread.integrated, low, high)
+    attempts: list[Callable[[], Number]] = [plainly]
     if ar.is_zero(low) and high is None and node.op == "Integral" and node.has("log"):
         attempts.append(partial(spread.integrated, None, None, is_logarithmic=True))
         attempts.append(spread.by_powers)

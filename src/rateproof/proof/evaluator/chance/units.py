@@ -8,11 +8,14 @@ from rateproof.proof.evaluator.state import State
 from rateproof.proof.language import tree
 from rateproof.proof.language.tree import MOMENTS, Name, Node
 
-#: A count that has a finite table is no larger than this.
-LARGEST_COUNT = 3
 #: A sum of more terms than this is taken by its generating function.
 LONG = 6
 _MAX_RANGE = 40
+
+
+def largest_count(attempt: int) -> int:
+    """The bound on a count that has a table. The first tables are the smallest."""
+    return min(1 + attempt // 3, 3)
 
 
 def entry(array: Name, indices: Sequence[int]) -> Node:
