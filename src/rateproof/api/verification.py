@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from rateproof.api.catalogue import FOLDER, TOPICS, Target, find
+from rateproof.api.notes import is_note, verify_notes
 from rateproof.common import isolation
 from rateproof.common.errors import InputError, require_number
 from rateproof.common.presentation import Presentation, counted
@@ -39,16 +40,19 @@ class Verification(Result):
         return Presentation("Verdicts", [f"{counted(len(self.table), 'derivation')}. {outcome}"])
 
 
-def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Verification:
-    """Run derivations and give each its verdict.
+def verify(*targets: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Any:
+    """Run derivations and give each its verdict, or judge each displayed step of notes.
 
     Parameters
     ----------
     *targets
         Topics, ids or `.py` files, which are run as code. Without any, every built-in derivation.
+        Or `.md` and `.tex` notes, which are only read.
     time_limit
         Seconds after which a single claim is ``undecided``.
     """
+    if any(map(is_note, targets)):
+        return verify_notes(targets, time_limit)
     time_limit = require_number("The time limit", time_limit, above=0)
     records = tuple(run(recipe, time_limit) for recipe in track(find(targets), "Verifying"))
     return _tabled(list(map(_line, records)), records)
