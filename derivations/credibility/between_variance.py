@@ -82,7 +82,7 @@ def unbiased(d: Derivation) -> None:
     )
     d.generate(
         "between_unbiased",
-        substitute(variance, {S: products(n, own, own)}),
+        d.define("With S written out", substitute(variance, {S: products(n, own, own)})),
         "The unbiased estimator of the variance between risks. It may be negative.",
         exposure=n,
         means=own,
@@ -91,7 +91,7 @@ def unbiased(d: Derivation) -> None:
     other = IndexedBase("psi")
     d.generate(
         "covariance_unbiased",
-        products(w, own, other) / spread(w),
+        d.define("And for two classes", products(w, own, other) / spread(w)),
         "The unbiased estimator of the covariance between the levels in two classes.",
         weights=w,
         first=own,
@@ -101,22 +101,25 @@ def unbiased(d: Derivation) -> None:
 
 @derivation("credibility.between_iterative", source=f"{SOURCE}, (A.14) with one class")
 def iterative(d: Derivation) -> None:
-    """With one class, (A.14) is unbiased at the true lambda, and has at most one positive limit.
+    """With one class, (A.14) multiplies lambda by a factor that never rises with lambda.
 
     With the precisions p[i] = 1 / (lambda + phi / n[i]) as weights, let Q be the sum of squares of
-    the own means about eta. Then (A.14) multiplies lambda by Q / (I - 1).
+    the own means about eta. The factor is Q / (I - 1), and its mean is 1 at the true lambda.
     """
     mean, c, p = d.use(mean_products), IndexedBase("c"), IndexedBase("p", positive=True)
     d.prove(substitute(mean, {w[i]: p[i], c[i]: 1 / p[i]}), I - 1, "The mean of Q")
 
     precision = 1 / (lam + phi / n[i])
     squares = total(precision * (own[i] - eta) ** 2, i)
+    step = total(n[i] * lam / (n[i] * lam + phi) * (own[i] - eta) ** 2, i) / (I - 1)
+    d.prove(step / lam, squares / (I - 1), "(A.14) with (A.15), over lambda")
     centre = total(p[j] * own[j], j) / total(p[j], j)
     by_eta = differentiate(total(p[i] * (own[i] - eta) ** 2, i), eta)
     d.prove(substitute(by_eta, {eta: centre}), 0, "At (A.16), a change in eta does not move Q")
     fall = total((precision * (own[i] - eta)) ** 2, i)
-    d.prove(differentiate(squares, lam), -fall, "So this is the whole slope of Q in lambda")
-    d.prove(fall >= 0, "Q falls as lambda rises, and so meets I - 1 at most once")
+    slope = differentiate(squares, lam) / (I - 1)
+    d.prove(slope, -fall / (I - 1), "So this is the factor's whole slope in lambda")
+    d.prove(fall >= 0, "It is never positive")
     d.generate(
         "dispersion",
         (squares / (I - 1), -fall / (I - 1)),
@@ -139,7 +142,8 @@ def matrix_step(d: Derivation) -> None:
     P, r, m = IndexedBase("P"), IndexedBase("r"), IndexedBase("m", positive=True)
     credibility = total(Lambda[x, v] * P[i, v, z], v)
     printed = total(credibility * r[i, z] * r[i, y], z, i) / (I - 1)
-    step = total(Lambda[x, v] * total(total(P[i, v, z] * r[i, z], z) * r[i, y], i), v) / (m[y] - 1)
+    scatter = total(total(P[i, v, z] * r[i, z], z) * r[i, y], i)
+    step = d.define("The step", total(Lambda[x, v] * scatter, v) / (m[y] - 1))
     d.prove(substitute(step, {m[y]: I}), printed, "(A.14) with (A.15)")
     d.generate(
         "between_step[x, y]",

@@ -145,7 +145,8 @@ def matrices(d: Derivation) -> None:
     d.prove(estimate, substitute(printed, weights), "eta + Lambda u[i] is (A.7)")
 
     added = substitute(total(u[i, x], i), solved)
-    left, right = total(P[i, x, y], i), total(P[i, x, y] * own[i, y], y, i)
+    left = d.define("The risks' total precision", total(P[i, x, y], i))
+    right = d.define("Their own means, weighted by it", total(P[i, x, y] * own[i, y], y, i))
     d.prove(added, right - total(left * collective[y], y), "The u[i] add up to 0 at one eta")
     printed_gap = total(Z[i, z, y] * own[i, y], y, i) - total(
         total(Z[i, z, y], i) * collective[y], y
@@ -167,7 +168,7 @@ def matrices(d: Derivation) -> None:
     )
     d.generate(
         "own_weight[i, x]",
-        substitute(weights[Z[i, x, y]], {y: x}),
+        d.define("The diagonal of Z[i]", substitute(weights[Z[i, x, y]], {y: x})),
         "The diagonal of each risk's credibility matrix.",
         between=Lambda,
         precision=P,

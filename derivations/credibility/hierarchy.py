@@ -25,12 +25,13 @@ def hierarchy(d: Derivation) -> None:
 
     S, count, N, Q = symbols("S m N Q", positive=True)
     expected = substitute(d.use(mean_products), {w[i]: n[i], IndexedBase("c")[i]: lam + phi / n[i]})
-    excess, spread = S - (count - 1) * phi, N - Q / N
+    excess = d.define("The excess of the sum of squares S of m risks", S - (count - 1) * phi)
+    spread = d.define("The spread, from the totals of exposure and of its square", N - Q / N)
     sums = {S: expected, count: I, N: total(n[i], i), Q: total(n[i] ** 2, i)}
     d.prove(
         substitute(excess, sums),
         lam * substitute(spread, sums),
-        "In each sector, the mean excess of the sum of squares S is lambda times a known spread",
+        "In each sector, the mean excess is lambda times the spread",
     )
     d.generate(
         "between_terms",

@@ -48,7 +48,8 @@ def buhlmann_straub(d: Derivation) -> None:
         total(lam * p[j] * own[j], j) / total(lam * p[j], j),
         "The mean of all is weighted by credibility, (A.11)",
     )
-    d.prove(COLLECTIVE, substitute(weighted, {p[j]: precision(j)}), "The same in the exposures")
+    by_factor = factor.subs(N, n[j])
+    d.prove(COLLECTIVE, total(by_factor * own[j], j) / total(by_factor, j), "The same in exposures")
     d.prove(premium, Z * mean + (1 - Z) * eta, "The premium in its usual form")
     least = d.define("The least mean squared error", lam * (1 - Z) + (1 - Z) ** 2 / total(p[j], j))
     d.prove(substitute(error, {g[j]: best.solution}), substitute(least, {Z: lam * p[k]}))

@@ -24,7 +24,7 @@ B, T, rate = IndexedBase("B"), IndexedBase("T", positive=True), IndexedBase("r")
 held = IndexedBase("n", nonnegative=True)  # exposure, where a period may have none
 
 
-@derivation("credibility.trend", source=f"{SOURCE}, (A.9), (A.12) and (A.20)")
+@derivation("credibility.trend", source=f"{SOURCE}, (A.9) and (A.12)")
 def trend(d: Derivation) -> None:
     """Dividing by the trend gives every period the market rate of the base period.
 
@@ -72,7 +72,7 @@ def own_mean(d: Derivation) -> None:
     d.prove(substitute(variance, {g[s]: best.solution}), phi / total(n[t], t), "Its variance")
     d.generate(
         "own_mean",
-        substitute(weighted, {n[t]: held[i, t], rate[t]: rate[i, t]}),
+        d.define("For risk i", substitute(weighted, {n[t]: held[i, t], rate[t]: rate[i, t]})),
         "Each risk's mean rate, weighted by exposure.",
         exposure=held,
         rates=rate,
@@ -115,7 +115,7 @@ def within(d: Derivation) -> None:
 
     d.generate(
         "squares_within",
-        substitute(squares, {n[t]: held[i, t], Y[t]: rate[i, t]}),
+        d.define("S[i] is", substitute(squares, {n[t]: held[i, t], Y[t]: rate[i, t]})),
         "Each risk's weighted sum of squares about its own mean.",
         exposure=held,
         rates=rate,

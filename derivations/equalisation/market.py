@@ -1,6 +1,6 @@
 """Section 3: arbitrage between each insurer and the market average."""
 
-from sympy import Eq, Expr, IndexedBase, Piecewise, Rational
+from sympy import Eq, Expr, IndexedBase, Piecewise, Rational, Symbol
 
 from rateproof.proof import Derivation, Minimum, derivation, minimise, substitute
 
@@ -91,8 +91,8 @@ def empirical_rates(d: Derivation) -> None:
     paid = total(B[i, x], x, i)
     d.prove(total(n[i, x] * observed, x, i), paid, "The rates balance, (3.15)")
 
-    average = paid / total(n[i, x], x, i)
-    own_cost = total(B[k, x], x) / N[k]
+    average = d.define("The market's cost per person", paid / total(n[i, x], x, i))
+    own_cost = d.define("Insurer k's own", total(B[k, x], x) / N[k])
     transfer = d.define("What insurer k pays into the pool", N[k] * (cost[k] - own_cost))
     d.prove((total(B[k, x], x) + transfer) / N[k], cost[k], "It brings k to its unit cost")
     empirical = substitute(scheme, {rate[i, x]: observed, D: average})
@@ -118,6 +118,19 @@ def empirical_rates(d: Derivation) -> None:
         benefits=B,
         unit_cost=cost,
     )
+
+
+@derivation("equalisation.estimated_rates", source=f"{SOURCE}, Remark 3.4")
+def estimated_rates(d: Derivation) -> None:
+    """The scheme raises the actual claims if its estimated rates balance, or are grossed up to."""
+    scheme = d.use(composition_scheme)
+    paid, factor = Symbol("C", positive=True), Symbol("a", real=True)
+    drawn = d.define("The claims that the estimates imply", total(n[i, x] * rate[i, x], x, i))
+    raised = substitute(total(N[k] * scheme, k), {D: drawn / total(N[i], i)})
+    d.prove(raised, drawn, "The scheme raises just these, which under (3.15) are the claims C")
+    grossed = substitute(drawn, {rate[i, x]: factor * rate[i, x]})
+    d.prove(grossed, factor * drawn, "Other estimates may all be multiplied by a factor a")
+    d.prove(substitute(grossed, {factor: paid / drawn}), paid, "This factor makes them balance")
 
 
 @derivation("equalisation.decomposition", source=f"{SOURCE}, (3.18)")

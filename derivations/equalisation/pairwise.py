@@ -63,6 +63,14 @@ def pairwise_explicit(d: Derivation) -> None:
     d.assume(BALANCE, "The balancing constraint")
     found = solve_explicitly(d, equation, cost[k], SYMMETRY, by_shares, BALANCE)
     d.prove(found, scheme, "The scheme (4.9)")
+    d.generate(
+        "explicit_pairwise_unit_cost[k]",
+        scheme,
+        "The pairwise scheme, for weights that meet (4.8).",
+        weights=v,
+        rates=rate,
+        average=D,
+    )
 
 
 @derivation("equalisation.pairwise_averages", source=f"{SOURCE}, (4.11)")
@@ -81,6 +89,7 @@ def pairwise_averages(d: Derivation) -> None:
 def pairwise_matrix(d: Derivation) -> None:
     """The equations in matrix form. They are singular, and the balance fixes their level."""
     equation = d.use(pairwise)
+    d.define("Row k and column i of V, (4.6)", pair_weight)
     matrix = d.define(
         "Row k and column i of diag(V 1) - V", KroneckerDelta(k, i) * weight - pair_weight
     )
@@ -91,7 +100,8 @@ def pairwise_matrix(d: Derivation) -> None:
     d.prove(total(equation, k), 0, "The equations add up to zero, so any one can be dropped")
     d.prove(right_side, pull, "The right side, from differences of rates")
 
-    balanced = cost[k] + D - total(N[i] * cost[i], i) / total(N[i], i)
+    shift = D - total(N[i] * cost[i], i) / total(N[i], i)
+    balanced = d.define("Shift all unit costs alike", cost[k] + shift)
     moved = {cost[k]: balanced}
     d.prove(substitute(equation, moved), equation, "A common shift leaves every equation as it is")
     d.prove(substitute(BALANCE.lhs, moved), BALANCE.rhs, "This shift meets (4.14)")

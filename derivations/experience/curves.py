@@ -1,6 +1,19 @@
 """Kormes 1968, section 2: credibility as a function of a group's premium income."""
 
-from sympy import And, Derivative, Eq, Expr, Function, Gt, dsolve, exp, log, solve, symbols
+from sympy import (
+    And,
+    Derivative,
+    Eq,
+    Equivalent,
+    Expr,
+    Function,
+    Gt,
+    dsolve,
+    exp,
+    log,
+    solve,
+    symbols,
+)
 
 from rateproof.proof import Derivation, derivation
 
@@ -72,14 +85,15 @@ def logistic_constants(d: Derivation) -> None:
     d.prove(first, odds[u], "Call (C − f₁)/f₁ u")
     d.prove(second / first, odds[v], "Call the factor by which it falls in one step v")
     d.prove(And(odds[u] > 0, odds[v] > 0, odds[v] < 1), "Both have logarithms, and v < 1")
-    line = d.solve([Eq(a + b * P1, log(u)), Eq(b * N, log(v))], [a, b], "(5.2) and (5.3)")
+    equations = [Eq(a + b * P1, log(u)), Eq(b * N, log(v))]
+    line = d.solve(equations, [a, b], "(5.2) and (5.3)")
     for step, value in enumerate((f1, f2, f3)):
         at_point = curve.subs({a: line[0], b: line[1], P: P1 + step * N}).simplify()
         found = at_point.subs(C, ceiling).xreplace(odds)
         d.prove(found, value, f"The curve passes through value {step + 1}")
+    in_values = [equation.xreplace(odds) for equation in equations]
+    d.solve(in_values, [a, b], "In the three values")
     intercept, slope = (constant.expand().xreplace(odds) for constant in line)
-    d.prove(slope, log(odds[v]) / N, "(5.3) in the three values")
-    d.prove(intercept, log(odds[u]) - slope * P1, "(5.2) in the three values")
     d.generate(
         "logistic_constants",
         (ceiling, intercept, slope),
@@ -109,27 +123,24 @@ def flat_ends(d: Derivation) -> None:
 
 @derivation("experience.blend", source="Kormes 1968, (1)")
 def blend(d: Derivation) -> None:
-    """The blended credibility reaches 1 where the hyperbola P/(P + K) cannot."""
+    """The credibility (1) lies between f and 1, and reaches 1 where P/(P + K) cannot.
+
+    The paper gives (1) as a definition, so only its properties are derived.
+    """
     P, K = symbols("P K", positive=True)
-    f, g, z, R, M = symbols("f g z R M", nonnegative=True)
+    f, g = symbols("f g", nonnegative=True)
     d.assume(f <= 1, "f is a share")
-    d.note(
-        "The group's own loss ratio R is weighted by its income P, and a prior by the constant K. "
-        "The prior itself gives the share f to R and the rest to the community's loss ratio M."
-    )
-    estimate = d.define("The estimate is", (P * R + K * (f * R + (1 - f) * M)) / (P + K))
-    found = d.solve(Eq(estimate, z * R + (1 - z) * M), z, "Its weight on R is").factor()
-    d.prove(found, (P + f * K) / (P + K), "This is (1)")
-    d.prove(found.subs(f, 0), P / (P + K), "At f = 0 it is the hyperbola")
-    d.prove(found.subs(f, 1), 1, "At f = 1 it is full credibility")
-    d.prove(And(f <= found, found <= 1), "It is a share, and never below f")
+    z = d.define("(1), for the income P and a constant K", (P + f * K) / (P + K))
+    d.prove(z - f, (1 - f) * P / (P + K), "It closes the share P/(P + K) of the gap from f to 1")
+    d.prove(And(z - f >= 0, 1 - z >= 0), "So z lies above f, as in the paper's closing figure")
+    d.prove(Equivalent(Eq(z - f, 0), Eq(f, 1)), "The two curves meet only at full credibility")
     d.prove(
-        Derivative(found, P) + Derivative(found, f) * g >= 0,
+        Derivative(z, P) + Derivative(z, f) * g >= 0,
         "It never falls with income, if f has the slope g ≥ 0",
     )
     d.generate(
         "blend",
-        found,
+        z,
         "Credibility that blends a curve with the hyperbola.",
         income=P,
         curve=f,

@@ -11,19 +11,19 @@ A = E * (1 - f)
 
 @derivation("experience.retrospective_ratio", source="Kormes 1968, section 4, table")
 def retrospective_ratio(d: Derivation) -> None:
-    """The permissible loss ratio for refunds allows for claim expenses and the insurance charge."""
-    P = symbols("P", positive=True)
+    """The footnote's ratio for refunds asks a group to beat the prospective one by c/k.
+
+    P is the prospective permissible loss ratio, k the claim expense factor and c the insurance
+    charge. The footnote is the plan's definition, and is not derived.
+    """
+    P, R = symbols("P R", positive=True)
     c = symbols("c", nonnegative=True)
-    d.note(
-        "A group with the premium I and the permissible loss ratio P is expected to cost kPI, "
-        "where k is the claim expense factor. The insurer keeps the insurance charge cI out of "
-        "that, and credits the group with the rest, rI."
-    )
-    found = d.solve(Eq(r * I + c * I, k * P * I), r)
-    d.prove(found, P * k - c, "This is the table's footnote")
+    ratio = d.define("The table's footnote", P * k - c)
+    even = d.solve(Eq(k * R * I, ratio * I), R, "Charges equal expected charges at the loss ratio")
+    d.prove(P - even, c / k, "A refund begins this far below P")
     d.generate(
         "retrospective_ratio",
-        found,
+        ratio,
         "The permissible loss ratio for refunds.",
         permissible=P,
         claim_expense_factor=k,
@@ -118,7 +118,9 @@ def charges(d: Derivation) -> tuple[Expr, Expr]:
     )
 
     d.assume(F < I, "The refund F is less than the premium")
-    net_ratio = d.define("The net loss ratio", X / (I - F))
+    net = d.define("The net premium", I - F)
+    net_ratio = d.define("The net loss ratio", X / net)
+    with_charge = d.define("With the insurance charge c", net_ratio + c)
     in_full = paid.subs({L: actual.subs(D, 0), E: expected}).subs(f, 1)
     d.prove(
         Implies(actual.subs(D, 0) < expected, Eq(I - in_full, k * X + (1 - r) * I)),
@@ -126,7 +128,7 @@ def charges(d: Derivation) -> tuple[Expr, Expr]:
     )
     d.generate(
         "net_result",
-        (I - F, net_ratio, net_ratio + c),
+        (net, net_ratio, with_charge),
         "Net premium, net loss ratio, and that ratio with the insurance charge.",
         premium=I,
         claims=X,

@@ -52,11 +52,14 @@ def modification(d: Derivation) -> None:
         permissible=P,
         credibility=f,
     )
-    d.note("With incurred claims X and the projection factor T", Eq(R, X * T / I))
-    factor = weighted.subs(R, X * T / I)
+    projected = d.define("Incurred claims X, times the projection factor T", X * T)
+    ratio = d.define("Their loss ratio is R", projected / I)
+    factor = weighted.subs(R, ratio)
+    d.prove(found.subs(R, ratio), factor, "The modification from the claims")
+    d.prove(forecast.subs(R, ratio) / P, I * factor, "The new premium")
     d.generate(
         "renewal",
-        (X * T, X * T / I, factor, I * factor),
+        (projected, ratio, factor, I * factor),
         "Projected claims, their loss ratio, the modification and the new premium.",
         premium=I,
         claims=X,

@@ -7,7 +7,7 @@ from rateproof.proof import Derivation, derivation
 from ._notation import PREMIUM, c, f, k, k_c, k_f, p, p_b
 
 
-@derivation("feedback.premium_formula", source="Taylor 1987, (6.1.7), (6.1.8) and (6.2.2.1)")
+@derivation("feedback.premium_formula", source="Taylor 1987, (6.1.8) and (6.2.2.1)")
 def premium_formula(d: Derivation) -> None:
     """The premium that a rule sets, from the weighted gaps of the past.
 
@@ -18,7 +18,7 @@ def premium_formula(d: Derivation) -> None:
     strength = d.solve(Eq(K, k_c * k_f), k_f)
     gaps = {f: -strength * A_f / K, p: A_p, c: A_c}
     named = {term: gap for term in PREMIUM.atoms(Sum) for x, gap in gaps.items() if term.has(x)}
-    premium = PREMIUM.rhs.xreplace(named | {p_b[k]: base})
+    premium = d.define("The rule", PREMIUM.rhs.xreplace(named | {p_b[k]: base}))
     d.prove(
         premium.subs({k_c: Rational(4, 5), A_c: 0}),
         base - 1.25 * A_f + A_p,
@@ -66,7 +66,7 @@ def adaptive(d: Derivation) -> None:
     d.prove((curvature[0, 0] > 0) & (curvature.det().expand() > 0), text="This is the only minimum")
     d.generate(
         "claims_correction",
-        exp(level + escalation * t),
+        d.define("The revision of the forecast for period t", exp(level + escalation * t)),
         "The factor by which to revise the forecast for a period.",
         period=t,
         count=N,

@@ -104,13 +104,17 @@ def fastest_gain(d: Derivation) -> tuple[Expr, Expr]:
 def double_root_dominates(d: Derivation) -> None:
     """At that gain no root is larger than the double one, so the bound on the delay is attained.
 
-    In units of the double root, the other factor has rising positive coefficients. By the
-    Eneström-Kakeya theorem its roots are inside the unit circle.
+    In units of the double root, any other root x has (n − 1)xⁿ⁻¹ equal to the sum of the lower
+    powers of x. By the triangle inequality its modulus r has (n − 1)rⁿ⁻¹ at most the sum of the
+    lower powers of r, and no r above 1 does.
     """
     root, gain = d.use(fastest_gain)
-    i = Symbol("i", integer=True)
-    d.check(
-        d.use(delay).subs({z: root * x, K: gain}) * (n - 1) / root**n,
-        (x - 1) ** 2 * Sum(i * x ** (i - 1), (i, 1, n - 1)),
-        at=[{n: size, J: Rational(11, 10), x: Rational(3, 7)} for size in (2, 3, 5, 10, 40)],
-    )
+    polynomial = d.use(delay)
+    d.assume(n >= 2, "There is a double root")
+    i, r = Symbol("i", integer=True), Symbol("r", positive=True)
+    scaled = (n - 1) * x**n - n * x ** (n - 1) + 1
+    d.prove(polynomial.subs({z: root * x, K: gain}) * (n - 1) / root**n, scaled, "In those units")
+    excess = Sum(x ** (n - 1) - x**i, (i, 0, n - 2))
+    d.prove(scaled, (x - 1) * excess, "So this sum is 0 at any other root")
+    d.assume(r > 1, "A modulus above 1")
+    d.prove(excess.subs(x, r) > 0, "Then the highest power outweighs the rest")

@@ -85,7 +85,7 @@ def responses(d: Derivation) -> None:
         parts.append(above)
     d.prove(cancel(fund.diff(E).subs(rule)), -Pi / below, "The fund's response to external flows")
     at_lag = tuple(coefficient(part, weights) for part in parts)
-    d.note("At lag m, the denominator and the two numerators are", Matrix(at_lag))
+    d.define("At lag m, the denominator and the two numerators are", Matrix(at_lag))
     d.generate(
         "response_coefficients",
         at_lag,
@@ -116,7 +116,7 @@ def projection(d: Derivation) -> Expr:
     d.prove(later, K * near("phi")(1), "(6.1.17): from m = 3 on, π_m and π_m+1 are zero")
     d.generate(
         "projection_gains",
-        tuple(expand(weights).coeff(z, -lag) for lag in (1, 2)),
+        d.define("(6.1.13)", tuple(expand(weights).coeff(z, -lag) for lag in (1, 2))),
         "The premium gains at lags 1 and 2.",
         strength=k_p,
     )
@@ -138,7 +138,8 @@ def repeated_root(d: Derivation) -> None:
     for number, gain, form in zip((20, 21, 22), found, printed, strict=False):
         d.prove(gain.subs(w, 1), form, f"(6.1.{number})")
     d.prove(Matrix(found[3:]), Matrix([0, 0]), "(6.1.23): later gains have nothing to match")
-    design = (-root, *(gain.subs(a, root) for gain in found[:3]))
+    fourfold = d.solve(first.subs(a, -z), z, "The fourfold root, −a")
+    design = (fourfold, *(gain.subs(a, root) for gain in found[:3]))
     either_timing = (k_p / 2 + J / 4, *(form.subs(a, root) / w for form in printed))
     d.prove(design, either_timing, "With interest on cash flows, each gain is divided by w")
     d.generate(

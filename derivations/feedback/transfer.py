@@ -81,7 +81,7 @@ def transfer(d: Derivation) -> tuple[Expr, Expr]:
     step = FUND.rhs.xreplace({f[k - 1]: opening, p[k]: paid_in, c[k]: paid_out, e[k]: external})
     d.generate(
         "next_fund",
-        step,
+        d.define("One period of the fund's equation, for computing", step),
         "The fund at the end of a period.",
         fund=opening,
         premium=paid_in,
@@ -188,7 +188,7 @@ def relative_stability(d: Derivation) -> None:
     d.prove(Implies(rho > R, (rho / R) ** k > 1), text="A larger root outgrows R^k")
     d.generate(
         "deflated",
-        deflated.xreplace({x[k - m]: 1}),
+        d.define("The deflated term's weight", deflated.xreplace({x[k - m]: 1})),
         "A weight at some lag, for deflated amounts.",
         weight=gain,
         lag=m,
@@ -198,7 +198,10 @@ def relative_stability(d: Derivation) -> None:
 
 @derivation("feedback.misprint_base_premium", source="Taylor 1987, (2.2.2)")
 def misprint_base_premium(d: Derivation) -> None:
-    """The fund's transform leaves out the base premium."""
+    """The fund's transform leaves out the base premium, which (2.2.3) keeps.
+
+    Only later, in (6.1.11), does the paper count the base premium as an external flow.
+    """
     fund, _ = d.use(transfer)
     printed = (k_c * T_c - (1 - T_p)) * C + (1 - T_p) * E
     d.misprint(

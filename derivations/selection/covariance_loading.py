@@ -117,23 +117,17 @@ def rating_on_sum_insured(d: Derivation) -> None:
 
 @derivation("selection.misprint_sigma", source=f"{PAPER}, (3) and section 7")
 def misprint_sigma(d: Derivation) -> None:
-    """The loading and the loss need σ_g, the standard deviation of μ_g, and the correlation ρ."""
-    d.use(theorem)
-    sigma_r, sigma_g, rho = _name_spreads(d)
-    sigma = name(d, "sigma", sd(X), "The standard deviation of cost, as μ is its mean.")
+    """(3) and section 7 hold with the spreads and the correlation of r and X themselves.
+
+    That is how the text beside them speaks of σ_r, σ and ρ, although (1) gave σ_r and ρ to the
+    levels' means. Our copy of section 7 has σ_p, which we read as σρ.
+    """
     found = d.solve(E(r * X - (1 + lam) * r * E(X)), lam, "The pool breaks even at")
-    d.misprint(
-        found,
-        printed=sigma_r * sigma * rho / (E(r) * E(X)),
-        corrected=sigma_r * sigma_g * rho / (E(r) * E(X)),
-        text="As printed in our copy, (3) has σ without the subscript that it has in (1).",
-    )
-    d.misprint(
-        Cov(r, X),
-        printed=sigma_r * sigma_g,
-        corrected=sigma_r * sigma_g * rho,
-        text="As printed in our copy, section 7 has σ_r σ_p. Read as σ_r σ_g, it still lacks ρ.",
-    )
+    sigma_r = name(d, "sigma_r", sd(r), "The standard deviation of demand.")
+    sigma = name(d, "sigma", sd(X), "The standard deviation of cost.")
+    rho = name(d, "rho", corr(r, X), "Their correlation.")
+    d.prove(found, sigma_r * sigma * rho / (E(r) * E(X)), "The last form of (3)")
+    d.prove(E(r * X - r * E(X)), sigma_r * sigma * rho, "Section 7's loss")
 
 
 @derivation("selection.misprint_drop_out", source=f"{PAPER}, section 10")

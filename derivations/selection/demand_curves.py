@@ -63,7 +63,7 @@ def iso_elastic_demand(d: Derivation) -> None:
     _generate(d, "iso_elasticity", elasticity, "The elasticity of iso-elastic demand.")
 
     logarithm = -gamma * log(premium / cost)
-    d.prove(fair * exp(logarithm), demand, "In logarithms")
+    d.prove(log(demand / fair), logarithm, "In logarithms")
     _generate(
         d,
         "log_iso_elastic_demand",

@@ -1,8 +1,8 @@
 """Section 9 of de Jong and Ferris: rating on a proxy for the risk."""
 
-from sympy import Eq, Expr, Symbol, symbols, true
+from sympy import Eq, Expr, IndexedBase, MatrixSymbol, Sum, Symbol, symbols
 
-from rateproof.proof import Cov, Derivation, E, Var, binary, derivation
+from rateproof.proof import Cov, Derivation, E, Random, Var, binary, derivation
 
 from ._notation import (
     PAPER,
@@ -47,6 +47,28 @@ def linear_proxy(d: Derivation) -> None:
     d.prove(mu_h, E(X) + Cov(X, h) / Var(h) * (h - E(h)), "Equation (8)")
     reduction = d.define("The proportionate reduction", SAVING / Cov(r, X))
     d.prove(reduction, Cov(r, h) * Cov(h, X) / (Var(h) * Cov(r, X)), "Equation (9)")
+
+
+@derivation("selection.several_proxies", source=f"{PAPER}, (8) and (9) for a vector h")
+def several_proxies(d: Derivation) -> None:
+    """The first form of (9) holds for any number n of proxies, if expected cost is linear in them.
+
+    h stands for all the proxies together, and H[i] for one of them.
+    """
+    d.prove(SAVING, Cov(r, mu_h), "Whatever h is, the saving is a covariance with expected cost")
+    i, j = symbols("i j", integer=True)
+    n = Symbol("n", positive=True, integer=True)
+    H, b, a = IndexedBase(Random("H")), IndexedBase("b", real=True), Symbol("a", real=True)
+    linear = d.define("Let expected cost be", a + Sum(b[i] * H[i], (i, 1, n)))
+    d.prove(Cov(r, linear), Sum(Cov(r, H[i]) * b[i], (i, 1, n)), "The saving is then cov(r, h) b")
+    d.prove(
+        Cov(H[j], linear),
+        Sum(Cov(H[j], H[i]) * b[i], (i, 1, n)),
+        "A proxy covaries with X as it does with expected cost, so cov(h, X) is cov(h) b",
+    )
+    C, u, c, slopes = MatrixSymbol("C", n, n), *(MatrixSymbol(x, n, 1) for x in ("u", "c", "B"))
+    d.assume(Eq(c, C * slopes), "In matrices, with c = cov(h, X), C = cov(h) and B for b")
+    d.prove(u.T * slopes, u.T * C.inv() * c, "With u = cov(h, r), this is the numerator of (9)")
 
 
 @derivation("selection.binary_proxy", source=f"{PAPER}, section 9.1")
@@ -109,9 +131,36 @@ def aggregate_loading(d: Derivation) -> Expr:
     return found
 
 
+@derivation("selection.competing_loadings", source=f"{PAPER}, section 9.4")
+def competing_loadings(d: Derivation) -> None:
+    """An insurer with one loading for all loses to a rival that loads each class by itself.
+
+    Class k of n brings the unloaded premiums w[k] and breaks even at the loading L[k]. The rival
+    charges that, so it breaks even on any share of any class.
+    """
+    k, n = Symbol("k", integer=True), Symbol("n", positive=True, integer=True)
+    w, L, s = IndexedBase("w", positive=True), IndexedBase("L"), IndexedBase("s")
+
+    def loss(kept: Expr) -> Expr:
+        return Sum(kept * w[k] * (L[k] - lam), (k, 1, n))
+
+    d.assume(Eq(loss(1), 0), "The one loading λ breaks even on the whole pool")
+    d.assume(
+        s[k] * (lam - L[k]) >= 0,
+        "The insurer loses the share s[k] where it is dearer, and gains where it is cheaper",
+        over=(k, 1, n),
+    )
+    shed = Sum(w[k] * s[k] * (lam - L[k]), (k, 1, n))
+    d.prove(loss(1 - s[k]), shed, "Its loss is the margin on what has moved")
+    d.prove(shed >= 0, "Every move adds to it")
+
+
 @derivation("selection.misprint_rho", source=f"{PAPER}, (9)")
 def misprint_rho(d: Derivation) -> None:
-    """The ρ in (9) is the correlation of r and X, not that of r_g and μ_g, as it is in (1)."""
+    """The ρ in (9) is the correlation of r and X, not that of r_g and μ_g, as it is in (1).
+
+    (9) is right with the letter so read, as it must also be read in (3) and section 7.
+    """
     d.assume(binary(h), "A proxy of 0 or 1, so that (9) applies.")
     assume_risk_is_complete(d)
     rho = name(d, "rho", corr(r_g, mu_g), "The correlation in (1).")
@@ -155,12 +204,12 @@ def misprint_proxy_sign(d: Derivation) -> None:
 
 @derivation("selection.misprint_smaller_loading", source=f"{PAPER}, section 9.3")
 def misprint_smaller_loading(d: Derivation) -> None:
-    """The loading (10) is below (3) exactly when the proxy saves something.
+    """The loading (10) is below (3) if the proxy's covariances are positive, as the paper assumes.
 
-    The paper states that it is below, and adds that it takes the covariances to be positive. They
-    need not be: in its own Table 1, (10) is 1/16 and (3) is 3/65.
+    The condition is also necessary. Table 1 does not meet it: there (10) is 1/16 and (3) is 3/65.
     """
     d.assume(E(r * X) > 0, "Somebody buys.")
     pooled = d.solve(E(r * X - (1 + lam) * r * E(X)), lam, "The loading (3)")
     by_proxy = d.solve(E(r * X - (1 + lam) * r * mu_h), lam, "The loading (10)")
-    d.misprint(by_proxy < pooled, printed=true, corrected=Cov(r_h, mu_h) > 0)
+    d.prove(Cov(r, mu_h), Cov(r_h, mu_h), "The paper's two covariances are one")
+    d.prove(by_proxy < pooled, Cov(r_h, mu_h) > 0, "(10) is the smaller just where it is positive")

@@ -77,6 +77,8 @@ def trend_integral(d: Derivation) -> tuple[Any, Any]:
         exp(-(R + (1 + g) * (b - m) ** 2 / sigma_b**2) / 2) / (sigma_b * sqrt(2 * pi)),
         "An antiderivative. As erf rises by 2, its first factor is the integral",
     )
+    integral = whole.subs({R: least, g: gain})
+    d.prove(log(variance / sigma_b**2) / 2 - least / 2, integral, "It is height times width")
     d.generate(
         "trend_given_level",
         (mean, variance),
@@ -87,7 +89,7 @@ def trend_integral(d: Derivation) -> tuple[Any, Any]:
     )
     d.generate(
         "log_trend_integral",
-        whole.subs({R: least, g: gain}),
+        integral,
         "The log likelihood of a level, with the tariff's own trend integrated out.",
         **HISTORY,
         level=a,

@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Derivative, Eq, Matrix, Symbol, hessian, log, pi, symbols
 
-from rateproof.proof import Derivation, derivation
+from rateproof.proof import Cov, Derivation, E, Random, Var, derivation
 
 from ._notation import (
     HISTORY,
@@ -90,6 +90,7 @@ def level_given_trend(d: Derivation) -> tuple[Any, Any, Any]:
     level = (w * (1 + b * tbar) * Gbar + q * b * s) / weight
     d.prove(found, level, "The level")
     least = w * q * ((1 + b * tbar) * s - b * Gbar) ** 2 / weight
+    d.prove(misfit.subs(a, level), least, "The misfit that it leaves")
     d.prove(misfit, least + weight * (a - level) ** 2, "Every other level fits worse")
     d.generate(
         "line_misfit", misfit, "The misfit of a line to a history.", **HISTORY, level=a, trend=b
@@ -179,6 +180,34 @@ def standard_errors(d: Derivation) -> None:
         ones=u,
         times=v,
     )
+
+
+@derivation("tariffs.random_effects", source="Piontkowski 2025, section 3")
+def random_effects(d: Derivation) -> None:
+    """Given its level, a tariff's best linear trend is a credibility blend, and the Bayesian mode.
+
+    Trends vary between tariffs about β with the standard deviation σ_b. This is the prediction of
+    the frequentist model with random effects, at known a, β, σ and σ_b.
+    """
+    beta, Z = symbols("beta Z", real=True)
+    spread, noise = symbols("sigma_b v", positive=True)
+    own = d.solve(MISFIT.diff(b), b, "The tariff's own estimate of its trend")
+    sampling = d.define("Its sampling variance v", 2 * sigma**2 / MISFIT.diff(b, 2))
+    B, error = Random("B"), Random("epsilon")
+    d.assume(Eq(E(B), beta), "B is the true trend")
+    d.assume(Eq(Var(B), spread**2))
+    d.assume(Eq(E(error), 0), "ε is the own estimate's error")
+    d.assume(Eq(Var(error), noise))
+    d.assume(Eq(Cov(B, error), 0))
+    best = spread**2 / (spread**2 + noise)
+    d.prove(
+        E((beta + Z * (B + error - beta) - B) ** 2),
+        best * noise + (spread**2 + noise) * (Z - best) ** 2,
+        "The mean squared error of giving that estimate the weight Z, least where the square is 0",
+    )
+    blend = d.define("The prediction", beta + best.subs(noise, sampling) * (own - beta))
+    posterior = MISFIT / sigma**2 + (b - beta) ** 2 / spread**2
+    d.prove(posterior.diff(b).subs(b, blend), 0, "It is where tariffs.trend_integral peaks")
 
 
 def _curvature() -> Matrix:

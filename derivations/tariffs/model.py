@@ -44,11 +44,12 @@ def line(d: Derivation) -> None:
     c, A = symbols("c A", positive=True)
     B = Symbol("B", real=True)
     claim = d.define("The tariff's expected normalised claim", c * (A + B * t))
-    gap = claim - a * (1 + b * t)
-    level, trend = d.solve([gap.subs(t, 0), gap.diff(t)], [a, b], "Matching a(1 + bt) gives")
+    own = d.define("Write it with a level a and a relative trend b", a * (1 + b * t))
+    gap = claim - own
+    level, trend = d.solve([gap.subs(t, 0), gap.diff(t)], [a, b], "Matching the two gives")
     d.prove(claim, level * (1 + trend * t), "The line")
     d.prove(trend, B / A, "The trend does not depend on the tariff")
-    d.generate("expected_claim", a * (1 + b * t), "The line of a tariff.", level=a, trend=b, time=t)
+    d.generate("expected_claim", own, "The line of a tariff.", level=a, trend=b, time=t)
 
 
 @derivation("tariffs.currency", source="Piontkowski 2025, section 3 and appendix A")
@@ -110,16 +111,18 @@ def error_size(d: Derivation) -> None:
     )
 
 
-@derivation("tariffs.covariance_scale", source="Piontkowski 2025, section 3")
+@derivation("tariffs.covariance_scale", source="Piontkowski 2025, sections 3 and 4.1")
 def covariance_scale(d: Derivation) -> None:
-    """Section 3's covariance leaves out the factor that the listings and the priors use.
+    """The listings' variance is that of section 3, scaled by l_min as section 4.1 says.
 
-    The factor is l_min, the least number of insured. Section 4.1 adds it in words. Without it, the
-    half-normal prior of σ² would be too tight by that factor.
+    l_min is the least number of insured. The priors of σ² are for this scale.
     """
     least, l = symbols("l_min l", positive=True)
-    printed = sigma**2 * (1 + iota * t) ** 2 / l
-    d.misprint(sigma**2 * _covariance(least)[0][0, 0], printed=printed, corrected=least * printed)
+    unscaled = d.define("Section 3's variance", sigma**2 * (1 + iota * t) ** 2 / l)
+    listed = d.define("That of listing C.1", sigma**2 * _covariance(least)[0][0, 0])
+    d.prove(listed, least * unscaled, "They differ by the factor l_min")
+    d.assume(least <= l)
+    d.prove(listed.subs(t, 0) <= sigma**2, "So σ is the largest standard deviation at t = 0")
 
 
 @derivation("tariffs.volatility_growth", source="Piontkowski 2025, section 4.3")

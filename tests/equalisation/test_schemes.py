@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 from scipy.linalg import null_space
 
-from rateproof import equalise
-from rateproof.generated import equalisation as formulas
+from rateproof import equalise, lambdify
 
 random_markets = pytest.mark.parametrize("seed", range(10))
 
@@ -199,7 +198,7 @@ def test_the_explicit_mixed_scheme_is_the_minimum(seed):
     shares += shares.transpose(1, 0, 2)
     weights = shares / shares.sum(2, keepdims=True) * np.outer(persons, persons)[:, :, None]
     values = market.rng.uniform(50, 900, (count, 3 * classes))
-    found = formulas.explicit_mixed_unit_cost(
+    found = lambdify("equalisation.mixed_explicit", measure=False)(
         weights[:, :, :classes],
         values[:, :classes],
         weights[:, :, classes:].reshape(count, count, classes, 2),

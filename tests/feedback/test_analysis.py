@@ -3,9 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rateproof import InputError, RateproofWarning
+from rateproof import InputError, RateproofWarning, lambdify
 from rateproof.feedback import Rule, Scheme, analyse, gain_map, limits, system
-from rateproof.generated import feedback as formulas
 
 
 def dominant(rule, scheme):
@@ -138,10 +137,11 @@ def test_the_smoothest_gain_beats_its_neighbours(delay):
     assert below > at < above
 
 
-@pytest.mark.parametrize(
-    ("delay", "variances"), [(1, formulas.variances_delay_one), (2, formulas.variances_delay_two)]
-)
-def test_simulation_confirms_the_derived_variances(delay, variances):
+@pytest.mark.parametrize(("delay", "word"), [(1, "one"), (2, "two")])
+def test_simulation_confirms_the_derived_variances(delay, word):
+    variances = lambdify(
+        f"feedback.variance_delay_{word}", only=f"variances_delay_{word}", measure=False
+    )
     random, funds = np.random.default_rng(0), [np.zeros(100_000)] * 2
     for _ in range(60):
         funds = [1.1 * funds[0] - 0.4 * funds[delay - 1] - random.normal(size=100_000), funds[0]]

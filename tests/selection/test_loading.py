@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rateproof import lambdify
 from rateproof.common.errors import InputError
 from rateproof.generated import selection as formulas
 from rateproof.report.studies import selection_loading
@@ -103,7 +104,7 @@ def test_the_closed_forms_for_two_groups_agree_with_the_model():
     assert summary["loading"] == pytest.approx(formulas.two_group_loading(0.2, 1, 0.5))
     assert summary["break_even"] == pytest.approx(1 + 0.5 * formulas.extra_cost_borne(0.2, 1))
     assert summary["proxy_saving"] == pytest.approx(
-        formulas.binary_proxy_saving(0.2, 200, 100, 1.5, 1)
+        lambdify("selection.binary_proxy", measure=False)(0.2, 200, 100, 1.5, 1)
     )
     assert (summary["proxy_loading"], summary["proxy_reduction"]) == (0, pytest.approx(1))
 

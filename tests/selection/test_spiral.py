@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 from scipy.special import softmax
 
-from rateproof import InputError, RateproofWarning
-from rateproof.generated import selection as formulas
+from rateproof import InputError, RateproofWarning, lambdify
 from rateproof.selection import spiral, sweep
 
 POOL = pd.DataFrame({"share": [0.95, 0.05], "cost": [0.1, 0.4]})
@@ -175,9 +174,8 @@ def test_iso_elastic_demand_meets_its_closed_form():
     share, cost = pool["share"].to_numpy(), pool["cost"].to_numpy()
     expected = 1.2 * (share @ cost**1.7) / (share @ cost**0.7)
     assert premiums(pool, gamma=0.7, demand="iso-elastic", loading=0.2) == pytest.approx([expected])
-    assert formulas.iso_elastic_premium(share, 1 + 0 * cost, cost, 0.7, 0.2) == pytest.approx(
-        expected
-    )
+    exported = lambdify("selection.iso_elastic_equilibrium", measure=False)
+    assert exported(share, 1 + 0 * cost, cost, 0.7, 0.2) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("exp", [np.exp, math.exp])

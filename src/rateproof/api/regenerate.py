@@ -13,13 +13,24 @@ FOLDER = Path(__file__).parents[1] / "generated"
 #: Nothing here uses the formulas of the other topics, so they are exported only on request.
 GENERATED = tuple(topic for topic in TOPICS if topic not in ("contingencies", "buhlmann", "ruin"))
 _PACKAGE = '"""NumPy written from the derivations by `make generate`. Never edited."""\n'
-# A proved derivation may also offer a definition, or a formula put together from its results.
-_FROM_PROOFS = ("proved", "definition", "unclaimed")
+_FROM_PROOFS = ("proved", "definition")
+#: Closed forms that users can export, but that no model calls.
+_EXPORT_ONLY = {
+    "equalisation": (
+        "explicit_mixed_unit_cost",
+        "explicit_pairwise_unit_cost",
+        "explicit_partial_unit_cost",
+    ),
+    "experience": ("modification",),
+    "feedback": ("variances_delay_one", "variances_delay_two"),
+    "selection": ("binary_proxy_saving", "desertion_rate", "iso_elastic_premium"),
+}
 
 
 def topic_source(topic: str) -> str:
-    forms = [form for recipe in mathematics(topic) for form in run(recipe).forms]
-    if unproved := [form.name for form in forms if form.verdict not in _FROM_PROOFS]:
+    offered = [form for recipe in mathematics(topic) for form in run(recipe).forms]
+    forms = [form for form in offered if form.name not in _EXPORT_ONLY.get(topic, ())]
+    if unproved := [form.name for form in offered if form.verdict not in _FROM_PROOFS]:
         raise InputError(
             f"The models may use proved derivations only, which rules out {', '.join(unproved)}. "
             f"Run `rateproof verify {topic}`."

@@ -30,7 +30,7 @@ def market_rate(exposure: Numbers, claims: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..I, 1..n_t]; claims is B[1..I, 1..n_t].
     Assumptions: nonnegative: n; positive integer: I.
     Conditions: Sum(n[i, t], (i, 1, I)) != 0.
-    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Source: Neuhaus 1995, (A.9) and (A.12).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
 
@@ -60,7 +60,7 @@ def trend(rate: Numbers, base_rate: Numbers) -> NDArray[Any]:
 
     Arguments: rate is m; base_rate is b.
     Assumptions: positive: b.
-    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Source: Neuhaus 1995, (A.9) and (A.12).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
 
@@ -79,7 +79,7 @@ def adjusted_rate(exposure: Numbers, claims: Numbers, trend: Numbers) -> NDArray
     Arguments: exposure is n[1..n_i, 1..n_t]; claims is B[1..n_i, 1..n_t]; trend is T[1..n_t].
     Assumptions: nonnegative: n; positive: T.
     Conditions: n[i, t] != 0.
-    Source: Neuhaus 1995, (A.9), (A.12) and (A.20).
+    Source: Neuhaus 1995, (A.9) and (A.12).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
 
@@ -112,7 +112,7 @@ def own_mean(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
     Assumptions: nonnegative: n; positive integer: tau.
     Source: Neuhaus 1995, (A.8).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
@@ -143,7 +143,7 @@ def squares_within(exposure: Numbers, rates: Numbers) -> NDArray[Any]:
     Arguments: exposure is n[1..n_i, 1..tau]; rates is r[1..n_i, 1..tau].
     Assumptions: nonnegative: n; positive integer: tau.
     Source: Neuhaus 1995, (A.13).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(exposure: Any, rates: Any, number: Any) -> list[Any]:
@@ -231,7 +231,7 @@ def collective_matrix(precision: Numbers) -> NDArray[Any]:
     Arguments: precision is P[1..I, 1..n_x, 1..n_y].
     Assumptions: positive integer: I.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(precision: Any, number: Any) -> list[Any]:
@@ -250,7 +250,7 @@ def collective_target(precision: Numbers, means: Numbers) -> NDArray[Any]:
     Arguments: precision is P[1..I, 1..n_x, 1..X]; means is thetahat[1..I, 1..X].
     Assumptions: positive integer: I, X.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(precision: Any, means: Any, number: Any) -> list[Any]:
@@ -279,7 +279,7 @@ def own_weight(between: Numbers, precision: Numbers) -> NDArray[Any]:
     Arguments: between is Lambda[1..n_x, 1..X]; precision is P[1..n_i, 1..X, 1..n_x].
     Assumptions: positive integer: X.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(between: Any, precision: Any, number: Any) -> list[Any]:
@@ -380,7 +380,7 @@ def collective_mean(
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda.
     Assumptions: positive: lambda, n, phi; positive integer: I; k >= 1; k <= I.
     Source: Neuhaus 1995, (A.7) to (A.11) with one class.
-    Verdict: a definition, which its derivation states and does not need to prove.
+    Verdict: proved.
     """
 
     def formula(
@@ -440,7 +440,7 @@ def between_unbiased(exposure: Numbers, means: Numbers, within: Numbers) -> NDAr
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi.
     Assumptions: positive: n, phi; positive integer: I.
     Source: Bühlmann and Straub's estimator, by moments.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(exposure: Any, means: Any, within: Any, number: Any, batch: Any) -> list[Any]:
@@ -476,7 +476,7 @@ def covariance_unbiased(weights: Numbers, first: Numbers, second: Numbers) -> ND
     Arguments: weights is w[1..I]; first is thetahat[1..I]; second is psi[1..I].
     Assumptions: positive: w; positive integer: I.
     Source: Bühlmann and Straub's estimator, by moments.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(weights: Any, first: Any, second: Any, number: Any, batch: Any) -> list[Any]:
@@ -518,8 +518,9 @@ def dispersion(
     Arguments: exposure is n[1..I]; means is thetahat[1..I]; within is phi; between is lambda;
     collective is eta.
     Assumptions: positive: lambda, n, phi; positive integer: I.
+    Conditions: I != 1.
     Source: Neuhaus 1995, (A.14) with one class.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: proved.
     """
 
     def formula(
@@ -571,7 +572,7 @@ def between_step(
     r[1..I, 1..X]; risks is m[1..X].
     Assumptions: positive: m; positive integer: I, X.
     Source: Neuhaus 1995, (A.14).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(between: Any, precision: Any, residuals: Any, risks: Any, number: Any) -> list[Any]:
@@ -611,7 +612,7 @@ def between_terms(
     Arguments: squares is S; count is m; within is phi; exposure is N; squared_exposure is Q.
     Assumptions: positive: N, Q, S, m, phi.
     Source: Jewell's hierarchical model.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(

@@ -152,7 +152,7 @@ def average_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -184,8 +184,9 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, benefits: Any, number: Any) -> list[Any]:
@@ -292,7 +293,7 @@ def pair_links(weights: Numbers) -> NDArray[Any]:
     Arguments: weights is v[1..n_k, 1..n_i, 1..X].
     Assumptions: nonnegative: v; positive integer: X; v[i, j, x] = v[j, i, x].
     Source: Neuhaus 1995, (4.13) and (4.14).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(weights: Any, number: Any) -> list[Any]:
@@ -342,7 +343,7 @@ def balanced_unit_cost(unit_cost: Numbers, persons: Numbers, average: Numbers) -
     Arguments: unit_cost is dtilde[1..I]; persons is N[1..I]; average is D.
     Assumptions: positive: N; positive integer: I; v[i, j, x] = v[j, i, x].
     Source: Neuhaus 1995, (4.13) and (4.14).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(unit_cost: Any, persons: Any, average: Any, number: Any, batch: Any) -> list[Any]:
@@ -396,8 +397,10 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
+    Conditions: Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I; Sum(n[j, x], (j, 1, I)) != 0 for x in
+    1..X.
     Source: Neuhaus 1995, (5.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, rates: Any, number: Any) -> list[Any]:
@@ -570,7 +573,7 @@ def australian_unit_cost(persons: Numbers, benefits: Numbers, pooled: Numbers) -
     Arguments: persons is N[1..I]; benefits is B[1..I, 1..X]; pooled is p[1..X].
     Assumptions: positive: N; positive integer: I, X.
     Source: Neuhaus 1995, (5.4).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(persons: Any, benefits: Any, pooled: Any, number: Any) -> list[Any]:
@@ -589,107 +592,6 @@ def australian_unit_cost(persons: Numbers, benefits: Numbers, pooled: Numbers) -
         {"persons": 1, "benefits": 2, "pooled": 1},
         (persons, benefits, pooled),
         (1,),
-        exact=True,
-    )
-    return _results[0]
-
-
-def explicit_mixed_unit_cost(
-    weights: Numbers,
-    rates: Numbers,
-    usage_weights: Numbers,
-    episode_benefits: Numbers,
-    average: Numbers,
-) -> NDArray[Any]:
-    """The mixed scheme, for weights that meet (6.14).
-
-    explicit_mixed_unit_cost[k] = D + (Sum((-d[j, x] + d[k, x])*v[k, j, x], (x, 1, X), (j, 1, I)) +
-    Sum((-a[j, x, g] + a[k, x, g])*w[k, j, x, g], (g, 1, G), (x, 1, X), (j, 1, I)))/(Sum(v[k, j, x],
-    (x, 1, X), (j, 1, I)) + Sum(w[k, j, x, g], (g, 1, G), (x, 1, X), (j, 1, I)))
-
-    Arguments: weights is v[1..I, 1..I, 1..X]; rates is d[1..I, 1..X]; usage_weights is w[1..I,
-    1..I, 1..X, 1..G]; episode_benefits is a[1..I, 1..X, 1..G]; average is D.
-    Assumptions: nonnegative: v, w; positive integer: G, I, X; v[i, j, x] = v[j, i, x]; w[i, j, x,
-    g] = w[j, i, x, g]; Sum(v[i, j, x], (x, 1, X)) + Sum(w[i, j, x, g], (g, 1, G), (x, 1, X)) =
-    c*N[i]*N[j]; Sum(N[i]*dtilde[i], (i, 1, I)) = D*Sum(N[i], (i, 1, I)).
-    Conditions: Sum(Sum(v[k, j, x], (x, 1, X)), (j, 1, I)) + Sum(Sum(Sum(w[k, j, x, g], (g, 1, G)),
-    (x, 1, X)), (j, 1, I)) != 0.
-    Source: Neuhaus 1995, Corollary 6.3.
-    Verdict: proved.
-    """
-
-    def formula(
-        weights: Any,
-        rates: Any,
-        usage_weights: Any,
-        episode_benefits: Any,
-        average: Any,
-        number: Any,
-    ) -> list[Any]:
-        size_I = weights.shape[0]
-        X = weights.shape[2]
-        G = usage_weights.shape[3]
-        _fit("weights", weights.shape, "I, I, X", size_I, size_I, X)
-        _fit("rates", rates.shape, "I, X", size_I, X)
-        _fit("usage_weights", usage_weights.shape, "I, I, X, G", size_I, size_I, X, G)
-        _fit("episode_benefits", episode_benefits.shape, "I, X, G", size_I, X, G)
-        t1 = weights.sum(axis=2)
-        t2 = _margin(t1, axis=1)
-        t3 = usage_weights.sum(axis=3)
-        t4 = t3.sum(axis=2)
-        t5 = _margin(t4, axis=1)
-        t6 = np.einsum("abc,acb->ab", weights, rates[:, :, None] - rates.T)
-        t7 = _margin(t6, axis=1)
-        t8 = np.einsum("abcd,acdb->abc", usage_weights, episode_benefits[:, :, :, None] - episode_benefits.transpose(1, 2, 0))
-        t9 = t8.sum(axis=2)
-        t10 = _margin(t9, axis=1)
-        return [average + (t7 + t10) / (t2 + t5)]
-
-    _results = _with_arrays(
-        formula,
-        {"weights": 3, "rates": 2, "usage_weights": 4, "episode_benefits": 3, "average": 0},
-        (weights, rates, usage_weights, episode_benefits, average),
-        (1,),
-        exact=True,
-    )
-    return _results[0]
-
-
-def explicit_partial_unit_cost(weights: Numbers, rates: Numbers, average: Numbers) -> NDArray[Any]:
-    """The scheme for partial community rating, for weights that meet (7.7).
-
-    explicit_partial_unit_cost[k, z] = D + Sum((-d[i, x, y] + d[k, x, z])*v[k, i, x, z, y], (y, 1,
-    Y), (x, 1, X), (i, 1, I))/Sum(v[k, i, x, z, y], (y, 1, Y), (x, 1, X), (i, 1, I))
-
-    Arguments: weights is v[1..I, 1..I, 1..X, 1..Y, 1..Y]; rates is d[1..I, 1..X, 1..Y]; average is
-    D.
-    Assumptions: nonnegative: v; positive integer: I, X, Y; v[i, j, x, y, u] = v[j, i, x, u, y];
-    Sum(v[i, j, x, y, u], (x, 1, X)) = c*N[i, y]*N[j, u]; Sum(N[i, y]*dtilde[i, y], (y, 1, Y), (i,
-    1, I)) = D*Sum(N[i, y], (y, 1, Y), (i, 1, I)).
-    Conditions: Sum(Sum(Sum(v[k, i, x, z, y], (y, 1, Y)), (x, 1, X)), (i, 1, I)) != 0.
-    Source: Neuhaus 1995, Remark 7.2.
-    Verdict: proved.
-    """
-
-    def formula(weights: Any, rates: Any, average: Any, number: Any) -> list[Any]:
-        size_I = weights.shape[0]
-        X = weights.shape[2]
-        Y = weights.shape[3]
-        _fit("weights", weights.shape, "I, I, X, Y, Y", size_I, size_I, X, Y, Y)
-        _fit("rates", rates.shape, "I, X, Y", size_I, X, Y)
-        t1 = weights.sum(axis=4)
-        t2 = t1.sum(axis=2)
-        t3 = t2.sum(axis=1)
-        t4 = np.einsum("abcde,acdbe->abcd", weights, rates[:, :, :, None, None] - rates.transpose(1, 0, 2)[:, None, :, :])
-        t5 = t4.sum(axis=2)
-        t6 = t5.sum(axis=1)
-        return [average + t6 / t3]
-
-    _results = _with_arrays(
-        formula,
-        {"weights": 5, "rates": 3, "average": 0},
-        (weights, rates, average),
-        (2,),
         exact=True,
     )
     return _results[0]

@@ -61,7 +61,7 @@ def logistic_constants(
     Arguments: first is f_1; second is f_2; third is f_3; first_income is P_1; step is N.
     Assumptions: positive: N, f_1, f_2, f_3; (f_1 < f_2) & (f_2 < f_3); f_2**2 > f_1*f_3.
     Source: Kormes 1968, (5.1)-(5.3).
-    Verdict: a definition, which its derivation states and does not need to prove.
+    Verdict: proved.
     """
 
     def formula(first: Any, second: Any, third: Any, first_income: Any, step: Any) -> list[Any]:
@@ -84,7 +84,7 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     Arguments: income is P; curve is f; constant is K.
     Assumptions: nonnegative: f; positive: K, P; f <= 1.
     Source: Kormes 1968, (1).
-    Verdict: proved.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(income: Any, curve: Any, constant: Any, number: Any) -> list[Any]:
@@ -94,101 +94,76 @@ def blend(income: Numbers, curve: Numbers, constant: Numbers) -> NDArray[Any]:
     return _results[0]
 
 
-def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
-    """The part of a claim above the limit.
+def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
+    """The claims projection factor.
 
-    excess = Max(0, -L + x)
+    projection = (t + 1)**(m/12)
 
-    Arguments: claim is x; limit is L.
-    Assumptions: nonnegative: L, x.
-    Source: Rating practice.
-    Verdict: proved.
+    Arguments: trend is t; months is m.
+    Assumptions: nonnegative: m; t > -1.
+    Source: Kormes 1968, section 3.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
-    def formula(claim: Any, limit: Any, number: Any) -> list[Any]:
-        return [np.maximum(number(0), claim - limit)]
+    def careful1(m: Any, t: Any) -> Any:
+        t1 = np.exp(m * np.log1p(t) / 12)
+        return np.where(_finite(t1), t1, _power(1 + t, m / 12))
 
-    _results = _elementwise(formula, (claim, limit), _in_blocks, exact=True)
+    def formula(trend: Any, months: Any, number: Any, mend: Any) -> list[Any]:
+        t1 = months / 12
+        t2 = mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
+        return [t2]
+
+    _results = _elementwise(formula, (trend, months), _mending, exact=True, quiet=True)
     return _results[0]
 
 
-def pooling_charge(excess: Numbers, premium: Numbers) -> NDArray[Any]:
-    """The balancing charge.
-
-    pooling_charge = Sum(U[g], (g, 1, n))/Sum(I[g], (g, 1, n))
-
-    Arguments: excess is U[1..n]; premium is I[1..n].
-    Assumptions: positive: I; positive integer: n.
-    Source: Rating practice.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
-    """
-
-    def formula(excess: Any, premium: Any, number: Any, batch: Any) -> list[Any]:
-        n = excess.shape[0]
-        _fit("premium", premium.shape, "n", n)
-        t1 = premium.sum(axis=0)
-        t2 = excess.sum(axis=0)
-        return [t2 / t1]
-
-    _results = _with_arrays(
-        formula,
-        {"excess": 1, "premium": 1},
-        (excess, premium),
-        (0,),
-        exact=True,
-        together=True,
-    )
-    return _results[0]
-
-
-def restated_claims(
-    weighted_claims: Numbers,
-    weighted_premium: Numbers,
+def renewal(
     premium: Numbers,
-) -> NDArray[Any]:
-    """The claims that several years' loss ratio gives on the latest premium.
+    claims: Numbers,
+    projection: Numbers,
+    permissible: Numbers,
+    credibility: Numbers,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """Projected claims, their loss ratio, the modification and the new premium.
 
-    restated_claims = C*I_0/P
+    result 1 = T*X
+    result 2 = T*X/I
+    result 3 = -f + 1 + T*X*f/(I*P)
+    result 4 = I*(-f + 1 + T*X*f/(I*P))
 
-    Arguments: weighted_claims is C; weighted_premium is P; premium is I_0.
-    Assumptions: positive: C, I_0, P.
-    Source: Rating practice.
-    Verdict: proved.
+    Arguments: premium is I; claims is X; projection is T; permissible is P; credibility is f.
+    Assumptions: nonnegative: X, f; positive: I, P, T; f <= 1.
+    Source: Kormes 1968, (6)-(7).
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
-        weighted_claims: Any,
-        weighted_premium: Any,
         premium: Any,
+        claims: Any,
+        projection: Any,
+        permissible: Any,
+        credibility: Any,
         number: Any,
     ) -> list[Any]:
-        return [weighted_claims * premium / weighted_premium]
+        t1 = claims * projection
+        t2 = t1 * credibility
+        t3 = 1 + t2 / _divisor(premium) / _divisor(permissible) - credibility
+        return [
+            t1,
+            t1 / premium,
+            t3,
+            np.where(premium == 0, premium + t2 / _divisor(permissible) - premium * credibility, premium * t3),
+        ]
 
     _results = _elementwise(
         formula,
-        (weighted_claims, weighted_premium, premium),
+        (premium, claims, projection, permissible, credibility),
         _in_blocks,
         exact=True,
+        quiet=True,
     )
-    return _results[0]
-
-
-def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
-    """A premium within its caps.
-
-    capped = Min(b, Max(N, a))
-
-    Arguments: premium is N; lowest is a; highest is b.
-    Assumptions: nonnegative: N, a, b; a <= y; y <= b.
-    Source: Rating practice.
-    Verdict: proved.
-    """
-
-    def formula(premium: Any, lowest: Any, highest: Any, number: Any) -> list[Any]:
-        return [np.minimum(highest, np.maximum(premium, lowest))]
-
-    _results = _elementwise(formula, (premium, lowest, highest), _in_blocks, exact=True)
-    return _results[0]
+    return _results[0], _results[1], _results[2], _results[3]
 
 
 def retrospective_ratio(
@@ -202,9 +177,8 @@ def retrospective_ratio(
 
     Arguments: permissible is P; claim_expense_factor is k; insurance_charge is c.
     Assumptions: nonnegative: c; positive: P, k.
-    Conditions: P*k - c > 0.
     Source: Kormes 1968, section 4, table.
-    Verdict: proved.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -312,7 +286,7 @@ def net_result(
     Arguments: premium is I; claims is X; refund is F; insurance_charge is c.
     Assumptions: nonnegative: F, X, c; positive: I; f <= 1; F < I.
     Source: Kormes 1968, section 4; example, lines 11-19.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -335,91 +309,98 @@ def net_result(
     return _results[0], _results[1], _results[2]
 
 
-def projection(trend: Numbers, months: Numbers) -> NDArray[Any]:
-    """The claims projection factor.
+def excess(claim: Numbers, limit: Numbers) -> NDArray[Any]:
+    """The part of a claim above the limit.
 
-    projection = (t + 1)**(m/12)
+    excess = Max(0, -L + x)
 
-    Arguments: trend is t; months is m.
-    Assumptions: nonnegative: m; t > -1.
-    Source: Kormes 1968, section 3.
-    Verdict: a definition, which its derivation states and does not need to prove.
-    """
-
-    def careful1(m: Any, t: Any) -> Any:
-        t1 = np.exp(m * np.log1p(t) / 12)
-        return np.where(_finite(t1), t1, _power(1 + t, m / 12))
-
-    def formula(trend: Any, months: Any, number: Any, mend: Any) -> list[Any]:
-        t1 = months / 12
-        t2 = mend(np.abs(t1) < 500, _power(1 + trend, t1), careful1, months, trend)
-        return [t2]
-
-    _results = _elementwise(formula, (trend, months), _mending, exact=True, quiet=True)
-    return _results[0]
-
-
-def modification(loss_ratio: Numbers, permissible: Numbers, credibility: Numbers) -> NDArray[Any]:
-    """The factor on a group's rates.
-
-    modification = -f + 1 + R*f/P
-
-    Arguments: loss_ratio is R; permissible is P; credibility is f.
-    Assumptions: nonnegative: R, f; positive: P; f <= 1.
-    Source: Kormes 1968, (6)-(7).
+    Arguments: claim is x; limit is L.
+    Assumptions: nonnegative: L, x.
+    Source: Rating practice.
     Verdict: proved.
     """
 
-    def formula(loss_ratio: Any, permissible: Any, credibility: Any, number: Any) -> list[Any]:
-        return [1 + loss_ratio * credibility / permissible - credibility]
+    def formula(claim: Any, limit: Any, number: Any) -> list[Any]:
+        return [np.maximum(number(0), claim - limit)]
 
-    _results = _elementwise(formula, (loss_ratio, permissible, credibility), _in_blocks, exact=True)
+    _results = _elementwise(formula, (claim, limit), _in_blocks, exact=True)
     return _results[0]
 
 
-def renewal(
+def pooling_charge(excess: Numbers, premium: Numbers) -> NDArray[Any]:
+    """The balancing charge.
+
+    pooling_charge = Sum(U[g], (g, 1, n))/Sum(I[g], (g, 1, n))
+
+    Arguments: excess is U[1..n]; premium is I[1..n].
+    Assumptions: positive: I; positive integer: n.
+    Source: Rating practice.
+    Verdict: proved.
+    """
+
+    def formula(excess: Any, premium: Any, number: Any, batch: Any) -> list[Any]:
+        n = excess.shape[0]
+        _fit("premium", premium.shape, "n", n)
+        t1 = premium.sum(axis=0)
+        t2 = excess.sum(axis=0)
+        return [t2 / t1]
+
+    _results = _with_arrays(
+        formula,
+        {"excess": 1, "premium": 1},
+        (excess, premium),
+        (0,),
+        exact=True,
+        together=True,
+    )
+    return _results[0]
+
+
+def restated_claims(
+    weighted_claims: Numbers,
+    weighted_premium: Numbers,
     premium: Numbers,
-    claims: Numbers,
-    projection: Numbers,
-    permissible: Numbers,
-    credibility: Numbers,
-) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """Projected claims, their loss ratio, the modification and the new premium.
+) -> NDArray[Any]:
+    """The claims that several years' loss ratio gives on the latest premium.
 
-    result 1 = T*X
-    result 2 = T*X/I
-    result 3 = -f + 1 + T*X*f/(I*P)
-    result 4 = I*(-f + 1 + T*X*f/(I*P))
+    restated_claims = C*I_0/P
 
-    Arguments: premium is I; claims is X; projection is T; permissible is P; credibility is f.
-    Assumptions: nonnegative: X, f; positive: I, P, T; f <= 1.
-    Source: Kormes 1968, (6)-(7).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Arguments: weighted_claims is C; weighted_premium is P; premium is I_0.
+    Assumptions: positive: C, I_0, P.
+    Source: Rating practice.
+    Verdict: proved.
     """
 
     def formula(
+        weighted_claims: Any,
+        weighted_premium: Any,
         premium: Any,
-        claims: Any,
-        projection: Any,
-        permissible: Any,
-        credibility: Any,
         number: Any,
     ) -> list[Any]:
-        t1 = claims * projection
-        t2 = t1 * credibility
-        t3 = 1 + t2 / _divisor(premium) / _divisor(permissible) - credibility
-        return [
-            t1,
-            t1 / premium,
-            t3,
-            np.where(premium == 0, premium + t2 / _divisor(permissible) - premium * credibility, premium * t3),
-        ]
+        return [weighted_claims * premium / weighted_premium]
 
     _results = _elementwise(
         formula,
-        (premium, claims, projection, permissible, credibility),
+        (weighted_claims, weighted_premium, premium),
         _in_blocks,
         exact=True,
-        quiet=True,
     )
-    return _results[0], _results[1], _results[2], _results[3]
+    return _results[0]
+
+
+def capped(premium: Numbers, lowest: Numbers, highest: Numbers) -> NDArray[Any]:
+    """A premium within its caps.
+
+    capped = Min(b, Max(N, a))
+
+    Arguments: premium is N; lowest is a; highest is b.
+    Assumptions: nonnegative: N, a, b; a <= y; y <= b.
+    Source: Rating practice.
+    Verdict: proved.
+    """
+
+    def formula(premium: Any, lowest: Any, highest: Any, number: Any) -> list[Any]:
+        return [np.minimum(highest, np.maximum(premium, lowest))]
+
+    _results = _elementwise(formula, (premium, lowest, highest), _in_blocks, exact=True)
+    return _results[0]

@@ -33,7 +33,7 @@ def next_fund(
     flow_interest is w; net_share is k_c.
     Assumptions: positive: J, k_c, w.
     Source: Taylor 1987, (2.2.1)-(2.2.3).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -122,7 +122,7 @@ def deflated(weight: Numbers, lag: Numbers, growth_factor: Numbers) -> NDArray[A
     Arguments: weight is t; lag is m; growth_factor is R.
     Assumptions: positive: R; positive integer: m.
     Source: Taylor 1987, section 4.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(weight: Any, lag: Any, growth_factor: Any, number: Any) -> list[Any]:
@@ -153,7 +153,7 @@ def response_coefficients(
     k_c.
     Assumptions: positive: J, k_c, w.
     Source: Taylor 1987, (2.2.2), (2.2.3) and (6.1.2)-(6.1.6).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -192,7 +192,7 @@ def projection_gains(strength: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
     Arguments: strength is k_p.
     Assumptions: none beyond real values.
     Source: Taylor 1987, (6.1.12)-(6.1.17).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(strength: Any, number: Any) -> list[Any]:
@@ -216,6 +216,7 @@ def repeated_root_design(
 
     Arguments: strength is k_p; accumulation is J; flow_interest is w.
     Assumptions: positive: J, w.
+    Conditions: J/4 + k_p/2 != 0.
     Source: Taylor 1987, (6.1.18)-(6.1.23).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -280,27 +281,6 @@ def delay_bound(accumulation: Numbers, growth_factor: Numbers) -> NDArray[Any]:
     return _results[0]
 
 
-def variances_delay_one(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The fund's and the net premium's variance.
-
-    result 1 = -1/((J - K - 1)*(J - K + 1))
-    result 2 = -K**2/((J - K - 1)*(J - K + 1))
-
-    Arguments: gain is K; accumulation is J.
-    Assumptions: positive: J; (J > 1) & (K > J - 1) & (K < J + 1).
-    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
-    Verdict: proved.
-    """
-
-    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
-        t1 = 1 + accumulation - gain
-        t2 = accumulation - 1 - gain
-        return [-(1 / t1 / t2), -(gain**2 / t1 / t2)]
-
-    _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
-    return _results[0], _results[1]
-
-
 def smoothest_gain_delay_one(accumulation: Numbers) -> NDArray[Any]:
     """With delay 1, premiums vary least at K = J − 1/J.
 
@@ -317,29 +297,6 @@ def smoothest_gain_delay_one(accumulation: Numbers) -> NDArray[Any]:
 
     _results = _elementwise(formula, (accumulation,), _in_blocks, exact=True)
     return _results[0]
-
-
-def variances_delay_two(gain: Numbers, accumulation: Numbers) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The fund's and the net premium's variance.
-
-    result 1 = (K + 1)/((K - 1)*(J - K - 1)*(J + K + 1))
-    result 2 = K**2*(K + 1)/((K - 1)*(J - K - 1)*(J + K + 1))
-
-    Arguments: gain is K; accumulation is J.
-    Assumptions: positive: J; (J > 1) & (K < 1) & (K > J - 1).
-    Source: The Yule-Walker equations of Taylor 1987, (5.2.3).
-    Verdict: a definition, which its derivation states and does not need to prove.
-    """
-
-    def formula(gain: Any, accumulation: Any, number: Any) -> list[Any]:
-        t1 = gain - 1
-        t2 = 1 + gain
-        t3 = t2 + accumulation
-        t4 = accumulation - 1 - gain
-        return [t2 / t1 / t3 / t4, t2 * gain**2 / t1 / t3 / t4]
-
-    _results = _elementwise(formula, (gain, accumulation), _in_blocks, exact=True)
-    return _results[0], _results[1]
 
 
 def smoothness_condition_delay_two(gain: Numbers, accumulation: Numbers) -> NDArray[Any]:
@@ -377,8 +334,8 @@ def premium(
     Arguments: base is p_b; weighted_surplus is A_f; weighted_premium_gap is A_p;
     weighted_claims_gap is A_c; net_share is k_c.
     Assumptions: positive: k_c.
-    Source: Taylor 1987, (6.1.7), (6.1.8) and (6.2.2.1).
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Source: Taylor 1987, (6.1.8) and (6.2.2.1).
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -427,7 +384,7 @@ def claims_correction(
     sigma.
     Assumptions: nonnegative: N, S_tt; positive: s_alpha, s_beta, sigma; S_t**2 <= N*S_tt.
     Source: An answer to Taylor 1987, section 7.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(

@@ -6,36 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rateproof.runtime import (
-    _dot,
     _elementwise,
     _finite,
-    _fit,
     _in_blocks,
     _mending,
     _power,
-    _with_arrays,
 )
 
 # Exact number objects, such as fractions, are welcome too.
 Numbers = ArrayLike | Any
-
-
-def chance_of_dying(central_rate: Numbers) -> NDArray[Any]:
-    """The chance q(x) from m(x).
-
-    chance_of_dying = 2*m/(m + 2)
-
-    Arguments: central_rate is m.
-    Assumptions: nonnegative: m; m <= 2.
-    Source: The life table, with deaths spread evenly.
-    Verdict: proved.
-    """
-
-    def formula(central_rate: Any, number: Any) -> list[Any]:
-        return [2 * central_rate / (2 + central_rate)]
-
-    _results = _elementwise(formula, (central_rate,), _in_blocks, exact=True)
-    return _results[0]
 
 
 def covariance_loading(covariance: Numbers, demand: Numbers, cost: Numbers) -> NDArray[Any]:
@@ -137,180 +116,45 @@ def expected_loss(
     return _results[0]
 
 
-def demand_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
-    """The elasticity of the demand curve (13).
+def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers) -> NDArray[Any]:
+    """The loading when high risks buy a fraction i_r more and cost a fraction i_μ more.
 
-    demand_elasticity = gamma*(pi/mu_g)**gamma
+    two_group_loading = i_mu*i_r*p*(1 - p)/((i_mu*p + 1)*(i_r*p + 1))
 
-    Arguments: premium is pi; cost is mu_g; gamma.
-    Assumptions: positive: gamma, mu_g, pi.
-    Source: de Jong and Ferris 2006, (13).
+    Arguments: share is p; extra_demand is i_r; extra_cost is i_mu.
+    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
+    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Conditions: i_r*p != -1; i_mu*p != -1.
+    Source: de Jong and Ferris 2006, section 5.1 and (2).
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [gamma * _power(premium / cost, gamma)]
-
-    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
-    return _results[0]
-
-
-def log_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
-    """The logarithm of demand (13) over fair-premium demand.
-
-    log_demand = 1 - (pi/mu_g)**gamma
-
-    Arguments: premium is pi; cost is mu_g; gamma.
-    Assumptions: positive: gamma, mu_g, pi.
-    Source: de Jong and Ferris 2006, (13).
-    Verdict: proved.
-    """
-
-    def careful1(gamma: Any, pi: Any, mu_g: Any) -> Any:
-        t1 = pi / mu_g
-        t2 = -np.expm1(gamma * np.log(t1))
-        return np.where(_finite(t2), t2, 1 - _power(t1, gamma))
-
-    def formula(premium: Any, cost: Any, gamma: Any, mend: Any) -> list[Any]:
-        t1 = -np.expm1(gamma * np.log(premium / cost))
-        t2 = mend(_finite(t1), t1, careful1, gamma, premium, cost)
+    def formula(share: Any, extra_demand: Any, extra_cost: Any, number: Any) -> list[Any]:
+        t1 = share * extra_demand
+        t2 = t1 * extra_cost * (1 - share) / (1 + share * extra_cost) / (1 + t1)
         return [t2]
 
-    _results = _elementwise(formula, (premium, cost, gamma), _mending, quiet=True)
+    _results = _elementwise(formula, (share, extra_demand, extra_cost), _in_blocks, exact=True)
     return _results[0]
 
 
-def iso_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
-    """The elasticity of iso-elastic demand.
+def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
+    """The low risks pay their own cost and a fraction φ of the high risks' extra cost.
 
-    iso_elasticity = gamma
+    extra_cost_borne = p*(i_r + 1)/(i_r*p + 1)
 
-    Arguments: premium is pi; cost is mu_g; gamma.
-    Assumptions: positive: gamma.
-    Source: Beyond de Jong and Ferris 2006, section 11.1.
+    Arguments: share is p; extra_demand is i_r.
+    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
+    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
+    Conditions: i_r*p != -1.
+    Source: de Jong and Ferris 2006, (6) and Figure 1.
     Verdict: proved.
     """
 
-    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [+gamma]
+    def formula(share: Any, extra_demand: Any, number: Any) -> list[Any]:
+        return [share * (1 + extra_demand) / (1 + share * extra_demand)]
 
-    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
-    return _results[0]
-
-
-def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
-    """The logarithm of iso-elastic demand over fair-premium demand.
-
-    log_iso_elastic_demand = -gamma*log(pi/mu_g)
-
-    Arguments: premium is pi; cost is mu_g; gamma.
-    Assumptions: positive: gamma, mu_g, pi.
-    Source: Beyond de Jong and Ferris 2006, section 11.1.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
-    """
-
-    def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:
-        return [-(gamma * np.log(premium / cost))]
-
-    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks)
-    return _results[0]
-
-
-def desertion_rate(cost: Numbers, other_cost: Numbers, gamma: Numbers) -> NDArray[Any]:
-    """The percentage of one group that leaves for each per cent of the other.
-
-    desertion_rate = (mu_h/mu_g)**gamma
-
-    Arguments: cost is mu_g; other_cost is mu_h; gamma.
-    Assumptions: positive: gamma, mu_g, mu_h.
-    Source: de Jong and Ferris 2006, section 11.1.
-    Verdict: proved.
-    """
-
-    def formula(cost: Any, other_cost: Any, gamma: Any, number: Any) -> list[Any]:
-        return [_power(other_cost / cost, gamma)]
-
-    _results = _elementwise(formula, (cost, other_cost, gamma), _in_blocks, exact=True)
-    return _results[0]
-
-
-def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> NDArray[Any]:
-    """The chance that a life with the given frailty is alive a year later.
-
-    frail_survival = s_g*Max(0, -g*q + 1)
-
-    Arguments: alive is s_g; frailty is g; standard_rate is q.
-    Assumptions: nonnegative: s_g; positive: g, q.
-    Conditions: g*q <= 1.
-    Source: de Jong and Ferris 2006, section 12.1.
-    Verdict: proved.
-    """
-
-    def formula(alive: Any, frailty: Any, standard_rate: Any, number: Any) -> list[Any]:
-        return [alive * np.maximum(number(0), 1 - frailty * standard_rate)]
-
-    _results = _elementwise(formula, (alive, frailty, standard_rate), _in_blocks, exact=True)
-    return _results[0]
-
-
-def standard_death_rate(
-    deaths: Numbers,
-    frailty_alive: Numbers,
-    capped_alive: Numbers,
-) -> NDArray[Any]:
-    """The standard rate that reproduces the population's deaths.
-
-    standard_death_rate = (-C + f_p)/G
-
-    Arguments: deaths is f_p; frailty_alive is G; capped_alive is C.
-    Assumptions: nonnegative: C; positive: G, f_p.
-    Conditions: (-C + f_p)/G > 0.
-    Source: de Jong and Ferris 2006, (14).
-    Verdict: proved.
-    """
-
-    def formula(deaths: Any, frailty_alive: Any, capped_alive: Any, number: Any) -> list[Any]:
-        return [(deaths - capped_alive) / frailty_alive]
-
-    _results = _elementwise(formula, (deaths, frailty_alive, capped_alive), _in_blocks, exact=True)
-    return _results[0]
-
-
-def binary_proxy_saving(
-    share: Numbers,
-    demand: Numbers,
-    other_demand: Numbers,
-    cost: Numbers,
-    other_cost: Numbers,
-) -> NDArray[Any]:
-    """What a proxy with two classes saves.
-
-    binary_proxy_saving = q*(1 - q)*(-r_0 + r_1)*(-x_0 + x_1)
-
-    Arguments: share is q; demand is r_1; other_demand is r_0; cost is x_1; other_cost is x_0.
-    Assumptions: positive: q, r_0, r_1, x_0, x_1; h = 0 | h = 1; E(h) = q; E(r | h) = h*(-r_0 + r_1)
-    + r_0; E(X | h) = h*(-x_0 + x_1) + x_0.
-    Conditions: the moments exist.
-    Source: de Jong and Ferris 2006, section 9.1.
-    Verdict: proved.
-    """
-
-    def formula(
-        share: Any,
-        demand: Any,
-        other_demand: Any,
-        cost: Any,
-        other_cost: Any,
-        number: Any,
-    ) -> list[Any]:
-        return [share * (1 - share) * (demand - other_demand) * (cost - other_cost)]
-
-    _results = _elementwise(
-        formula,
-        (share, demand, other_demand, cost, other_cost),
-        _in_blocks,
-        exact=True,
-    )
+    _results = _elementwise(formula, (share, extra_demand), _in_blocks, exact=True)
     return _results[0]
 
 
@@ -391,89 +235,140 @@ def cost_curve_slope(covariance: Numbers, premium: Numbers, loading: Numbers) ->
     return _results[0]
 
 
-def iso_elastic_premium(
-    share: Numbers,
-    fair_demand: Numbers,
-    cost: Numbers,
-    gamma: Numbers,
-    loading: Numbers,
-) -> NDArray[Any]:
-    """The one equilibrium premium under iso-elastic demand.
+def demand_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
+    """The elasticity of the demand curve (13).
 
-    iso_elastic_premium = (kappa + 1)*Sum(d[g]*mu[g]*mu[g]**gamma*p[g], (g, 1,
-    n))/Sum(d[g]*mu[g]**gamma*p[g], (g, 1, n))
+    demand_elasticity = gamma*(pi/mu_g)**gamma
 
-    Arguments: share is p[1..n]; fair_demand is d[1..n]; cost is mu[1..n]; gamma; loading is kappa.
-    Assumptions: positive: d, gamma, mu, p; positive integer: n.
-    Source: Beyond de Jong and Ferris 2006, (11).
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: de Jong and Ferris 2006, (13).
     Verdict: proved.
     """
 
-    def formula(
-        share: Any,
-        fair_demand: Any,
-        cost: Any,
-        gamma: Any,
-        loading: Any,
-        number: Any,
-        batch: Any,
-    ) -> list[Any]:
-        n = share.shape[0]
-        _fit("fair_demand", fair_demand.shape, "n", n)
-        _fit("cost", cost.shape, "n", n)
-        t1 = _power(cost, gamma)
-        t2 = _dot(t1 * fair_demand, share)
-        t3 = _dot(cost * t1 * fair_demand, share)
-        return [(1 + loading) * t3 / t2]
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [gamma * _power(premium / cost, gamma)]
 
-    _results = _with_arrays(
-        formula,
-        {"share": 1, "fair_demand": 1, "cost": 1, "gamma": 0, "loading": 0},
-        (share, fair_demand, cost, gamma, loading),
-        (0,),
-        exact=True,
-        together=True,
-    )
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
     return _results[0]
 
 
-def two_group_loading(share: Numbers, extra_demand: Numbers, extra_cost: Numbers) -> NDArray[Any]:
-    """The loading when high risks buy a fraction i_r more and cost a fraction i_μ more.
+def log_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
+    """The logarithm of demand (13) over fair-premium demand.
 
-    two_group_loading = i_mu*i_r*p*(1 - p)/((i_mu*p + 1)*(i_r*p + 1))
+    log_demand = 1 - (pi/mu_g)**gamma
 
-    Arguments: share is p; extra_demand is i_r; extra_cost is i_mu.
-    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
-    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
-    Conditions: i_r*p != -1; i_mu*p != -1.
-    Source: de Jong and Ferris 2006, section 5.1 and (2).
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: de Jong and Ferris 2006, (13).
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, extra_cost: Any, number: Any) -> list[Any]:
-        t1 = share * extra_demand
-        t2 = t1 * extra_cost * (1 - share) / (1 + share * extra_cost) / (1 + t1)
+    def careful1(gamma: Any, pi: Any, mu_g: Any) -> Any:
+        t1 = pi / mu_g
+        t2 = -np.expm1(gamma * np.log(t1))
+        return np.where(_finite(t2), t2, 1 - _power(t1, gamma))
+
+    def formula(premium: Any, cost: Any, gamma: Any, mend: Any) -> list[Any]:
+        t1 = -np.expm1(gamma * np.log(premium / cost))
+        t2 = mend(_finite(t1), t1, careful1, gamma, premium, cost)
         return [t2]
 
-    _results = _elementwise(formula, (share, extra_demand, extra_cost), _in_blocks, exact=True)
+    _results = _elementwise(formula, (premium, cost, gamma), _mending, quiet=True)
     return _results[0]
 
 
-def extra_cost_borne(share: Numbers, extra_demand: Numbers) -> NDArray[Any]:
-    """The low risks pay their own cost and a fraction φ of the high risks' extra cost.
+def iso_elasticity(premium: Numbers, cost: Numbers, gamma: Numbers) -> NDArray[Any]:
+    """The elasticity of iso-elastic demand.
 
-    extra_cost_borne = p*(i_r + 1)/(i_r*p + 1)
+    iso_elasticity = gamma
 
-    Arguments: share is p; extra_demand is i_r.
-    Assumptions: positive: p; g = 0 | g = 1; E(g) = p; E(X | g, r) = E(X | g); E(r | g) = g*(-r_0 +
-    r_1) + r_0; E(X | g) = g*(-mu_0 + mu_1) + mu_0.
-    Conditions: i_r*p != -1.
-    Source: de Jong and Ferris 2006, (6) and Figure 1.
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma.
+    Source: Beyond de Jong and Ferris 2006, section 11.1.
     Verdict: proved.
     """
 
-    def formula(share: Any, extra_demand: Any, number: Any) -> list[Any]:
-        return [share * (1 + extra_demand) / (1 + share * extra_demand)]
+    def formula(premium: Any, cost: Any, gamma: Any, number: Any) -> list[Any]:
+        return [+gamma]
 
-    _results = _elementwise(formula, (share, extra_demand), _in_blocks, exact=True)
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks, exact=True)
+    return _results[0]
+
+
+def log_iso_elastic_demand(premium: ArrayLike, cost: ArrayLike, gamma: ArrayLike) -> NDArray[Any]:
+    """The logarithm of iso-elastic demand over fair-premium demand.
+
+    log_iso_elastic_demand = -gamma*log(pi/mu_g)
+
+    Arguments: premium is pi; cost is mu_g; gamma.
+    Assumptions: positive: gamma, mu_g, pi.
+    Source: Beyond de Jong and Ferris 2006, section 11.1.
+    Verdict: proved.
+    """
+
+    def formula(premium: Any, cost: Any, gamma: Any) -> list[Any]:
+        return [-(gamma * np.log(premium / cost))]
+
+    _results = _elementwise(formula, (premium, cost, gamma), _in_blocks)
+    return _results[0]
+
+
+def frail_survival(alive: Numbers, frailty: Numbers, standard_rate: Numbers) -> NDArray[Any]:
+    """The chance that a life with the given frailty is alive a year later.
+
+    frail_survival = s_g*Max(0, -g*q + 1)
+
+    Arguments: alive is s_g; frailty is g; standard_rate is q.
+    Assumptions: nonnegative: s_g; positive: g, q.
+    Conditions: g*q <= 1.
+    Source: de Jong and Ferris 2006, section 12.1.
+    Verdict: proved.
+    """
+
+    def formula(alive: Any, frailty: Any, standard_rate: Any, number: Any) -> list[Any]:
+        return [alive * np.maximum(number(0), 1 - frailty * standard_rate)]
+
+    _results = _elementwise(formula, (alive, frailty, standard_rate), _in_blocks, exact=True)
+    return _results[0]
+
+
+def standard_death_rate(
+    deaths: Numbers,
+    frailty_alive: Numbers,
+    capped_alive: Numbers,
+) -> NDArray[Any]:
+    """The standard rate that reproduces the population's deaths.
+
+    standard_death_rate = (-C + f_p)/G
+
+    Arguments: deaths is f_p; frailty_alive is G; capped_alive is C.
+    Assumptions: nonnegative: C; positive: G, f_p.
+    Conditions: (-C + f_p)/G > 0.
+    Source: de Jong and Ferris 2006, (14).
+    Verdict: proved.
+    """
+
+    def formula(deaths: Any, frailty_alive: Any, capped_alive: Any, number: Any) -> list[Any]:
+        return [(deaths - capped_alive) / frailty_alive]
+
+    _results = _elementwise(formula, (deaths, frailty_alive, capped_alive), _in_blocks, exact=True)
+    return _results[0]
+
+
+def chance_of_dying(central_rate: Numbers) -> NDArray[Any]:
+    """The chance q(x) from m(x).
+
+    chance_of_dying = 2*m/(m + 2)
+
+    Arguments: central_rate is m.
+    Assumptions: nonnegative: m; m <= 2.
+    Source: The life table, with deaths spread evenly.
+    Verdict: proved.
+    """
+
+    def formula(central_rate: Any, number: Any) -> list[Any]:
+        return [2 * central_rate / (2 + central_rate)]
+
+    _results = _elementwise(formula, (central_rate,), _in_blocks, exact=True)
     return _results[0]

@@ -46,7 +46,7 @@ def expected_claim(level: Numbers, trend: Numbers, time: Numbers) -> NDArray[Any
     Arguments: level is a; trend is b; time is t.
     Assumptions: none beyond real values.
     Source: Piontkowski 2025, definition 3.1.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(level: Any, trend: Any, time: Any, number: Any) -> list[Any]:
@@ -198,8 +198,9 @@ def level_given_trend(
     Arguments: mean_weight is w; slope_weight is q; mean_time is tbar; mean_claim is Gbar; slope is
     s; trend is b.
     Assumptions: nonnegative: q; positive: w.
+    Conditions: b^2*q + b^2*tbar^2*w + 2*b*tbar*w + w != 0.
     Source: Piontkowski 2025, section 3.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: a definition, which its derivation states and does not need to prove.
     """
 
     def formula(
@@ -450,7 +451,7 @@ def log_trend_integral(
     s; level is a; common_trend is beta; trend_spread is sigma_b; noise is sigma.
     Assumptions: nonnegative: q; positive: sigma, sigma_b, w.
     Source: Piontkowski 2025, section 4.2.
-    Verdict: NOT PROVED by itself. Its derivation is proved, but no claim there states it.
+    Verdict: proved.
     """
 
     def careful1(

@@ -4,7 +4,7 @@ import numpy as np
 
 from rateproof.experience.curves import Steps, nearest_logistic
 from rateproof.experience.plan import kormes_terms
-from rateproof.generated.experience import logistic
+from rateproof.generated.experience import blend, logistic
 from rateproof.proof import Derivation, derivation
 
 
@@ -45,3 +45,19 @@ def credibility_table(d: Derivation) -> None:
             "two decimals could explain at most 0.005."
         ),
     )
+
+
+@derivation("experience.closing_figure", source="Kormes 1968, section 5, figure")
+def closing_figure(d: Derivation) -> None:
+    """The closing figure sets z of (1), with K = 80,000, beside f.
+
+    That z lies above f until both reach 1 is proved in experience.blend.
+    """
+    table = kormes_terms().curve
+    assert isinstance(table, Steps)
+    gaps = blend(table.incomes, table.credibilities, 80_000) - table.credibilities
+    d.note(
+        f"With the printed table for f, z exceeds it by at most {gaps.max():.3f}, at an income of "
+        f"{table.incomes[gaps.argmax()]:,.0f}."
+    )
+    d.needs_data("The two curves", "Our copy has the figure's axes and legend, but not its curves.")

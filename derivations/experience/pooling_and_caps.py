@@ -27,11 +27,8 @@ def pooling(d: Derivation) -> None:
         X[g] - U[g] + c * I[g],
     )
     charge = total(U[g]) / total(I[g])
-    d.prove(
-        total(rated) - total(X[g]),
-        total(I[g]) * (c - charge),
-        "The book's claims stay the same only if c is the excess per unit of income",
-    )
+    found = d.solve(Eq(total(rated), total(X[g])), c, "The book's claims stay the same if")
+    d.prove(found, charge, "The charge is the excess per unit of income")
     d.generate("pooling_charge", charge, "The balancing charge.", excess=U, premium=I)
 
 

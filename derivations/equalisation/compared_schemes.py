@@ -53,7 +53,7 @@ def pairwise_by_class(d: Derivation) -> None:
     )
 
     links = d.define("The link between two classes", total(n[k, x] * n[k, xi] / N[k], k))
-    class_pull = total(n[k, x] * excess, k)
+    class_pull = d.define("The pull on a class", total(n[k, x] * excess, k))
     d.prove(
         M[x] * (m[x] - substitute(mean_cost, {cost[k]: from_means})),
         total(links * (m[x] - m[xi]), xi) - class_pull,
@@ -166,7 +166,7 @@ def australian(d: Derivation) -> None:
         per_head,
         "The levy per head that pays for the pool",
     )
-    scheme = total((1 - p[x]) * B[k, x], x) / N[k] + levy
+    scheme = d.define("The unit cost", total((1 - p[x]) * B[k, x], x) / N[k] + levy)
     d.prove(total(N[k] * scheme, k), total(B[i, x], x, i), "The scheme balances")
 
     old = total(B[i, 2], i)

@@ -1,8 +1,8 @@
-"""Table 1, as far as it can be replayed without the insurer's private data, and Table 2."""
+"""Table 1, as far as it can be replayed without the insurer's private data, and the appendices."""
 
 import numpy as np
 
-from rateproof.generated.tariffs import expected_claim
+from rateproof.generated.tariffs import error_size, expected_claim
 from rateproof.proof import Derivation, derivation
 from rateproof.tariffs import PRESETS
 
@@ -140,3 +140,15 @@ def table_2(d: Derivation) -> None:
         printed=list(PRESETS.values()),
         labels=[f"{letter}, {preset}" for preset in PRESETS for letter in "ρλ"],
     )
+
+
+@derivation("tariffs.figure_12", source="Piontkowski 2025, appendix A and Figure 12")
+def figure_12(d: Derivation) -> None:
+    """Exposures that differ 100-fold make standard deviations differ 10-fold.
+
+    The paper sets this against the effect of age in Figure 12. Its section 4 gives the range of
+    exposures as a factor of nearly 10, which would make the effect about 3.
+    """
+    small, large = (error_size(insured, 60, 0, 0) for insured in (60, 6000))
+    d.figure("The exposure effect", printed=10, computed=small / large, tolerance=0.5)
+    d.needs_data("The effect of age in Figure 12, which that should dominate", _PRIVATE)
