@@ -12,6 +12,7 @@ from rateproof.common.aliases import Aliases
 if TYPE_CHECKING:
     from rateproof import credibility, experience, feedback, proof, schemes, selection, tariffs
     from rateproof.api.checking import check
+    from rateproof.api.coverage import coverage
     from rateproof.api.exporting import export
     from rateproof.api.lambdifying import lambdify
     from rateproof.api.testing import as_tests
@@ -33,6 +34,7 @@ _HOMES = {
     "TableFile": "tables",
     "as_tests": "api.testing",
     "check": "api.checking",
+    "coverage": "api.coverage",
     "equalise": "equalisation",
     "export": "api.exporting",
     "lambdify": "api.lambdifying",
@@ -50,6 +52,7 @@ __all__ = [
     "TableFile",
     "as_tests",
     "check",
+    "coverage",
     "credibility",
     "equalise",
     "experience",
