@@ -9,7 +9,7 @@ SAMPLES = Path(__file__).parent / "samples"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["loan.md", "increasing-annuity.tex", "renewal.md"])
+@pytest.mark.parametrize("name", EXPECTED)
 def test_a_sample_has_its_steps_and_its_one_slip(name, cli):
     outcome, wrong = cli("verify", SAMPLES / name, "--json"), EXPECTED[name]["first_wrong_line"]
     assert len(outcome.rows) == EXPECTED[name]["steps"]

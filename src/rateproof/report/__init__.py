@@ -4,6 +4,7 @@ import os
 from typing import Any, cast
 
 from rateproof.api.catalogue import TOPICS, Target
+from rateproof.api.notes import NoteVerification
 from rateproof.api.verification import verify
 from rateproof.common.errors import InputError
 from rateproof.common.progress import track
@@ -35,6 +36,8 @@ def write_report(
             scratch.write_text(result_page(results[0], current_run()), encoding="utf-8")
         return results[0]
     result = verify(*cast(tuple[Target, ...], targets), time_limit=time_limit)
+    if isinstance(result, NoteVerification):
+        return write_report(result, path=path)
     topics = [topic for topic in TOPICS if topic in targets or not targets]
     studies = {topic: list(run_studies(topic)) for topic in track(topics, "Running studies")}
     write_page(path, result.records, studies)

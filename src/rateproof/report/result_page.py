@@ -4,12 +4,14 @@ import datetime
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from rateproof.api.notes import NoteVerification
 from rateproof.api.verification import show
 from rateproof.common.errors import InputError
 from rateproof.common.progress import track
 from rateproof.common.results import Result
 from rateproof.common.runs import Run
 from rateproof.proof.derivations.records import Record
+from rateproof.report.note_page import note_page
 from rateproof.report.page import claims_counted
 from rateproof.report.templating import picture, render
 
@@ -19,6 +21,8 @@ MAX_ROWS = 2_000
 
 def result_page(result: Result, run: Run | None) -> str:
     """The answer, the chart, the table, the warnings, the formulas, and how to repeat it."""
+    if isinstance(result, NoteVerification):
+        return note_page(result, run)
     presentation = result.presentation()
     # Before the record is read, since drawing may warn.
     charts = [*map(picture, presentation.charts), *filter(None, [_chart(result)])]

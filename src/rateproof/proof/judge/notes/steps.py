@@ -7,7 +7,7 @@ from fractions import Fraction
 from rateproof.proof.judge.notes import doubts
 from rateproof.proof.judge.notes.ledger import Ledger
 from rateproof.proof.judge.notes.outcomes import Outcome, isolated, settle
-from rateproof.proof.judge.notes.rounding import Figures, judge_numbers, significant_digits
+from rateproof.proof.judge.notes.rounding import Figures, judge_numbers, lone_number, significant_digits
 from rateproof.proof.language.notes.definitions import Definitions, Expander
 from rateproof.proof.language.notes.functions import BARE_LOG
 from rateproof.proof.language.notes.questions import (
@@ -98,7 +98,8 @@ class Judge:
         if not step.is_first or outcome.counterexample is None:
             return outcome, doubt
         for head, body in ledger.ahead.items():
-            if head.text in names and head != step.left and head not in body.walk():
+            is_defined_here = head == step.left and head not in step.right.walk()
+            if head.text in names and not is_defined_here and head not in body.walk():
                 solved = _Reading(step, ledger.formulas | {head: body}, ledger)
                 if solved.whole.unknowns != names - {head.text}:
                     continue
@@ -129,6 +130,9 @@ class Judge:
     def _between_numbers(self, step: Step, left: Term, right: Term) -> Outcome:
         outcome = self._numbers(left, step.sign, right)
         if outcome.verdict == "refuted" and step.sign in ("=", "≈"):
+            is_in_percent = lone_number(right) and right.text.endswith("%") and number(100) in left.walk()
+            if is_in_percent and self._numbers(left / number(100), step.sign, right).holds:
+                return Outcome("checked", reason="Its 100 is taken as 100%.")
             for reason, *sides in _other_meanings(step, left, right):
                 if self._numbers(sides[0], step.sign, sides[1]).holds:
                     return replace(outcome, verdict="undecided", reason=reason, counterexample=None)
@@ -268,10 +272,8 @@ def _other_meanings(step: Step, left: Term, right: Term) -> Iterator[tuple[str, 
             _common(right),
         )
     has_percent = any(x.text.endswith("%") for x in (left - right).having("number"))
-    factors = (
-        _UNITS if step.remark.strip() else _UNITS[: has_percent and number(100) in left.walk()]
-    )
-    for factor in factors:
+    is_scaled = has_percent and number(100) in left.walk()
+    for factor in _UNITS if step.remark.strip() else _UNITS[:is_scaled]:
         reason = f"It holds if the units of its sides differ by a factor of {factor:,}."
         yield reason, left / _fraction(Fraction(factor)), right
         yield reason, left * _fraction(Fraction(factor)), right

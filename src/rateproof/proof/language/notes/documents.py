@@ -47,7 +47,7 @@ class Part:
     """A stretch of a note.
 
     `kind` is "prose", "heading" (its mark), "inline" or "display" (mathematics), "options",
-    "skipped" (code and comments), or "refused", whose `text` says why.
+    "skipped" (code), or "refused", whose `text` says why.
     """
 
     kind: str
@@ -102,7 +102,8 @@ class _Scanner:
                 end = re.compile(fence, re.MULTILINE).search(text, position)
                 assert end is not None
                 is_math = found["language"].strip() in ("math", "{math}")
-                yield part("display" if is_math else "skipped", text[position : end.start()], start)
+                inside, whole = text[position : end.start()], text[start : end.end()]
+                yield part("display", inside, start) if is_math else part("skipped", whole, start)
                 position = end.end()
             elif found["macro"]:
                 self._macros, position = self._macros.with_definition(text, start)

@@ -20,16 +20,16 @@ EQUALITIES = ("=", ":=", "≈", "=:")
 
 @dataclass(frozen=True)
 class Link:
-    """One relation. In its `part`, its sign stands at `span` and its step stops at `end`."""
+    """One relation, with where in its `part` the sign stands and the step's own text starts."""
 
     sign: str
     part: Part
-    span: tuple[int, int] = (0, 0)
-    end: int = 0
+    place: int = 0
+    start: int = 0
 
     @property
     def line(self) -> int:
-        return self.part.line + self.part.text.count("\n", 0, self.span[0])
+        return self.part.line + self.part.text.count("\n", 0, self.place)
 
 
 @dataclass
@@ -90,10 +90,8 @@ def _written(chain: Chain, part: Part, known: Vocabulary, before: Written | None
     if is_equation and isinstance(sides[0], Term) and sides[0].op in ("name", "symbol", "life"):
         known.scalars.add(flat_name(sides[0]))
     sides += [_side(tokens, known) for tokens in others]
-    links = [
-        Link(sign.text, part, (sign.start, sign.end), max(x.end for x in (sign, *tokens)))
-        for sign, tokens in zip(chain.signs, others, strict=True)
-    ]
+    starts = [x.start for x in (*first[:1], *chain.signs[bool(first) :])]
+    links = [Link(x.text, part, x.start, at) for x, at in zip(chain.signs, starts, strict=False)]
     conditions: list[Term | Unread] = []
     for tokens in chain.conditions:
         inside = tokens[1:-1] if len(list(outermost(tokens))) == 1 and tokens[2:] else tokens

@@ -77,13 +77,12 @@ OPENING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\begin{cases}": r"\end{
 
 
 class Token(NamedTuple):
-    """`kind` is "letter", "digit", "sign", "text", or the font of a word. `start` and `end` are
-    places in the source; for what a macro put in, they are the macro's."""
+    """`kind` is "letter", "digit", "sign", "text", or the font of a word. `start` is its place in
+    the source, or that of the macro that put it in."""
 
     text: str
     kind: str = "sign"
     start: int = 0
-    end: int = 0
     #: What stands before it: nothing, a "blank" in the source, or a "space" that is printed.
     gap: str = ""
 
@@ -95,15 +94,20 @@ Tokens = Sequence[Token]
 
 
 def tokens_of(source: str, macros: Macros, *, is_latex: bool) -> list[Token]:
+    try:
+        return _seen(expanded(source, macros, is_latex=is_latex))
+    except RecursionError:
+        raise Unread("This display is nested too deeply to read.") from None
+
+
+def expanded(source: str, macros: Macros, *, is_latex: bool) -> list[Token]:
+    """TeX's own tokens, with the note's macros put in."""
     if len(source) > 5 * MAX_TOKENS:
         raise Unread("This display is too long to read.")
     if not is_latex:  # in Markdown, 5% is meant as a percentage and not as a comment
         source = re.sub(r"(?<=\d)%", "％", source)
         source = re.sub(r"<!--.*?-->", lambda x: " " * len(x[0]), source, flags=re.DOTALL)
-    try:
-        return _seen(_expanded(list(_raw(source)), macros))
-    except RecursionError:
-        raise Unread("This display is nested too deeply to read.") from None
+    return _expanded(list(_raw(source)), macros)
 
 
 def partners(tokens: Tokens) -> dict[int, int]:
@@ -152,7 +156,7 @@ def _raw(source: str) -> Iterator[Token]:
         if found.tok.endswith("_environment"):
             text = rf"\{found.tok.partition('_')[0]}{{{text.replace('dcases', 'cases')}}}"
         text = f"\\{text}" if found.tok == "macro" else text
-        yield Token(text, "sign", found.pos, position, gap)
+        yield Token(text, "sign", found.pos, gap)
         gap = "blank" * bool(getattr(found, "post_space", ""))
 
 
@@ -199,7 +203,6 @@ def _body(macro: Macro, use: Token, waiting: list[Token]) -> list[Token]:
         is_given = _is_next(waiting, "[")
         arguments.append(_argument(waiting, "[") if is_given else list(_raw(macro.default)))
     arguments += [_argument(waiting) for _ in range(macro.count - len(arguments))]
-    end = max(use.end, waiting[-1].start if waiting else 0)
     body, parts = [], _raw(macro.body or "")
     for part in parts:
         if part.text != "#":
@@ -209,7 +212,7 @@ def _body(macro: Macro, use: Token, waiting: list[Token]) -> list[Token]:
         else:
             raise Unread(f"The definition of {use.text} is not understood.")
     body[:1] = [first._replace(gap=use.gap) for first in body[:1]]
-    return [part._replace(start=use.start, end=end) for part in body]
+    return [part._replace(start=use.start) for part in body]
 
 
 def _seen(tokens: list[Token]) -> list[Token]:
@@ -277,9 +280,9 @@ def _read(token: Token, waiting: list[Token], done: list[Token]) -> list[Token]:
     ):
         return [waiting.pop(), waiting.pop()][:1]
     if text in (":", "<", ">") and _is_next(waiting, "="):
-        return [token._replace(text=text + "=", end=waiting.pop().end)]
+        return signs(text + waiting.pop().text)
     if text == "=" and _is_next(waiting, ":"):
-        return [token._replace(text="=:", end=waiting.pop().end)]
+        return signs(text + waiting.pop().text)
     if text == "." and spelt(waiting[-2:]) == "..":
         del waiting[-2:]
         return signs(r"\dots")
@@ -312,14 +315,13 @@ def _in_font(token: Token, waiting: list[Token]) -> list[Token]:
     words = "".join(
         " " if part.text in _SPACES else " " * bool(part.gap) + part.text for part in inside
     )
-    whole = token._replace(end=inside[-1].end + 1 if inside else token.end)
     if not words.strip():
         return []
     if re.fullmatch(r"(\\\$|[£€])?[\d.,{}]*(\\%|％)?", words.strip()):
         return _seen(inside)
     if kind == "text" or (kind == "word" and " " in words.strip()):
-        return [whole._replace(text=words, kind="text")]
+        return [token._replace(text=words, kind="text")]
     seen = _seen(inside)
     if all(part.kind in ("letter", "word") for part in seen):
-        return [whole._replace(text=spelt(seen), kind=kind)]
-    return [whole._replace(text=f"{token.text}{{{words}}}")]
+        return [token._replace(text=spelt(seen), kind=kind)]
+    return [token._replace(text=f"{token.text}{{{words}}}")]
