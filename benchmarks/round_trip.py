@@ -61,7 +61,9 @@ def _read(source: str, options: Options) -> Term:
 def _declared(side: sp.Expr) -> Options:
     """Its names, declared as the note's comment would."""
     matrices, calls = side.atoms(sp.MatrixSymbol), side.atoms(AppliedUndef)
-    symbols = side.atoms(sp.Symbol)
+    symbols = side.atoms(sp.Symbol) - {x.args[3] for x in side.atoms(sp.Limit)}
+    if side.has(sp.KroneckerDelta):
+        raise Unread("Kronecker's delta is outside the language of claims.")
     for word in {x.name for x in (*symbols, *matrices, *calls)}:
         if not word.isidentifier():
             raise Unread(f"The name {word} is outside the language of claims.")

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -30,7 +31,8 @@ def test_latex_skips_what_it_does_not_print(verify):
 
 def test_a_step_that_fails_without_a_comment_shows_where(verify):
     (row,) = verify(r"$$ \sqrt{x^2} = x $$").table.to_dict("records")
-    assert (row["verdict"], row["counterexample"]) == ("undecided", {"x": "-1"})
+    assert row["verdict"] == "undecided"
+    assert Fraction(row["counterexample"]["x"]) == Fraction(row["right"]) < 0
 
 
 def test_input_is_followed_inside_the_folder_only(tmp_path):

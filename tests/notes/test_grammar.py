@@ -60,6 +60,10 @@ q_{x+1} q_x                                 => q[x + 1]*q[x]
 v + v^2 + \dots + v^n                       => Sum(v^k, (k, 1, n))
 1 + 2v + 3v^2 + \cdots                      => Sum((k + 1)*v^k, (k, 0, oo))
 1^2 + 2^2 + \ldots + n^2                    => Sum(k^2, (k, 1, n))
+1 + 3 + \dots + (2n-1)                      => Sum(2*k - 1, (k, 1, n))
+v^t\,_tp_x + w_\bullet + \overset{\circ}{e}_x => v^t*t_p_x + w_dot + e_mathring_x
+\left. x^2 \right|_{x=0}^{1}                => 1^2 - 0^2
+\frac{d_1}{d_2}                             => d_1/d_2
 \int_0^d x\,dx + d                          => Integral(x, (x, 0, d)) + d
 \int_0^1\int_0^y xy\,dx\,dy                 => Integral(Integral(x*y, (x, 0, y)), (y, 0, 1))
 \int_1^2 \frac{dx}{x}                       => Integral(1/x, (x, 1, 2))
@@ -127,6 +131,9 @@ a \pm b
 1 + 2 + \dots
 1 + 2 + 4 + \dots + 2n
 \frac{d}{dx}(x+1) x
+v^t _tp_x
+V(X+Y)
+\int_0^1 a d x\,dt
 \unknown{x}
 (a+b
 """

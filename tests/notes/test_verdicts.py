@@ -1,4 +1,5 @@
 """Small notes, and the verdict on each of their steps."""
+# ruff: noqa: E501
 
 import pytest
 
@@ -49,6 +50,7 @@ U   $$ 1/0 = 1 $$
 PR  $$ 1.05^2 > 1.1 > 1.3 $$
 U   $$ 1,5 + 1,5 = 3 $$
 UU  $$ 0{,}5 = 1/2 $$ $$ 1{,}250 = 5/4 $$
+?   $$ 1.000 + 500 = 1.500 $$
 U   $$ 9^{9^{9^9}} = 1 $$
 C   $$ a_{\overline{10}|5\%} = 7.7217 $$
 R   $$ s_{\overline{10}|0.0525} = 13.7256 $$
@@ -102,6 +104,12 @@ DD    [[--positive n,k]] $$ Z = \frac{n}{n+k} = \frac{30}{30+10} $$
 DP    $$ S(t) = e^{-t} $$ $$ S(a+b) = S(a)S(b) $$
 DP    $$ {}_tp_x = e^{-\mu t} $$ $$ {}_{s+t}p_x = {}_sp_x \, {}_tp_{x+s} $$
 DDP   $$ P_g = P_n/(1-g) $$ $$ C = (1-g) P_g = P_n $$
+DP    $$ M_X(t) = e^{2t} $$ $$ M_X'(0) = 2 $$
+DPP   [[]] $$ \sigma^2 = npq $$ $$ \sigma^2/n = pq $$ $$ \sigma = \sqrt{npq} $$
+DPCP  $$ s^2 = 3 + 4 = 7 $$ $$ s = 2.646 $$ $$ 2s^2 = 14 $$
+??    [[--positive P,L]] $$ 2P = 3L $$ $$ P + L = (P + 4L)/2 + L/4 $$
+DPP   [[--assume "iid(X)" --assume "independent(N, X)"]] $$ S = \sum_{i=1}^N X_i $$ $$ E[S] = E[N]E[X] $$ $$ E[2N] = 2E[N] $$
+DP    $$ g(x) = \left\{\begin{array}{ll} 0 & x = 0 \\ 1 & x \ne 0 \end{array}\right. $$ $$ g(2) = 1 $$
 DP    $$ NPV = 2x $$ $$ 2\,NPV = 4x $$
 U?    [[]] $$ Z = \unknown $$ $$ (1-Z)^2 = 1 - Z $$
 DDDP  $$ E[N] = 3, \quad E[X] = 50 $$ $$ E[S] = E[N]E[X] = 150 $$
@@ -146,6 +154,8 @@ P    $$ 1 + 1 = 2 \qquad (1) $$
 P    $$ 1 + 1 = 2 \quad (\text{by the rule}) $$
 P    $$ \text{Total: } 1 + 1 \overset{(a)}{=} 2 $$
 PP   $$ 1 + 1 = 2 $$ which is $$ = 4/2 $$
+P?   $$ 1 + 1 = 2 $$ The premium is $$ = 500 $$
+PD   $$\begin{aligned} 1 + 1 &= 2 \\ & \text{Premium} \\ &= 500 \end{aligned}$$
 UU   $$ 6 = 1 + 2 $$ $$ + 3 = 6 $$
 P    > $$¶> 1 + 1¶> = 2¶> $$
 P    1. Add:¶¶    $$ 1 + 1 = 2 $$

@@ -62,7 +62,9 @@ def _mathml(source: str, *, is_display: bool) -> Markup | None:
             return None
         element.attrib = {k: x for k, x in element.attrib.items() if _ATTRIBUTES.fullmatch(k)}
         if element.tag == "mo" and element.text in tuple("()[]|") and "fence" not in element.attrib:
-            element.set("stretchy", element.get("stretchy", str("minsize" in element.attrib).lower()))
+            element.set(
+                "stretchy", element.get("stretchy", str("minsize" in element.attrib).lower())
+            )
     for angle in (x for x in root.iter("mover") if x[-1].text == "←"):
         angle.tag, angle.attrib, angle[:] = "mrow", {"class": "angle"}, angle[:-1]
     root.set("displaystyle", str(is_display).lower())

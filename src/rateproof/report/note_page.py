@@ -44,7 +44,7 @@ def _body(note: Note, first_wrong: Link | None) -> Markup:
     steps = defaultdict(list)
     for link, outcome in note.steps:
         steps[id(link.part)].append((link, outcome))
-    text, held = [], []
+    text, held = [], list[Markup]()
     for part in note.parts:
         if part.kind in ("display", "refused", "inline", "options"):
             text.append(f"\ue000{len(held)}\ue001" + "\n" * (part.kind == "options"))
@@ -72,7 +72,9 @@ def _marked(
         yield _STEP.format(
             verdict=outcome.verdict,
             anchor=Markup(' id="wrong"' if link is first_wrong else ""),
-            formula="" if part.kind == "refused" else typeset(part, cuts[place] or 0, cuts[place + 1]),
+            formula=""
+            if part.kind == "refused"
+            else typeset(part, cuts[place] or 0, cuts[place + 1]),
             mark=_MARKS.get(outcome.verdict, "?"),
             line=link.line,
             said=Markup("<br>").join([*said, *details(outcome)]),

@@ -45,7 +45,7 @@ class _Walk:
     def mention(self, chain: Written) -> None:
         head, body = chain.sides[0], chain.sides[-1]
         is_equation = all(link.sign in EQUALITIES for link in chain.links)
-        if is_equation and isinstance(head, Term) and head.op in _DEFINABLE:
+        if is_equation and isinstance(head, Term) and _is_definable(head):
             if isinstance(body, Unread):
                 self.ledger.stale.add(head)
             elif head not in body.walk():
@@ -54,7 +54,7 @@ class _Walk:
     def chain(self, chain: Written) -> Iterator[tuple[Link, Outcome]]:
         if not chain.goes_on:
             first = chain.sides[0]
-            self._head = first if isinstance(first, Term) and first.op in _DEFINABLE else None
+            self._head = first if isinstance(first, Term) and _is_definable(first) else None
             self._is_defining = False
         for place, link in enumerate(chain.links):
             try:
@@ -81,7 +81,10 @@ class _Walk:
         is_first = not place and not chain.goes_on
         remark = " ".join(chain.remarks[place : place + 2])
         sign = "=" if link.sign in (":=", "=:") else link.sign
-        step = Step(left, sign, right, is_first, chain.follows, chain.conditions, remark)
+        is_resumed = chain.goes_on and not place and bool(self.ledger.lead.strip())
+        step = Step(
+            left, sign, right, is_first, chain.follows, chain.conditions, remark, is_resumed
+        )
         if link.sign not in EQUALITIES:
             return self._judge.step(step)[0]
         is_head = is_first and left == self._head and not self._contains(right, left)
@@ -96,6 +99,9 @@ class _Walk:
             return Outcome("defined", reading, f"It only puts in {given}.")
         if is_head and not outcome.holds and self._is_defined_anew(left, right, outcome, doubt):
             return replace(self._define(left, right), reason="This replaces its earlier meaning.")
+        is_premise = doubt == doubts.SUBSTITUTION and is_first and left.unknowns and right.unknowns
+        if is_premise or doubt == doubts.EQUATION:
+            self.ledger.premises.append(self._expander().expand(left - right).unknowns)
         return outcome
 
     def _expander(self) -> Expander:
@@ -119,6 +125,7 @@ class _Walk:
     def _contains(self, term: Term, head: Term) -> bool:
         if head.op == "moment":
             return bool(head.unknowns & self._expander().expand(term).unknowns & _chance(head))
+        head = head.args[0] if head.op == "pow" else head
         return head in term.walk() or head in self._expander().expand(term).walk()
 
     def _is_new(self, head: Term, body: Term) -> bool:
@@ -127,7 +134,9 @@ class _Walk:
         if head.op == "moment":
             is_open = self._expander().expand(head) == head and head not in self.ledger.values
             return is_open and bool(_chance(head) - options.assumed) and not head.having("diff")
-        is_assumed = any(head.stem in names for names in options.equations)
+        head = head.args[0] if head.op == "pow" else head
+        laws = options.laws.values() if body.having("moment") else ()
+        is_assumed = any(head.stem in names for names in (*options.equations, *laws))
         return not is_assumed and not expander.has_meaning(head)
 
     def _names_result(self, left: Term, right: Term, sign: str) -> bool:
@@ -174,6 +183,13 @@ class _Walk:
         is_value = not right.unknowns or (head.op == "moment" and not right.having("moment"))
         if is_value or (self._is_defining and outcome.verdict == "refuted"):
             ledger.define(head, right)
+
+
+def _is_definable(term: Term) -> bool:
+    """A name, a symbol, a function, a moment, or a variance written as σ² or s²."""
+    if term.op == "pow" and term.args[1].text == "2" and term.args[0].op in ("name", "symbol"):
+        return term.args[0].text.partition("_")[0] in ("sigma", "tau", "s", "S")
+    return term.op in _DEFINABLE
 
 
 def _formulas_in(items: Sequence[Written | Part]) -> dict[Term, Term]:

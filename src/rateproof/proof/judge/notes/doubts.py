@@ -7,7 +7,7 @@ from rateproof.proof.language.notes.calculus import UNSTATED
 from rateproof.proof.language.notes.definitions import CONSTANTS
 from rateproof.proof.language.notes.options import Options
 from rateproof.proof.language.notes.terms import ONE, SCRIPTED, ZERO, Term
-from rateproof.proof.language.notes.writing import flat_name
+from rateproof.proof.language.notes.writing import Writer, flat_name
 
 SUBSTITUTION = "it may put in values that only the prose gives"
 EQUATION = "it may be an equation to solve, since its sides rest on different names"
@@ -35,7 +35,7 @@ def about_shape(left: Term, sign: str, right: Term, options: Options, *, is_firs
         ):
             return SUBSTITUTION
     own = on_left - on_right, on_right - on_left
-    is_lopsided = max(map(len, own)) > 1 and not (left - right).having("moment")
+    is_lopsided = max(map(len, own)) > 1 and not (left - right).having("moment", "diff", "Limit")
     if is_first and (all(own) or is_lopsided):
         return EQUATION
     return ""
@@ -48,12 +48,15 @@ def about_lead(prose: str) -> Iterator[str]:
 
 def about_names(step: Term, options: Options) -> Iterator[str]:
     """Symbols that have a customary meaning, which the note has not given them."""
+    for word in sorted(Writer(step, options).renamed):
+        yield f"{word.rstrip('_')} stands both with and without a subscript"
     for part in step.having("name", *SCRIPTED):
         word = flat_name(part)
         if word in options.declared - {*options.positive} or part.stem in options.assumed:
             continue
         is_labelled = part.op == "symbol" and any(x.text[:1].isupper() for x in part.args)
         is_labelled &= not any(x.text in options.random for x in part.args) or part.stem.islower()
+        is_labelled |= part.text == "delta_{}_{}"  # perhaps Kronecker's
         is_plain = word in options.declared
         if word.startswith(UNSTATED):
             yield "a sum's limits are not stated"

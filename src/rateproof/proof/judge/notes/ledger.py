@@ -7,7 +7,7 @@ from fractions import Fraction
 from rateproof.proof.judge.notes.rounding import Figures, half_place, lone_number
 from rateproof.proof.language.notes.documents import Part
 from rateproof.proof.language.notes.options import Options
-from rateproof.proof.language.notes.terms import Term, name, number
+from rateproof.proof.language.notes.terms import Term, call, name, number
 
 _ASSUMED_VALUE = re.compile(r"\s*(\w+)\s*==?\s*(\d+(?:\.\d+)?)\s*")
 _PERCENTAGE = re.compile(r"(?<![\d.,])(\d{1,2})\s?(?:\\?%|per ?cent)")
@@ -36,6 +36,8 @@ class Ledger:
         The names whose definition could not be read.
     ahead
         The formulas that later chains will give to names.
+    premises
+        The names in each equation that was taken to be no identity.
     lead
         The prose since the last display.
     """
@@ -49,6 +51,7 @@ class Ledger:
         self.unknown: set[Term] = set()
         self.ahead: dict[Term, Term] = {}
         self.seen: set[str] = set()
+        self.premises: list[set[str]] = []
         self.lead = ""
         self._rounded: dict[Fraction, Fraction] = {}
         self._exact: set[Fraction] = set()
@@ -67,6 +70,12 @@ class Ledger:
         """Whether it was defined under this comment, with no heading or new case since."""
         return (
             self._defined_under.get(head, self.options) is self.options and head not in self.stale
+        )
+
+    def is_declared_since(self, head: Term) -> bool:
+        return (
+            head.text
+            in self.options.declared - self._defined_under.get(head, self.options).declared
         )
 
     def read(self, part: Part) -> None:
@@ -93,6 +102,8 @@ class Ledger:
         self.mentions.pop(head, None)
         self.stale.discard(head)
         self.unknown.discard(head)
+        if head.op == "pow":
+            self.define(head.args[0], call("sqrt", body))
 
     def forget(self, head: Term) -> None:
         self.formulas.pop(head, None)
@@ -117,7 +128,7 @@ class Ledger:
 
     def _declare(self, options: Options) -> None:
         """A variable that a comment gives a distribution starts afresh, and so do all moments."""
-        self.options, self.has_comment = options, True
+        self.options, self.has_comment, self.premises = options, True, []
         for table in (self.formulas, self.values, self.mentions):
             for head in [x for x in table if x.op == "moment" or x.text in options.laws]:
                 del table[head]

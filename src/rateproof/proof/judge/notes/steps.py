@@ -1,5 +1,6 @@
 """The verdict on one step that claims something."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -7,7 +8,12 @@ from fractions import Fraction
 from rateproof.proof.judge.notes import doubts
 from rateproof.proof.judge.notes.ledger import Ledger
 from rateproof.proof.judge.notes.outcomes import Outcome, isolated, settle
-from rateproof.proof.judge.notes.rounding import Figures, judge_numbers, lone_number, significant_digits
+from rateproof.proof.judge.notes.rounding import (
+    Figures,
+    judge_numbers,
+    lone_number,
+    significant_digits,
+)
 from rateproof.proof.language.notes.definitions import Definitions, Expander
 from rateproof.proof.language.notes.functions import BARE_LOG
 from rateproof.proof.language.notes.questions import (
@@ -26,7 +32,7 @@ _TRIAL_VALUES = (Fraction(3, 7), Fraction(2), Fraction(11))
 
 @dataclass(frozen=True)
 class Step:
-    """`is_first` says that it opens its chain, and `follows` that an arrow leads to it."""
+    """It may open its chain, follow an arrow, or resume a chain that prose has interrupted."""
 
     left: Term
     sign: str
@@ -35,6 +41,7 @@ class Step:
     follows: bool = False
     conditions: Sequence[Term | Unread] = ()
     remark: str = ""
+    is_resumed: bool = False
 
 
 class _Reading:
@@ -72,9 +79,10 @@ class Judge:
                 return second, ""
             if second.verdict == "refuted" and outcome.verdict != "refuted":
                 outcome, doubt = second, ""
-            elif second.verdict != "refuted" and (particular.is_numeric or second_doubt):
+            elif second.verdict != "refuted":
                 is_kept = (
                     outcome.verdict == "refuted"
+                    and second_doubt
                     and not _has_moments(particular)
                     and not particular.is_numeric
                 )
@@ -130,7 +138,9 @@ class Judge:
     def _between_numbers(self, step: Step, left: Term, right: Term) -> Outcome:
         outcome = self._numbers(left, step.sign, right)
         if outcome.verdict == "refuted" and step.sign in ("=", "≈"):
-            is_in_percent = lone_number(right) and right.text.endswith("%") and number(100) in left.walk()
+            is_in_percent = (
+                lone_number(right) and right.text.endswith("%") and number(100) in left.walk()
+            )
             if is_in_percent and self._numbers(left / number(100), step.sign, right).holds:
                 return Outcome("checked", reason="Its 100 is taken as 100%.")
             for reason, *sides in _other_meanings(step, left, right):
@@ -173,10 +183,16 @@ class Judge:
     def _doubts_on_names(self, step: Step, reading: _Reading) -> Iterator[str]:
         ledger, used = self._ledger, reading.expander.used
         yield from reading.expander.doubts
+        if step.is_resumed:
+            yield "after the prose, its left side may be another than the last one shown"
+        if any(names <= reading.whole.unknowns for names in ledger.premises):
+            yield "it may rest on an earlier equation that is no identity"
         for head in sorted(used, key=repr):
             is_value = head in ledger.values and not ledger.values[head].unknowns
             if head in ledger.stale and (is_value or head in ledger.mentions):
                 yield f"{text_of(head, ledger.options)} may have changed since it was defined"
+            elif ledger.is_declared_since(head):
+                yield f"{head.text} is declared anew since it was defined"
             elif not is_value and not ledger.has_comment:
                 yield NO_COMMENT
         for head in ledger.unknown:
@@ -271,12 +287,24 @@ def _other_meanings(step: Step, left: Term, right: Term) -> Iterator[tuple[str, 
             _common(left),
             _common(right),
         )
+    if any(map(_may_be_thousands, (left - right).walk())):
+        yield "It holds if its points part thousands.", _in_thousands(left), _in_thousands(right)
     has_percent = any(x.text.endswith("%") for x in (left - right).having("number"))
     is_scaled = has_percent and number(100) in left.walk()
     for factor in _UNITS if step.remark.strip() else _UNITS[:is_scaled]:
         reason = f"It holds if the units of its sides differ by a factor of {factor:,}."
         yield reason, left / _fraction(Fraction(factor)), right
         yield reason, left * _fraction(Fraction(factor)), right
+
+
+def _may_be_thousands(term: Term) -> bool:
+    return term.op == "number" and bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", term.text))
+
+
+def _in_thousands(term: Term) -> Term:
+    if _may_be_thousands(term):
+        return number(term.text.replace(".", ""))
+    return term.with_args(map(_in_thousands, term.args))
 
 
 def _common(term: Term) -> Term:

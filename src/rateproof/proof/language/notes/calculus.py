@@ -49,6 +49,26 @@ def between_limits(reader: Reader, term: Term) -> Term:
     """[F(x)]_a^b."""
     if not reader.at.peek(-1).means("]"):
         raise Unread("Two scripts after a bracket are read only as the limits in [F(x)]_a^b.")
+    return _difference(reader, term)
+
+
+def before_a_bar(reader: Reader) -> Term | None:
+    """F(x)|_a^b, where F is one product."""
+    at, tokens = reader.at, reader.at.tokens
+    bars = [k for k in outermost(tokens) if tokens[k].means("|", r"\rvert", r"\lvert")]
+    if len(bars) != 1 or len(split(tokens[1 : bars[0]], "+", "-")) > 1:
+        return None
+    at.place = bars[0] + 1
+    if not has_two_scripts(at):
+        at.place = 0
+        return None
+    term = _difference(reader, reader.read(tokens[: bars[0]]))
+    if at.rest and not at.peek().means("+", "-"):
+        raise Unread("It is not clear what these limits apply to. Write [...]_a^b.")
+    return term + reader.read(at.rest) if at.rest else term
+
+
+def _difference(reader: Reader, term: Term) -> Term:
     low, high = _scripts(reader.at)
     variable = reader.known.variable
     if len(halves := split(low, "=")) == 2:
@@ -144,7 +164,7 @@ def _only_index(reader: Reader) -> str:
 
 
 def _is_differential(tokens: Tokens, place: int) -> bool:
-    d, variable, after = (*tokens[place : place + 3], END, END)[:3]
+    d, variable, after = (*tokens[place : place + 3], END, END, END)[:3]
     is_script = place > 0 and tokens[place - 1].means("^", "_")
     is_pair = d.text == "d" and variable.kind == "letter" and variable.text != "d"
     return is_pair and not is_script and not after.means("^", "_")
@@ -166,6 +186,8 @@ def _integral(reader: Reader) -> Term:
         body, variable = _differential_above(at)
     if at.peek().means("(") and (variable.isupper() or variable in reader.known.options.function):
         raise Unread(f"An integral by d{variable}(...) is not read. Write its density.")
+    if _is_differential(at.rest, 0):
+        raise Unread("It is not clear which d is this integral's differential.")
     if not body and at.rest and not at.peek().means("+", "-"):
         raise Unread("An integral is read with its differential after what is integrated.")
     body = body[:-1] if body and body[-1].means("*") else body
@@ -208,7 +230,11 @@ def _derivative(reader: Reader) -> Term | None:
     top, bottom = Cursor(at.argument()), Cursor(at.argument())
     mark = top.take().text
     is_slope = mark in ("d", r"\partial") and bottom.peek().text == mark and bottom.rest[1:]
-    if not is_slope or len(split(bottom.tokens, "+", "-", "*", "/")) > 1:
+    if (
+        not is_slope
+        or bottom.peek(1).means("_", "^", *BRACKETS)
+        or len(split(bottom.tokens, "+", "-", "*", "/")) > 1
+    ):
         at.place = start
         return None
     order = spelt(top.argument()) if top.accept("^") else "1"

@@ -84,8 +84,12 @@ def _rows(tokens: Tokens) -> Iterator[list[Token]]:
 
 def _add_row(row: Tokens, chains: list[Chain], has_columns: bool) -> None:
     lead, is_first, is_aside = "", True, False
-    for gap, piece in _pieces(row):
+    pieces = list(_pieces(row))
+    for gap, piece in pieces:
         last = chains[-1] if chains else None
+        if len(pieces) == len(piece) == 1 and _is_title(piece[0]) and not (last and last.is_open):
+            chains.append(Chain([Side([*piece])]))
+            continue
         if _is_words(piece):
             words = spelt(piece)
             lead = words if not piece[0].means(r"\implies") else "so"
@@ -159,14 +163,17 @@ def _is_aside(piece: Tokens, signs: list[str], last: Chain) -> bool:
     )
 
 
+def _is_title(token: Token) -> bool:
+    """Words alone in a row may be the left side of the next."""
+    return token.kind == "text" and token.text.strip()[:1].isupper() and ":" not in token.text
+
+
 def _is_words(piece: Tokens) -> bool:
     if piece[0].means(r"\implies"):
         return True
-    is_label = (
-        re.fullmatch(r"\((\d+(\.\d+)*[a-z]?|\*+)\)", spelt(piece)) and piece[0].kind == "text"
-    )
+
     rest = [x for x in piece if x.kind != "text" and not x.means("(", ")", "[", "]", ".", ":")]
-    return bool(is_label) or not rest
+    return not rest
 
 
 def _pieces(row: Tokens) -> Iterator[tuple[str, Tokens]]:

@@ -50,10 +50,20 @@ def _is_meant(reader: Reader, word: str, *, is_plain: bool) -> bool:
     inside, random = reader.at.inside(), reader.known.options.random
     if _MOMENTS[word] == "P":
         return _compares(inside)
+    if (
+        is_plain
+        and word == "V"
+        and not reader.known.knows(word)
+        and any(x.text in random for x in inside)
+    ):
+        raise Unread(r"V(...) may be a variance or a product. Write \mathrm{Var} or \cdot.")
     if word != "E":
         return not is_plain
     has_random = any(x.text in random or (x.text[:1].isupper() and not random) for x in inside)
-    if reader.known.knows(word) and not has_random:
+    is_declared = word in reader.known.options.declared and not random
+    if (reader.known.knows(word) and not has_random) or (
+        is_declared and not looks_like_argument(inside)
+    ):
         return False
     if (
         (reader.known.knows(word) or (reader.at.peek().means("(") and not has_random))

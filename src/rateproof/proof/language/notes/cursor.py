@@ -41,6 +41,24 @@ class Cursor:
         self.place += len(inside) + 2
         return inside
 
+    def is_at_prescript(self) -> bool:
+        """Whether a script here belongs to the name after it, as in v^t\\,_tp_x."""
+        script = self.peek()
+        if not script.means("_", "^") or not script.gap:
+            return False
+        if script.gap == "space":
+            return True
+        ahead = Cursor(self.rest[1:])
+        if (
+            ahead.rest
+            and ahead.argument()
+            and ahead.peek().text in ("p", "q", "E", "V")
+            and script.means("_")
+            and not ahead.peek().gap
+        ):
+            raise Unread("This subscript may belong to the name after it. Write {} before it.")
+        return False
+
     def replace_group(self, tokens: Tokens) -> None:
         """Put `tokens` in the place of the group here."""
         after = self.tokens[self.place + len(self.inside()) + 2 :]

@@ -98,7 +98,9 @@ class Expander:
         return term.with_args([new, variable, *(self.expand(x, held, trail) for x in ends)])
 
     def _meaning(self, term: Term, held: frozenset[str]) -> Term | None:
-        if term.op not in ("name", "apply", "moment", *SCRIPTED):
+        if term.op not in ("name", "apply", "moment", *SCRIPTED) and (
+            term.op != "pow" or term not in self._definitions
+        ):
             return None
         if (defined := self._defined(term, held)) is not None:
             return defined
@@ -108,6 +110,8 @@ class Expander:
                     "the annuity's rate is taken to be i, which is not declared alone"
                 )
             return annuity(term)
+        if term.op == "name" and term.text in self._options.alike:
+            return Term("symbol", (ONE,), term.text + "_{}")  # a typical claim, as in E[N]E[X]
         if term.op == "name" and term.text in self._options.declared:
             return None
         if self._is_tied and (tied := tie(term)) is not None:
@@ -123,7 +127,7 @@ class Expander:
         for head, body in reversed(list(self._definitions.items())):
             if (
                 (head.op, head.text, len(head.args)) == (term.op, term.text, len(term.args))
-                and term.op != "moment"
+                and term.op not in ("moment", "pow")
                 and (values := _matched(head, body, term, held)) is not None
             ):
                 self.used.add(head)

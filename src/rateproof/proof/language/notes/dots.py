@@ -1,5 +1,6 @@
 """Sums with dots, as in v + v^2 + \\dots + v^n. One rule must fit all their terms."""
 
+import math
 from collections.abc import Iterator
 
 from rateproof.proof.language.notes.terms import (
@@ -26,6 +27,11 @@ def filled_in(terms: list[Term]) -> list[Term]:
         before, after = terms[:gap], terms[gap + 1 :]
         used = {part.text for term in terms for part in term.walk()}
         index = name(next(x for x in ("k", "j", "r", "k_", "k__") if x not in used or x == "k__"))
+        for word in sorted(after[0].names if after else ()):
+            rule = put_in(after[0], {word: index})
+            for first in range(3):
+                if all(_fits(rule, index, first + k, term) for k, term in enumerate(before)):
+                    return [Term("Sum", (rule, index, number(first), name(word))), *after[1:]]
         for rule, place in _rules(before[-1], index):
             count = 0
             while count < gap and _fits(rule, index, place - count, before[-1 - count]):
@@ -78,7 +84,9 @@ def _tidy(term: Term) -> Term:
         parts = [part for part, (_, x) in zip(parts, signed, strict=True) if not x.is_whole]
         parts += [number(total) if total >= 0 else -number(-total)] * bool(total or not parts)
     if term.op == "mul":
-        parts = [x for x in parts if x != ONE] or [ONE]
+        factor = math.prod(int(x.text) for x in parts if x.is_whole)
+        parts = [x for x in parts if not x.is_whole]
+        parts = [number(factor)] * (factor != 1 or not parts) + parts
     if term.op == "neg" and parts == [ZERO]:
         return ZERO
     if term.op == "pow" and parts[1] == ZERO:

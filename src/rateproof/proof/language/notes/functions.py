@@ -91,7 +91,7 @@ def applied(reader: Reader, first: Token, symbol: Term, exponent: Tokens | None)
     """The value of a note's own function, if `symbol` is one. Otherwise it multiplies."""
     at, known, word = reader.at, reader.known, flat_name(symbol)
     plain = word.replace("_prime", "")
-    if known.is_function(word) or (known.is_function(plain) and symbol.op == "name"):
+    if known.is_function(word) or known.is_function(plain):
         if symbol.names & reader.bound and symbol.op != "name":
             raise Unread(f"A family of functions such as {word} is not read.")
         if not open_brackets(at):
@@ -109,6 +109,9 @@ def applied(reader: Reader, first: Token, symbol: Term, exponent: Tokens | None)
     if not open_brackets(at) or symbol.op == "annuity":
         return None
     if first.kind in ("word", "text", "script") and len(first.text) > 1 and not known.knows(word):
+        raise undeclared(word)
+    is_of_name = spelt(at.inside()).isalpha() and looks_like_argument(at.inside())
+    if word in known.scalars - known.options.declared and is_of_name and not exponent:
         raise undeclared(word)
     if known.knows(word) or word in reader.bound or (exponent and spelt(exponent) != "-1"):
         return None
@@ -131,12 +134,13 @@ def undeclared(word: str) -> Unread:
 
 
 def _slope(word: str, parts: tuple[Term, ...], order: int) -> Term:
-    if len(parts) != 1 or parts[0].op != "name":
-        raise Unread(f"The derivative of {word} is read only at a plain name, as in {word}'(x).")
-    term = Term("apply", parts, word)
+    if len(parts) != 1:
+        raise Unread(f"{word}' is read only for a function of one argument.")
+    variable = parts[0] if parts[0].op == "name" else name("x_")
+    term = Term("apply", (variable,), word)
     for _ in range(order):
-        term = Term("diff", (term, parts[0]))
-    return term
+        term = Term("diff", (term, variable))
+    return term if variable == parts[0] else Term("Limit", (term, variable, parts[0]))
 
 
 def _cases(reader: Reader, tokens: Tokens) -> Term:

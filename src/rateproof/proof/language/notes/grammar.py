@@ -58,6 +58,8 @@ class Grammar:
         for sign, join in ((r"\over", Term.__truediv__), (r"\choose", functions.binomial)):
             if len(halves := split(self.at.tokens, sign)) == 2:
                 return join(*map(self.read, halves))
+        if (between := calculus.before_a_bar(self)) is not None:
+            return between
         terms = [self._term(is_first=True)]
         if self.at.peek().means(r"\wedge", r"\vee"):
             return self._extreme(terms[0])
@@ -124,7 +126,7 @@ class Grammar:
         at = self.at
         is_braced = at.peek().means("{")
         term, has_power = self._primary()
-        while True:
+        while not at.is_at_prescript():
             if at.peek().means("!"):
                 if at.take() and at.peek().means("!"):
                     raise Unread("A double factorial is not read.")
@@ -142,7 +144,8 @@ class Grammar:
             elif at.peek().means("'") and self._is_matrix(term):
                 term = call("transpose", term) if at.take() else term
             else:
-                return term
+                break
+        return term
 
     def raised(self, base: Term, exponent: Tokens) -> Term:
         text = spelt(exponent)

@@ -2,14 +2,18 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from rateproof.common.errors import InputError
 from rateproof.proof.language.syntax import read
+from rateproof.proof.language.typed import Question, parse_claim
 
 _NAME_LISTS = ("positive", "random", "integer", "function")
 _TEXTS = ("assume", "matrix")
+_ON_ARRAY = re.compile(r"\s*(?:iid|independent)\(\s*(\w+)\s*[|)]")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,11 @@ class Options:
         }
 
     @cached_property
+    def alike(self) -> set[str]:
+        """The arrays whose entries have one distribution."""
+        return {x[1] for text in self.assume if (x := re.match(r"\s*iid\(\s*(\w+)", text))}
+
+    @cached_property
     def equations(self) -> list[set[str]]:
         """The names in each assumed equality."""
         return [names_in(text) for text in self.assume if re.search(r"(?<![<>!])=", text)]
@@ -87,4 +96,21 @@ def read_options(text: str) -> Options:
             if not word.isidentifier():
                 raise InputError(f"{flag} takes plain names between commas, not '{word}'.")
             found[option] += (word,)
-    return Options(**found)
+    options = Options(**found)
+    _try_out(options)
+    return options
+
+
+def _try_out(options: Options) -> None:
+    """Refuse what `check` would, whatever the step. Any name under iid may be an array."""
+    arrays = [
+        f"{x}[1]" for x in sorted(on_arrays(options.assume).values()) if x not in options.arrays
+    ]
+    claim = " + ".join(["0", *dict.fromkeys(arrays)]) + " = 0"
+    given: dict[str, Any] = {option: getattr(options, option) for option in (*_NAME_LISTS, *_TEXTS)}
+    parse_claim(Question(claim, **given | {"random": options.random or None}))
+
+
+def on_arrays(assumptions: Sequence[str]) -> dict[str, str]:
+    """The assumptions about the entries of one array, each with its name."""
+    return {text: law[1] for text in assumptions if (law := _ON_ARRAY.match(text))}

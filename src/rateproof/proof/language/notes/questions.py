@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from rateproof.proof.language.notes.options import Options
+from rateproof.proof.language.notes.options import Options, on_arrays
 from rateproof.proof.language.notes.terms import Term, name
 from rateproof.proof.language.notes.writing import Writer
 from rateproof.proof.language.syntax import read
@@ -22,14 +22,14 @@ def question_of(
     step: Term, options: Options, conditions: Sequence[Term], expand: Callable[[Term], Term]
 ) -> Question:
     """The assumptions that bear on the step go with it, and the definitions of their names."""
-    defined = {x: expand(name(x)) for x in sorted(options.assumed)}
+    defined = {x: expand(name(x)) for x in sorted(options.assumed - options.alike)}
     ties = [relation(name(x), "=", body) for x, body in defined.items() if body != name(x)]
     writer = Writer(Term("list", (step, *conditions, *ties)), options)
     claim, stated = writer.text(step), list(map(writer.text, conditions))
     assume = _bearing_on(_words(claim), [*options.assume, *map(writer.text, ties)]) + stated
-    if not _words(claim) & {*options.random, *options.laws} and not step.having("moment"):
-        # Only the ranges of its parameters make a law matter to a step without chance.
-        assume = [text for text in assume if not re.match(r"\s*(iid|independent)\(", text)]
+    arrays = set(re.findall(r"(\w+)\[", " ".join([claim, *assume])))
+    idle = [text for text, array in on_arrays(assume).items() if array not in arrays]
+    assume = [text for text in assume if text not in idle]
     used = set().union(*map(_words, (claim, *assume)))
 
     def among(declared: Sequence[str]) -> list[str]:

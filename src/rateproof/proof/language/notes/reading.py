@@ -11,7 +11,7 @@ from rateproof.proof.language.notes.documents import Part, is_latex
 from rateproof.proof.language.notes.functions import looks_like_argument
 from rateproof.proof.language.notes.grammar import read_condition, read_side, unknown
 from rateproof.proof.language.notes.symbols import Vocabulary, letters_at
-from rateproof.proof.language.notes.terms import Term, Unread, name
+from rateproof.proof.language.notes.terms import Term, Unread
 from rateproof.proof.language.notes.tokens import Token, Tokens, outermost, split, tokens_of
 from rateproof.proof.language.notes.writing import flat_name
 
@@ -89,6 +89,7 @@ def _written(chain: Chain, part: Part, known: Vocabulary, before: Written | None
     sides = [head or _side(first, known)]
     if is_equation and isinstance(sides[0], Term) and sides[0].op in ("name", "symbol", "life"):
         known.scalars.add(flat_name(sides[0]))
+        known.functions.discard(flat_name(sides[0]))
     sides += [_side(tokens, known) for tokens in others]
     starts = [x.start for x in (*first[:1], *chain.signs[bool(first) :])]
     links = [Link(x.text, part, x.start, at) for x, at in zip(chain.signs, starts, strict=False)]
@@ -137,8 +138,9 @@ def _new_head(tokens: Tokens, right: Tokens, known: Vocabulary) -> Term | None:
         if function.op not in ("name", "symbol", "life"):
             return None
         word, variables = flat_name(function), tuple(read_side(x, known) for x in inside)
-        is_scalar = known.knows(word) or (function == name(word) and _stands_alone(word, right))
-        if not is_scalar:
+        is_slope = "_prime" in word and known.is_function(word.replace("_prime", ""))
+        is_scalar = known.knows(word) and any(x.op != "name" for x in variables)
+        if not (is_slope or is_scalar or _stands_alone(word, right)):
             known.functions.add(word)
             return Term("apply", variables, word)
     return None

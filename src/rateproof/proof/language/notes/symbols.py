@@ -15,6 +15,7 @@ ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\ddot", r"\dot", r"\check", r"\mathrin
 WORDS = ("text", "word", "bold", "blackboard", "script")
 _BARS = ("|", r"\rvert", r"\mid", r"\rceil", r"\urcorner")
 _LIFE_STEM = re.compile(r"([pqlAaeEDNCMVP]|ell|mu)(_(bar|ddot|mathring))?")
+_DOTS = ("*", ".", r"\bullet")
 _KEYWORDS = ("for", "in", "or", "and", "oo", "True")
 
 
@@ -75,6 +76,8 @@ class SymbolReader:
         while True:
             if self._at.accept("'"):
                 stem += "_prime"
+            elif self._at.is_at_prescript():
+                break
             elif below is None and self._at.accept("_"):
                 below = self._at.argument(is_script=True)
             elif above is None and self._at.accept("^"):
@@ -133,7 +136,8 @@ class SymbolReader:
             stem = inner._stem()
             if inner._at.rest:
                 raise Unread("A bar or a hat over more than one name is not read.")
-            return stem + accent
+            joined = stem + accent.lstrip("_")
+            return joined if accent and joined in self._known.options.declared else stem + accent
         run = letters_at(at)
         for length in range(len(run), 1, -1):
             if self._known.knows(run[:length]):
@@ -197,11 +201,13 @@ class SymbolReader:
         text = spelt(tokens)
         if len(tokens) == 1 and (tokens[0].kind in WORDS or text in (r"\max", r"\min", r"\infty")):
             return [as_name(text.lstrip("\\").rstrip("."))]
-        if tokens and all(x.kind in ("letter", "digit") or x.means("*", ".") for x in tokens):
+        if tokens and all(x.kind in ("letter", "digit") or x.means(*_DOTS) for x in tokens):
             letters = [x.text for x in tokens if x.kind == "letter"]
             if len(letters) > 2 and not set(letters) <= self._bound | set("ijkt"):
                 return [as_name(f"_{text}")[1:]]
-            is_product = tokens[0].kind == "digit" and (len(letters) < 2 and text[-1] not in "*.")
+            is_product = tokens[0].kind == "digit" and (
+                len(letters) < 2 and not tokens[-1].means(*_DOTS)
+            )
             if not is_product or (letters and tokens[-1].kind == "letter" and text[0] in "01"):
                 return ["dot" if x.kind == "sign" else self._read([x]) for x in tokens]
         return [self._read(tokens)]

@@ -118,7 +118,7 @@ def put_in(term: Term, values: Mapping[str, Term]) -> Term:
     if term.op == "name":
         return values.get(term.text, term)
     if term.op == "diff" and (moved := term.args[1].text) in values and values[moved].op != "name":
-        raise Unread(f"A derivative by {moved} is taken at a point, which is not read.")
+        return put_in(Term("Limit", (term, term.args[1], term.args[1])), values)
     if term.op not in BINDERS:
         return term.with_args(put_in(part, values) for part in term.args)
     inner = {old: new for old, new in values.items() if old in term.args[0].names}

@@ -249,6 +249,8 @@ def _read(token: Token, waiting: list[Token], done: list[Token]) -> list[Token]:
     if text == "\\\\" and re.match(r"\[-?[\d.]+(pt|e[mx]|[mc]m)\]", spelt(waiting[:-12:-1])):
         _argument(waiting, "[")
     if (size := _SIZE.fullmatch(text)) and waiting:
+        if spelt(waiting[:-3:-1]) == r"\{\begin{array}":
+            return _as_cases(token, waiting)
         if _SPELLINGS.get(waiting[-1].text, waiting[-1].text) == "|":
             bars = {"left": r"\lvert", "right": r"\rvert", "middle": r"\mid"}
             return [waiting.pop()._replace(text=bars.get(size[1], "|"))]
@@ -263,7 +265,9 @@ def _read(token: Token, waiting: list[Token], done: list[Token]) -> list[Token]:
         if text == r"\textcolor":
             return [*signs("{"), *below, *signs("}")]
         is_remark = spelt(below) in ("=", "<", ">", "<=", ">=", "≈")
-        return below if is_remark and spelt(above) not in ("d", "!", "?") else signs(text, "=")
+        if is_remark:
+            return signs(text, "=") if spelt(above) in ("d", "!", "?") else below
+        return [*signs(r"\mathring"), *below] if spelt(above) == r"\circ" else signs(text)
     if text in (r"\boxed", r"\underbrace", r"\overbrace", r"\underline", r"\lefteqn"):
         inside = _seen(_argument(waiting))
         if "brace" in text and (_is_next(waiting, "_") or _is_next(waiting, "^")):
@@ -291,6 +295,16 @@ def _read(token: Token, waiting: list[Token], done: list[Token]) -> list[Token]:
     if text in _ACCENTED:
         return [*signs(_ACCENTED[text]), token._replace(text="a", kind="letter")]
     return [_plain(token._replace(text=text))]
+
+
+def _as_cases(token: Token, waiting: list[Token]) -> list[Token]:
+    """An array behind a large brace."""
+    del waiting[-2:]
+    _argument(waiting)
+    ends = [k for k, each in enumerate(waiting) if each.text == r"\end{array}"]
+    for place in ends[-1:]:
+        waiting[place] = waiting[place]._replace(text=r"\end{cases}")
+    return [token._replace(text=r"\begin{cases}")]
 
 
 def _plain(token: Token) -> Token:

@@ -129,7 +129,10 @@ def _stems(patterns: list[str], taken: set[str]) -> dict[str, str]:
 
 def _outside_scripts(term: Term) -> Iterator[Term]:
     yield term
-    for part in () if term.op in SCRIPTED else term.args:
+    parts = () if term.op in SCRIPTED else term.args
+    if term.op == "moment":  # a whole array may be given
+        parts = (*parts[:-1], *(x for x in parts[-1].args if x.op != "name"))
+    for part in parts:
         yield from _outside_scripts(part)
 
 
