@@ -21,8 +21,8 @@ PIECES = r"""{ } ( ) [ ] ^ _ & \\ $ $$ \[ \] = < , . | ' ! % # - / 0 9 e d E P \
 def damaged(text, rng):
     parts = re.findall(r"\\[A-Za-z]+|.", text, re.DOTALL)
     for _ in range(rng.randint(1, 8)):
-        place = rng.randrange(len(parts))
-        new = rng.choice([[], [rng.choice(PIECES.split())], [rng.choice(parts)]])
+        place = rng.randrange(len(parts) + 1)
+        new = rng.choice([[], [rng.choice(PIECES.split())], [rng.choice(parts or [text])]])
         parts[place : place + rng.randint(0, 2)] = new
     return "".join(parts)
 

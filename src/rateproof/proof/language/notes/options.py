@@ -108,7 +108,8 @@ def _try_out(options: Options) -> None:
     ]
     claim = " + ".join(["0", *dict.fromkeys(arrays)]) + " = 0"
     given: dict[str, Any] = {option: getattr(options, option) for option in (*_NAME_LISTS, *_TEXTS)}
-    parse_claim(Question(claim, **given | {"random": options.random or None}))
+    given["random"] = options.random or None
+    parse_claim(Question(claim, **given))
 
 
 def on_arrays(assumptions: Sequence[str]) -> dict[str, str]:
