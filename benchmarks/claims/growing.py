@@ -113,7 +113,7 @@ def _changed(node: Tree, rng: random.Random) -> Tree:
         case ("[]", array, index):
             return "[]", _SWAPS.get(array, "a"), index
         case ("^", base, exponent):
-            return "^", base, exponent + 1
+            return "^", base, ("+", exponent, 1)
         case (name, given, *parts) if name in MOMENTS:
             return name, rng.choice([other for other in ("", "g", "h") if other != given]), *parts
         case (name, *parts):

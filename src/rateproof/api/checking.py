@@ -126,8 +126,8 @@ def check(
     --------
     >>> check("log(x*y) = log(x) + log(y)").verdict
     'proved'
-    >>> check("sqrt(x^2) = x").counterexample
-    {'x': '-1'}
+    >>> check("x^2 > 0").counterexample
+    {'x': '0'}
     """
     time_limit = require_number("The time limit", time_limit, above=0)
     if not isinstance(claim, str):

@@ -147,6 +147,8 @@ def _isolated(kind: type, gap: sp.Expr) -> sp.Basic:
         sp.Add.make_args(gap), lambda x: not x.could_extract_minus_sign(), binary=True
     )
     left, right = sp.Add(*above), -sp.Add(*below)
+    if left == 0 and not right.is_number:
+        return _isolated(relation(kind, left, right).reversed.func, right)
     if right == 0 and not left.is_number:
         constant, left = left.as_coeff_Add()
         right = -constant

@@ -120,9 +120,8 @@ def _decide(trials: list["_Trial"]) -> Decision:
         notes = [
             Step(f"{name} names two symbols that were declared differently.") for name in clashes
         ]
-        notes += [Step(f"The part that fails is {text_of(trial.claim.statement)}.")] * (
-            len(trials) > 1
-        )
+        if len(trials) > 1:
+            notes.append(Step(f"The part that fails is {text_of(trial.claim.statement)}."))
         return Decision("refuted", tuple(notes), found.counterexample)
     if failure := next((each for each in decisions if each.verdict != "proved"), None):
         return failure

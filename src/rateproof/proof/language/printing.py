@@ -5,10 +5,22 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 
-class _Printer(StrPrinter):
+class AnyOrder(Printer):
+    """SymPy sorts terms by rebuilding and evaluating them, which can fail."""
+
+    def doprint(self, expression: Any) -> str:
+        try:
+            return super().doprint(expression)
+        except (TypeError, ValueError, ArithmeticError):
+            self._settings["order"] = "none"
+            return super().doprint(expression)
+
+
+class _Printer(AnyOrder, StrPrinter):
     def _print_Relational(self, relation: sp.Rel) -> str:
         sign = "=" if relation.rel_op == "==" else relation.rel_op
         return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"

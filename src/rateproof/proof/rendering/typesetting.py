@@ -5,8 +5,10 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from rateproof.proof.language.printing import AnyOrder
 
-class MendedLatexPrinter(LatexPrinter):
+
+class MendedLatexPrinter(AnyOrder, LatexPrinter):
     def __init__(self, settings: dict[str, Any] | None = None) -> None:
         super().__init__(settings)
         self._products: dict[sp.Expr, str] = {}

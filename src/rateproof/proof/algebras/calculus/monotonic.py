@@ -17,6 +17,7 @@ from rateproof.proof.algebras.scalars.kernels import Kernel, Power, restored
 from rateproof.proof.algebras.scalars.normal import shown_form
 from rateproof.proof.algebras.series.proving import Prover, Steps
 from rateproof.proof.language.claims import Step
+from rateproof.proof.language.printing import typed_text
 
 _MAX_ANCHORS = 5
 _CURVED = (Kernel, sp.erf, sp.sin, sp.cos, sp.Integral)
@@ -167,6 +168,6 @@ def _from(
         ]
     start = [
         Step("Take the difference", shown_form(gap)),
-        Step(f"As {x.name} comes to {anchor}, it comes to", shown_form(value)),
+        Step(f"As {x.name} comes to {typed_text(restored(anchor))}, it comes to", shown_form(value)),
     ]
     return [*start, *steps, Step("The mean value theorem carries the relation from there.")]

@@ -3,6 +3,7 @@
 Outside its domain a kernel is some number about which nothing is used, but for 1/0 = 0.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -40,6 +41,9 @@ def restored(node: Any) -> Any:
         return node
     if isinstance(node, RANGED):
         body, variable, low, high = opened(node)
+        plain = variable.name.rstrip("'")
+        if plain != variable.name and all(x.name != plain for x in node.atoms(sp.Symbol)):
+            body, variable = body.xreplace({variable: _unprimed(variable)}), _unprimed(variable)
         return node.func(restored(body), (variable, restored(low), restored(high)))
     parts = [restored(part) for part in node.args]
     if isinstance(node, Power):
@@ -58,6 +62,11 @@ def restored(node: Any) -> Any:
     if node.is_Relational or isinstance(node, sp.Min | sp.Max | sp.Derivative):
         return node.func(*parts, evaluate=False)
     return node.func(*parts)
+
+
+@lru_cache(maxsize=256)
+def _unprimed(index: sp.Symbol) -> sp.Dummy:
+    return sp.Dummy(index.name.rstrip("'"), **index.assumptions0)
 
 
 def _with_powers_joined(factors: list[sp.Expr]) -> sp.Expr:

@@ -93,6 +93,7 @@ class Normaliser:
 
     def note(self, rule: str, before: sp.Basic, after: sp.Expr | None = None) -> None:
         shown = restored(before) if after is None else equal(restored(before), shown_form(after))
+        rule += ":" * (rule.startswith("By ") and after is not None)
         if (step := Step(rule, shown)) not in self.steps:
             self.steps.append(step)
 

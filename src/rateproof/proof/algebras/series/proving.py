@@ -51,7 +51,9 @@ class Prover:
                 self._attempts = 0
                 general = generic.general_names(variant)
                 if proof := self.shown(variant, general, depth):
-                    return Proof((*steps, *proof.steps), proof.conditions)
+                    shown = sorted([*steps, *proof.steps], key=lambda step: step == _CONTINUITY)
+                    del shown[len(shown) + 1 - max(shown.count(_CONTINUITY), 1) :]
+                    return Proof(tuple(shown), proof.conditions)
         return None
 
     def shown(self, goal: Goal, general: frozenset[sp.Symbol], depth: int) -> Proof | None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import sympy as sp
 
-from rateproof.proof.algebras.binders import Product, Sum, fresh, put
+from rateproof.proof.algebras.binders import Product, Sum, fresh, put, rebuilt
 from rateproof.proof.algebras.goals import Goal, Untreatable, equal, relation
 from rateproof.proof.algebras.scalars import rational
 from rateproof.proof.algebras.scalars.context import Context
@@ -35,9 +35,19 @@ def unrolled(goal: Goal, *, backwards: bool) -> tuple[Goal, list[Step]]:
                 for part in (goal.statement, *others)
             )
             if statement != goal.statement or others != list(goal.assumptions):
-                steps.append(Step("Unroll the recurrence:", solution))
+                steps.append(Step("Unroll the recurrence:", _with_powers(solution)))
                 goal = Goal(statement, tuple(others))
     return goal, steps
+
+
+def _with_powers(node: sp.Basic) -> sp.Basic:
+    """A product of equal factors reads better as a power."""
+    if isinstance(node, sp.Product) and not node.function.has(node.limits[0][0]):
+        return node.function ** (node.limits[0][2] - node.limits[0][1] + 1)
+    if not node.has(sp.Product):
+        return node
+    parts = list(map(_with_powers, node.args))
+    return sp.Mul(*parts) if node.is_Mul else rebuilt(node, parts)
 
 
 def _solutions(recurrence: ForAll, context: Context, *, backwards: bool) -> Iterator[ForAll]:
