@@ -5,11 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from benchmarks.claims import peers
-from benchmarks.claims.labelled import FOLDER, RIGHT, claim_in, rows_of
+from benchmarks.claims.labelled import FOLDER, RIGHT, claim_in, rows_of, verdict_of
 from benchmarks.harness import Figure
-from rateproof.proof.judge.decide import decide
-
-SECONDS = 20
 
 
 def measure() -> Iterator[Figure]:
@@ -17,7 +14,7 @@ def measure() -> Iterator[Figure]:
     areas: dict[str, Counter[str]] = defaultdict(Counter)
     for row in rows_of(FOLDER / "actuarial.tsv"):
         claim = claim_in(row)
-        verdict = decide(claim, SECONDS).verdict
+        verdict = verdict_of(claim, peers.SECONDS)
         found = Counter(claims=1, right=verdict == RIGHT[row["truth"]])
         found["wrong"] = not found["right"] and verdict != "undecided"
         if row["truth"] == "true" and peers.can_be_stated(claim):

@@ -1,37 +1,20 @@
 """How many claims about risk `check` decides: model-labelled ones, and generated ones."""
 
-import csv
-import shlex
 import statistics
 import time
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
-from typing import Any
 
 import rateproof
 from benchmarks.claims import chance
+from benchmarks.claims.labelled import FOLDER, RIGHT, claim_in, rows_of, verdict_of
 from benchmarks.harness import Figure
 from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.typed import Question, parse_claim
 
 GENERATED, SECONDS = 300, 20
-RIGHT = {"true": "proved", "false": "refuted"}
-
-
-def labelled() -> list[dict[str, str]]:
-    with (Path(__file__).parent / "claims" / "risk.tsv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-
-
-def verdict_of(row: dict[str, str]) -> str:
-    words = shlex.split(row["options"])
-    options: dict[str, Any] = defaultdict(list)
-    for flag, value in zip(words[::2], words[1::2], strict=True):
-        options[flag[2:]] += [value] if flag == "--assume" else value.split(",")
-    return decide(parse_claim(Question(row["claim"], **options)).claim, SECONDS).verdict
 
 
 def judged(case: chance.Case) -> str:
@@ -46,8 +29,8 @@ def measure() -> Iterator[Figure]:
     warnings.simplefilter("ignore", rateproof.RateproofWarning)
     found: Counter[str] = Counter()
     seconds = []
-    for row in labelled():
-        start, verdict = time.process_time(), verdict_of(row)
+    for row in rows_of(FOLDER / "risk.tsv"):
+        start, verdict = time.process_time(), verdict_of(claim_in(row), SECONDS)
         seconds.append(time.process_time() - start)
         is_right = verdict == RIGHT[row["truth"]]
         found["right" if is_right else verdict if verdict == "undecided" else "wrong"] += 1

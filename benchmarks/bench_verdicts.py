@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from itertools import islice
 
 from benchmarks.claims import FAMILIES, Case, cases
+from benchmarks.claims.labelled import verdict_of
 from benchmarks.harness import Figure
-from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.typed import Question, parse_claim
 
-SECONDS = 2
-SHARES = {"scalars": 3_000, "sums": 2_000, "moments": 2_000, "mixed": 10_000, "risk": 3_000}
+SECONDS = 1.5
+SHARES = {"scalars": 7_000, "sums": 3_000, "moments": 3_000, "mixed": 5_000, "risk": 2_000}
 
 
 def outcome(case: Case) -> str:
     try:
-        verdict = decide(parse_claim(Question(str(case), **case.options)).claim, SECONDS).verdict
+        verdict = verdict_of(parse_claim(Question(str(case), **case.options)).claim, SECONDS)
     except Exception as error:
         print(f"{error!r}: {case} {case.options['assume']}", file=sys.stderr)
         return "error"

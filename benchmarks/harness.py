@@ -1,9 +1,13 @@
 """What every benchmark measures with, and the two kinds of line that it reports."""
 
+import signal
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+from rateproof.common.timelimit import OutOfTime
 
 Work = Callable[[], object]
 
@@ -57,6 +61,21 @@ def best_times(*works: Work, repeat: int = 5) -> list[float]:
             work()
             best[position] = min(best[position], time.perf_counter() - start)
     return best
+
+
+@contextmanager
+def processor_limit(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` after so much processor time, so that a busy machine decides as much."""
+
+    def stop(*_: object) -> None:
+        raise OutOfTime
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds, 0.5)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def peak_megabytes(work: Work) -> float:

@@ -8,12 +8,14 @@ from contextlib import suppress
 
 import sympy as sp
 
-from rateproof.common.timelimit import OutOfTime, within
+from benchmarks.harness import processor_limit
+from rateproof.common.timelimit import OutOfTime
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.to_sympy import as_written
 from rateproof.proof.language.tree import LAWS, MOMENTS, Node
 
-SECONDS = 20
+#: Of processor time, for each claim.
+SECONDS = 10
 
 _IN_MAXIMA = {
     "Abs": "abs",
@@ -51,8 +53,8 @@ def by_sympy(claim: Claim) -> bool:
         ways = (sp.expand, sp.simplify, lambda x: sp.gammasimp(sp.expand_func(x).expand()))
         return any(way(each) == 0 for way in ways for each in general)
 
-    with suppress(OutOfTime, Exception):
-        return within(SECONDS, attempt)
+    with suppress(OutOfTime, Exception), processor_limit(SECONDS):
+        return attempt()
     return False
 
 
@@ -70,10 +72,10 @@ def by_maxima(claim: Claim) -> bool:
     program = _PROGRAM.format(facts=" ".join(facts), gap=gap)
     # Where Maxima asks about a name, it takes the first of these answers that fits the question.
     answers = "positive;\nnonzero;\nno;\n" * 50
-    command = ["maxima", "--very-quiet", f"--batch-string={program}"]
+    command = ["prlimit", f"--cpu={SECONDS}", "maxima", "--very-quiet", f"--batch-string={program}"]
     with suppress(subprocess.TimeoutExpired):
         done = subprocess.run(
-            command, input=answers, capture_output=True, text=True, timeout=SECONDS
+            command, input=answers, capture_output=True, text=True, timeout=20 * SECONDS
         )
         return "vanished" in done.stdout
     return False

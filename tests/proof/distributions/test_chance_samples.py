@@ -4,13 +4,15 @@ from itertools import islice
 
 import pytest
 
-from benchmarks.bench_risk import RIGHT, judged, labelled, verdict_of
+from benchmarks.bench_risk import judged
 from benchmarks.claims import chance
+from benchmarks.claims.labelled import FOLDER, RIGHT, claim_in, rows_of
+from rateproof.proof.judge.decide import decide
 
 
-@pytest.mark.parametrize("row", labelled()[:81:3], ids=lambda row: row["claim"])
+@pytest.mark.parametrize("row", rows_of(FOLDER / "risk.tsv")[:81:3], ids=lambda row: row["claim"])
 def test_model_labelled_claims(row):
-    assert verdict_of(row) == RIGHT[row["truth"]]
+    assert decide(claim_in(row)).verdict == RIGHT[row["truth"]]
 
 
 def test_no_generated_claim_gets_a_wrong_verdict():

@@ -219,13 +219,16 @@ def tail_of(number: Number, frame: Frame) -> Number:
     for place, (scale, factor) in enumerate(found.terms + found.errors):
         if (p := scales.power_of(scale)) is not None and p < -1:
             piece = factor * of_power(p)
+        elif frame.is_whole and (rate := scales.rate_of(scale)) is not None and rate < 0:
+            piece = factor * (rate * start).exp() / -rate.expm1()
         else:
             steeper = ((e, scales.times(scale, scales.raised(VARIABLE, 1 + e))) for e in _SLACKS)
             slack, rest = next((pair for pair in steeper if scales.growth(pair[1]) < 0), (0, UNIT))
             if not slack:
                 raise Divergent("a sum or an integral that is not seen to converge")
             piece = factor * scales.highest(rest, arb(start)) * of_power(-1 - slack)
-        is_exact = p is not None and p < -1 and place < len(found.terms)
+        is_geometric = frame.is_whole and scales.rate_of(scale) is not None
+        is_exact = (is_geometric or (p is not None and p < -1)) and place < len(found.terms)
         total += piece if is_exact else arb(0, piece.abs_upper())
     if not total.is_finite():
         raise Undefined("a tail with no bound")

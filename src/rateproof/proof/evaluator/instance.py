@@ -36,6 +36,8 @@ _MAX_RANGE = 10_000
 class Instance(State):
     #: Whether unknown functions die away, so that their integrals to infinity exist.
     is_damped = False
+    #: Of the polynomials that stand in for unknown functions.
+    degree = 3
 
     def value(self, node: Node) -> Number:
         """Return the real value of `node`, or raise `Undefined`."""
@@ -195,12 +197,12 @@ class Instance(State):
             return self.value(node.args[0])
 
     def _unknown_function(self, node: Node) -> Number:
-        """Stand in a cubic; for a function that has a sign, 1/2 and the square of a quadratic."""
+        """Stand in a polynomial; for a function that has a sign, 1/2 and the square of one."""
         name, point = node.value, list(map(self.value, node.args))
         if not name.facts <= _FUNCTION_KINDS or name.is_random:
             raise Unsupported(f"the declared kind of {name}")
         total = ZERO
-        for powers in monomials(len(point), 2 if is_signed(name) else 3):
+        for powers in monomials(len(point), self.degree - is_signed(name)):
             factors = (ar.power(x, fmpq(k)) for x, k in zip(point, powers, strict=True))
             term = reduce(ar.multiply, factors, self.look_up(Key(name, powers, COEFFICIENT)))
             total = ar.add(total, term)

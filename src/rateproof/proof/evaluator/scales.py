@@ -68,6 +68,13 @@ def compare(first: Scale, second: Scale) -> int:
     return 0 if first is second else growth(over(first, second))
 
 
+def rate_of(scale: Scale) -> arb | None:
+    """The c of exp(c*t), or None for any other scale."""
+    return (
+        arb(scale[0][1]) if len(scale) == 1 and not _compare_bases(scale[0][0], VARIABLE) else None
+    )
+
+
 def power_of(scale: Scale) -> Any:
     """The p of t**p, or None for any other scale."""
     if not scale:

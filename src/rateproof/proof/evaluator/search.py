@@ -28,7 +28,7 @@ _ENOUGH = 12
 _SIZES = (1, 2, 3)
 _MOST_DIGITS = 1_000
 _CORNERS = tuple(map(fmpq, ("-1", "2", "1/2", "0")))
-_LARGEST_STATED_SIZE = 200
+_LARGEST_STATED_SIZE = 5_000
 
 
 class Found(Exception):
@@ -144,6 +144,7 @@ class Search:
         draws = Draws(self.survey, self.rng, attempt)
         instance = Instance(draws, space=draws.space())
         instance.most_steps = _INSTANCE_STEPS
+        instance.degree += 2 * (attempt % 5 == 4 and not self.survey.is_delicate)
         instance.is_damped = self.survey.may_damp and attempt % 2 == 1
         return instance, draws
 
