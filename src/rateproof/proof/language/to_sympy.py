@@ -119,7 +119,7 @@ class Writer:
                 return sp.Derivative(*parts, evaluate=False)
             case "Piecewise":
                 # The constructors would rewrite the conditions, and not always rightly.
-                pairs = zip(parts[::2], parts[1::2], strict=True)
+                pairs = zip(parts[::2], map(_settled, parts[1::2]), strict=True)
                 pieces = (sp.Basic.__new__(self.classes["Piece"], *pair) for pair in pairs)
                 return sp.Expr.__new__(self.classes["Piecewise"], *pieces)
             case "follows":
@@ -175,6 +175,12 @@ def _of_matrices(op: str, parts: list[Any]) -> Any:
     if op == "neg":
         return sp.MatMul(-1, *parts, evaluate=False)
     return {"add": sp.MatAdd, "mul": sp.MatMul, "pow": sp.MatPow}[op](*parts, evaluate=False)
+
+
+def _settled(condition: sp.Basic) -> sp.Basic:
+    """SymPy cannot even print a case that compares two plain numbers."""
+    is_plain = condition.is_Relational and all(side.is_Rational for side in condition.args)
+    return condition.func(*condition.args) if is_plain else condition
 
 
 def _bits(number: sp.Rational) -> int:

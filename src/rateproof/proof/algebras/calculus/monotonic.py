@@ -168,6 +168,8 @@ def _from(
         ]
     start = [
         Step("Take the difference", shown_form(gap)),
-        Step(f"As {x.name} comes to {typed_text(restored(anchor))}, it comes to", shown_form(value)),
+        Step(
+            f"As {x.name} comes to {typed_text(restored(anchor))}, it comes to", shown_form(value)
+        ),
     ]
     return [*start, *steps, Step("The mean value theorem carries the relation from there.")]
