@@ -20,6 +20,27 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# A process runs each built-in derivation once, so the tests that need many of them share a worker.
+_DERIVING = (
+    "codegen/test_built_in_forms.py",
+    "credibility/test_command.py",
+    "equalisation/test_input.py",
+    "experience/test_paper.py",
+    "feedback/test_published_forms.py",
+    "report/test_browser.py",
+    "report/test_report.py",
+    "test_docs.py",
+    "test_regenerate.py",
+    "test_risk_topics.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.as_posix().endswith(_DERIVING):
+            item.add_marker(pytest.mark.xdist_group("derivations"))
+
 
 @dataclass
 class Outcome:

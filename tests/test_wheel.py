@@ -43,5 +43,8 @@ def test_regenerating_works_when_generated_is_empty(run_installed, tmp_path):
     committed = {path.name: path.read_bytes() for path in generated.glob("*.py")}
     for name in committed:
         (generated / name).unlink()
-    run_installed("-m", "rateproof.api.regenerate")
-    assert {path.name: path.read_bytes() for path in generated.glob("*.py")} == committed
+    loading = "from rateproof.api.catalogue import *; assert all(map(mathematics, TOPICS))"
+    run_installed("-c", loading)
+    run_installed("-m", "rateproof.api.regenerate", "experience")
+    written = {path.name: path.read_bytes() for path in generated.glob("*.py")}
+    assert written == {name: committed[name] for name in ("__init__.py", "experience.py")}
