@@ -16,6 +16,8 @@ from rateproof.common import timelimit
 #: What `solve` returns where the budget runs out.
 Unknown: Any = object()
 _LEAST_SECONDS, _SLOWEST_STEPS_PER_SECOND = 0.5, 500_000
+_FEW_STEPS = 15_000
+_kept = threading.local()
 _running: dict[Any, tuple[float, float]] = {}
 _lock = threading.RLock()
 
@@ -35,9 +37,40 @@ def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
     arithmetic goes uncounted, so it also stops after processor time far beyond what the budget
     stands for. Irrational values are rounded.
     """
+    text = _script(assertions, names)
+    if _at_once(text) == z3.unsat:
+        return None
+    outcome, solver = _checked(context := _Context(), text, budget)
+    if outcome == z3.sat:
+        return _Model(solver.model(), context)
+    return None if outcome == z3.unsat else Unknown
+
+
+def has_no_solution(assertions: Iterable[str], names: Sequence[str], budget: int) -> bool:
+    text = _script(assertions, names)
+    if (outcome := _at_once(text)) == z3.unknown:
+        outcome = _checked(_Context(), text, budget)[0]
+    return bool(outcome == z3.unsat)
+
+
+def _script(assertions: Iterable[str], names: Sequence[str]) -> str:
     declarations = "".join(f"(declare-const {name} Real)" for name in names)
-    text = declarations + "".join(f"(assert {text})" for text in assertions)
-    context = _Context()
+    return declarations + "".join(f"(assert {text})" for text in assertions)
+
+
+def _at_once(text: str) -> Any:
+    """Most questions take less time than making a context, so they first try a used one.
+
+    What it was asked before may change its path. So values, and whatever is hard, get a new one.
+    """
+    context = vars(_kept).pop("context", None) or _Context()
+    outcome = _checked(context, text, _FEW_STEPS)[0]
+    if outcome != z3.unknown:
+        _kept.context = context
+    return outcome
+
+
+def _checked(context: Any, text: str, budget: int) -> tuple[Any, Any]:
     solver = z3.SolverFor("QF_NRA", ctx=context)
     solver.set(rlimit=budget)
     solver.from_string(text)
@@ -45,9 +78,7 @@ def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
         outcome = solver.check()
     if timelimit.remaining() <= 0:
         raise timelimit.OutOfTime
-    if outcome == z3.sat:
-        return _Model(solver.model(), context)
-    return None if outcome == z3.unsat else Unknown
+    return outcome, solver
 
 
 @contextmanager

@@ -33,7 +33,7 @@ def labels_of(state: State, variable: Node) -> list[Hashable]:
     """Balls count as one value if they are one object, and as two if they do not overlap."""
     column = state.in_each_outcome(variable, state.value)
     if all(type(number) is fmpq for number in column):
-        return list(column)
+        return [(number.p, number.q) for number in column]  # a fraction's own hash is slow
     distinct = list({id(x): x for x in column}.values())
     gaps = (ar.subtract(a, b) for k, a in enumerate(distinct) for b in distinct[:k])
     if not all(map(ar.sign, gaps)):

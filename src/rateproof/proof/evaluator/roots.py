@@ -73,7 +73,7 @@ def affine_root(
     moved = [gaps([*start[:k], x + step, *start[k + 1 :]]) for k, x in enumerate(start)]
     if not all(type(x) is fmpq for column in (here, *moved) for x in column):
         return None
-    rows = dict.fromkeys((*(there[i] - gap for there in moved), gap) for i, gap in enumerate(here))
+    rows = ((*(there[i] - gap for there in moved), gap) for i, gap in enumerate(here))
     pivots: dict[int, list[fmpq]] = {}
     for row in map(list, rows):
         for place, pivot in pivots.items():

@@ -23,7 +23,7 @@ from rateproof.proof.language.tree import Node
 _GLANCE = 4
 _ATTEMPTS, _MOST_ATTEMPTS = 100, 600
 # Steps of evaluation: for one instance, for a search, and for one that has nothing to show yet.
-_INSTANCE_STEPS, _STEPS, _MOST_STEPS = 150_000, 40_000, 1_200_000
+_INSTANCE_STEPS, _STEPS, _MOST_STEPS = 150_000, 25_000, 1_200_000
 _ENOUGH = 12
 _SIZES = (1, 2, 3)
 _MOST_DIGITS = 1_000

@@ -16,7 +16,7 @@ from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from rateproof.common.smt import numeral, solve
+from rateproof.common.smt import has_no_solution, numeral
 from rateproof.proof.algebras.binders import plain_whole
 from rateproof.proof.algebras.goals import Untreatable
 from rateproof.proof.algebras.scalars.kernels import Log, Power, Reciprocal, RGamma, restored
@@ -49,7 +49,7 @@ def _is_impossible(statements: tuple[sp.Basic, ...], budget: int) -> bool:
             texts.append(translation.statement(statement))
     with suppress(Untreatable, OverflowError):
         translation.relate()
-    return solve([*texts, *translation.facts], translation.names, budget) is None
+    return has_no_solution([*texts, *translation.facts], translation.names, budget)
 
 
 class _Translation:
