@@ -220,7 +220,7 @@ def tail_of(number: Number, frame: Frame) -> Number:
         if (p := scales.power_of(scale)) is not None and p < -1:
             piece = factor * of_power(p)
         elif frame.is_whole and (rate := scales.rate_of(scale)) is not None and rate < 0:
-            piece = factor * (rate * start).exp() / -rate.expm1()
+            piece = factor * (rate * arb(start)).exp() / -rate.expm1()
         else:
             steeper = ((e, scales.times(scale, scales.raised(VARIABLE, 1 + e))) for e in _SLACKS)
             slack, rest = next((pair for pair in steeper if scales.growth(pair[1]) < 0), (0, UNIT))
