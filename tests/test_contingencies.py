@@ -12,11 +12,12 @@ INTEREST = 0.04
 
 @pytest.fixture(scope="module")
 def forms():
-    source = rateproof.export("contingencies", "numpy")
-    assert "NOT PROVED" not in source
-    namespace = {}
-    exec(source, namespace)
-    return namespace
+    found = {}
+    for id in rateproof.verify("contingencies").table["id"]:
+        for form in rateproof.show(id).forms:
+            assert form.verdict in ("proved", "definition")
+            found[form.name] = rateproof.lambdify(id, only=form.name, measure=False)
+    return found
 
 
 def test_the_level_payment_runs_the_balance_down_to_nothing(forms):
@@ -45,6 +46,12 @@ def test_a_cohorts_fund_holds_the_reserves_and_ends_at_the_maturity_benefit(form
     assert per_survivor[-1] == pytest.approx(400)
     assert forms["survival"](RATES) == pytest.approx(lives)
     assert forms["reserve"](*policy, premium) == pytest.approx(per_survivor)
+
+
+def test_a_whole_life_table_may_end_in_certain_death(forms):
+    whole_life = ([0.5, 1.0], 0.25, 1, 0)
+    assert forms["net_premium"](*whole_life) == pytest.approx((0.4 + 0.32) / 1.4)
+    assert forms["reserve"](*whole_life, 0.5) == pytest.approx([0.8 - 0.5, 0])
 
 
 def test_makehams_survival_agrees_with_quadrature(forms):

@@ -21,7 +21,7 @@ def rates(d: Derivation) -> Expr:
     force = log(1 + i)
     d.prove(Limit(nominal, m, oo), force, "Paid continuously it is the force of interest δ")
     d.prove(discount < force, "The earlier interest is paid, the less it is")
-    d.prove(force < i)
+    d.prove(force < i, "Interest in arrears is the most")
     d.generate("discount_rate", discount, "The rate of discount.", interest=i)
     d.generate("force_of_interest", force, "The force of interest.", interest=i)
     d.generate("nominal_rate", nominal, "The nominal rate.", interest=i, payments_a_year=m)

@@ -36,7 +36,7 @@ def survival(d: Derivation) -> None:
     S = IndexedBase("S")
     d.assume(Eq(S[0], 1), "S[k] is the chance of being alive after k years")
     d.assume(Eq(S[k], S[k - 1] - q[k] * S[k - 1]), "Each year takes its deaths", over=(k, 1, n))
-    d.prove(S[n], alive(n))
+    d.prove(S[n], alive(n), "After n years")
     d.generate("survival", alive(n), "The chance of outliving all the years.", death_rates=q)
 
 

@@ -18,7 +18,7 @@ def loan_payment(d: Derivation) -> Expr:
     """The level payment P that clears a loan is the debt L over the annuity."""
     found = d.solve(Eq(payment * d.use(annuity_certain), debt), payment, "They are worth L if")
     level = debt * i / (1 - v**n)
-    d.prove(found, level)
+    d.prove(found, level, "The level payment")
     d.generate("loan_payment", level, "The level payment that clears a loan.", **LOAN)
     return level
 

@@ -23,9 +23,9 @@ def prospective_reserve(d: Derivation) -> None:
     assume_each_year_balances(d)
     d.assume(Eq(V[n], maturity), "At the end it must pay the sum M")
     d.assume(t >= 0, "t is any time in the term")
-    d.assume(t <= n)
+    d.assume(t <= n, "up to its end")
     reserve = benefits_from(t) - premium * annuity_from(t)
-    d.prove(V[t], reserve)
+    d.prove(V[t], reserve, "Working back from the end")
     d.generate(
         "reserve[t]", reserve, "The reserve at the end of each year.", **POLICY, premium=premium
     )

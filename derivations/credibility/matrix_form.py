@@ -1,6 +1,6 @@
 """The appendix in the paper's own matrices, for any number X of classes."""
 
-from sympy import Eq, Identity, Inverse, MatrixExpr, MatrixSymbol, Symbol
+from sympy import Eq, Identity, Inverse, MatMul, MatrixExpr, MatrixSymbol, Symbol
 
 from rateproof.proof import Derivation, derivation
 
@@ -61,7 +61,7 @@ def best_collective(d: Derivation) -> None:
     d.assume(Eq(W.T, W), "W is symmetric")
     precision = d.define("The sum of the inverses of the V[i]", H.T * W.inv() * H)
     best = d.define("Generalised least squares weights y by", Inverse(precision) * H.T * W.inv())
-    d.prove(best * H, Identity(X), "It is unbiased")
+    d.prove(MatMul(best, H), Identity(X), "It is unbiased")
     d.prove(
         Inverse(Lambda * precision) * Lambda * H.T * W.inv(),
         best,

@@ -1,6 +1,6 @@
 """The correlation between the years of one tariff."""
 
-from sympy import Expr, IndexedBase, Sum, Symbol
+from sympy import Expr, IndexedBase, S, Sum, Symbol
 
 from rateproof.proof import Derivation, derivation
 
@@ -30,9 +30,11 @@ def correlation_matrix(d: Derivation) -> None:
         return Sum(rho ** (year - j) * x[j], (j, 1, year))
 
     powers = form(rho**lag)
-    d.prove(form(entry), (1 - lam) * powers + lam * total(x[i]) ** 2, "x'Cx, by symmetry")
+    d.define("By symmetry, x'Cx is", (1 - lam) * powers + lam * form(S.One))
+    d.prove(form(S.One), total(x[i]) ** 2, "The second part is a square")
     squares = rho**2 * running(n) ** 2 + (1 - rho**2) * total(running(i) ** 2)
     d.prove(powers, squares, "The first part is a sum of squares of running totals")
+    d.prove(squares >= 0, "None has a negative weight")
     d.prove(
         running(n + 1) - rho * running(n),
         x[n + 1],

@@ -189,8 +189,13 @@ def test_the_components_add_up_and_the_market_scheme_removes_the_profile(seed):
     np.testing.assert_allclose(table["transfer"], expected, atol=1e-6)
 
 
+@pytest.fixture(scope="module")
+def explicit():
+    return {x: lambdify(f"equalisation.{x}_explicit", measure=False) for x in ("pairwise", "mixed")}
+
+
 @random_markets
-def test_the_explicit_mixed_scheme_is_the_minimum(seed):
+def test_the_explicit_schemes_are_the_minimum(explicit, seed):
     market = RandomMarket(seed)
     persons = market.persons.sum(1)
     count, classes = market.persons.shape
@@ -198,7 +203,7 @@ def test_the_explicit_mixed_scheme_is_the_minimum(seed):
     shares += shares.transpose(1, 0, 2)
     weights = shares / shares.sum(2, keepdims=True) * np.outer(persons, persons)[:, :, None]
     values = market.rng.uniform(50, 900, (count, 3 * classes))
-    found = lambdify("equalisation.mixed_explicit", measure=False)(
+    found = explicit["mixed"](
         weights[:, :, :classes],
         values[:, :classes],
         weights[:, :, classes:].reshape(count, count, classes, 2),
@@ -206,6 +211,8 @@ def test_the_explicit_mixed_scheme_is_the_minimum(seed):
         market.benefits.sum() / persons.sum(),
     )
     expected = market.minimum(market.between(lambda i, j, x: weights[i, j, x], values))
+    np.testing.assert_allclose(found, expected, rtol=1e-9)
+    found = explicit["pairwise"](weights, values, market.benefits.sum() / persons.sum())
     np.testing.assert_allclose(found, expected, rtol=1e-9)
 
 
