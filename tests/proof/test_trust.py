@@ -144,3 +144,8 @@ def test_a_claim_that_sympy_cannot_sort_is_still_printed():
     assert result.verdict == "refuted"
     assert "The part that fails is C[1] =" in repr(result)
     assert "<math" in result._repr_html_()
+
+
+def test_a_premise_serves_as_an_assumption():
+    growth = sp.Sum(x**n - x**k, (k, 0, n - 1))
+    assert run(lambda d: d.prove(Implies(x > 1, Gt(growth, 0, evaluate=False)))).verdict == "proved"

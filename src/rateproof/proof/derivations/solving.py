@@ -18,6 +18,7 @@ from rateproof.proof.algebras.sums.substitution import replace_free
 from rateproof.proof.derivations.records import Finding
 from rateproof.proof.language.claims import Decision, Step
 from rateproof.proof.language.from_sympy import claim_from
+from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.moments import Moment
 from rateproof.proof.language.printing import typed_text
 
@@ -94,7 +95,7 @@ def _judged(
     values: Values, equations: Sequence[sp.Eq], assumptions: Sequence[sp.Basic], judge: Judge
 ) -> Solution:
     """What is assumed of an unknown becomes a condition on its solution, unless it follows."""
-    asked = [x for x in assumptions if not isinstance(x, sp.Eq) and x.has(*values)]
+    asked = [x for x in assumptions if not _is_equality(x) and x.has(*values)]
     given = [_with(x, values) if x.has(*values) else x for x in assumptions if x not in asked]
     demands = [_with(x, values) for x in (*asked, *_declared(values))]
     demands = [demand for demand in demands if not _follows(demand, *given)]
@@ -108,6 +109,12 @@ def _judged(
         return Solution(values, [x for x in broken if x.verdict == "refuted"] or failures)
     conditions = [text for finding in findings for text in finding.decision.conditions]
     return Solution(values, [], tuple(dict.fromkeys([*conditions, *map(typed_text, demands)])))
+
+
+def _is_equality(assumption: sp.Basic) -> bool:
+    """It ties other names to the solution, and asks nothing of it."""
+    is_family = isinstance(assumption, ForAll)
+    return _is_equality(assumption.args[0]) if is_family else isinstance(assumption, sp.Eq)
 
 
 def _declared(values: Values) -> Iterator[sp.Basic]:

@@ -6,6 +6,7 @@ follows every proof.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
@@ -157,11 +158,16 @@ class _Trial:
         return self._without_proof() if proof is None else self._guarded(proof)
 
     def _by(self, effort: str) -> Proof | None:
-        for algebra in ALGEBRAS:
-            if (rule := getattr(algebra, effort)) and algebra.applies(self.goal):
+        goals = [self.goal]
+        # A random premise picks outcomes, which is not what assuming it does.
+        if self.claim.statement.op == "implies" and not self.claim.statement.args[0].is_random:
+            premise, conclusion = self.goal.statement.args
+            goals.append(replace(self.goal, statement=conclusion).given(*sp.And.make_args(premise)))
+        for goal, algebra in product(goals, ALGEBRAS):
+            if (rule := getattr(algebra, effort)) and algebra.applies(goal):
                 self.tried.append(algebra.name)
                 try:
-                    if proof := rule(self.goal):
+                    if proof := rule(goal):
                         return proof
                 except (Untreatable, RecursionError, *_SYMPY_GIVES_UP):
                     continue
