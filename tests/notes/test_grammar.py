@@ -78,6 +78,7 @@ E[|X|] + (E[X])^2                           => E(Abs(X)) + E(X)^2
 \Pr\{a < X \le b\} + P(X > 1, Y > 1)        => P(a < X and X <= b) + P(X > 1, Y > 1)
 P(1+i)                                      => P*(1 + i)
 E[(X-d)_+^2] + (x-d)^+                      => E(Max(X - d, 0)^2) + Max(x - d, 0)
+X \wedge u - X \wedge d                     => Min(X, u) - Min(X, d)
 E[X \wedge (d+u)]                           => E(Min(X, d + u))
 \Gamma(a)\Phi(z)                            => gamma(a)*Phi(z)
 B^\top B^{-1}                               => transpose(B)*inverse(B)

@@ -85,6 +85,10 @@ R    [[--random X]] $$ \mathrm{Var}(X) = E[X^2] - E[X] $$
 UP   $$ \mathrm{Var}(X) = E(X^2) - E(X)^2 $$ $$ 1 + 1 = 2 $$
 U    [[]] $$ \frac{dP}{di} = 0 $$
 DP?  [[]] $$ L = x^2 - 2ax $$ $$ \frac{dL}{dx} = 2x - 2a = 0 $$
+??   [[]] $$ x^2 > 2x - y \iff x^2 + y > 2x $$
+DR   [[]] $$ Z = \frac{n}{n+k} \implies 1 - Z = \frac{n}{n+k} $$
+DR   [[]] $$ {}_tp_x = l_{x+t}/l_x $$ $$ {}_{s+t}p_x = {}_sp_x\,{}_tp_x $$
+D    [[--positive i,n,d]] $$ \ddot a_{\overline{n}|} = \frac{1-v^n}{d} $$
 U    $$ X \sim N(0, 1) $$
 """)
 def test_a_symbolic_step_is_refuted_only_where_it_must_be_an_identity(expected, note, verify):
@@ -96,6 +100,8 @@ DP    $$ Z = \frac{n}{n+k} $$ $$ 1 - Z = \frac{k}{n+k} $$
 DR    [[]] $$ Z = \frac{n}{n+k} $$ $$ 1 - Z = \frac{n}{k+n} $$
 DR    [[]] $$ Z = \frac{n}{n+k} $$ $$ Z = \frac{1}{1+n/k} $$
 DDC   [[]] $$ Z = \frac{n}{n+k} $$ $$ Z = \frac{1270}{1750} = 0.7257 $$
+DPR   $$ P = 2 \cdot 30 + 45 $$ $$ P = 60 + 45 $$ $$ P = 115 $$
+DD    $$ P = 2 \cdot 30 + 45 $$ Now with 3 lives, $$ P = 135 $$
 DD    $$ P = 100 $$ $$ P = 120 $$
 DRDP  $$ P = 100 + 20 = 130 $$ $$ G = 2P = 260 $$
 DDR   $$ Z = 0.7257 $$ $$ P = 1000 Z = 752.7 $$
@@ -154,6 +160,7 @@ P    $$ 1 + 1 = 2 \qquad (1) $$
 P    $$ 1 + 1 = 2 \quad (\text{by the rule}) $$
 P    $$ \text{Total: } 1 + 1 \overset{(a)}{=} 2 $$
 PP   $$ 1 + 1 = 2 $$ which is $$ = 4/2 $$
+PR   $$ 1 + 1 = 2 $$ which is $$ = 500 $$
 P?   $$ 1 + 1 = 2 $$ The premium is $$ = 500 $$
 PD   $$\begin{aligned} 1 + 1 &= 2 \\ & \text{Premium} \\ &= 500 \end{aligned}$$
 UU   $$ 6 = 1 + 2 $$ $$ + 3 = 6 $$

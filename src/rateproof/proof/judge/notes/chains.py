@@ -40,6 +40,9 @@ class _Walk:
         self._judge = Judge(self.ledger, time_limit)
         #: What the chain under way gives a value to.
         self._head: Term | None = None
+        self._head_before: Term | None = None
+        #: Whether the last step held, so that what follows from it must hold too.
+        self._is_settled = False
         self._is_defining = False
 
     def mention(self, chain: Written) -> None:
@@ -53,7 +56,7 @@ class _Walk:
 
     def chain(self, chain: Written) -> Iterator[tuple[Link, Outcome]]:
         if not chain.goes_on:
-            first = chain.sides[0]
+            first, self._head_before = chain.sides[0], self._head
             self._head = first if isinstance(first, Term) and _is_definable(first) else None
             self._is_defining = False
         for place, link in enumerate(chain.links):
@@ -68,6 +71,7 @@ class _Walk:
             if isinstance(right := chain.sides[place + 1], Term):
                 with suppress(Unread, RecursionError):
                     self._learn(chain.sides[place], link.sign, right, outcome)
+            self._is_settled = outcome.holds or outcome.verdict == "defined"
             yield link, outcome
 
     def _link(self, chain: Written, place: int) -> Outcome:
@@ -81,10 +85,9 @@ class _Walk:
         is_first = not place and not chain.goes_on
         remark = " ".join(chain.remarks[place : place + 2])
         sign = "=" if link.sign in (":=", "=:") else link.sign
-        is_resumed = chain.goes_on and not place and bool(self.ledger.lead.strip())
-        step = Step(
-            left, sign, right, is_first, chain.follows, chain.conditions, remark, is_resumed
-        )
+        is_resumed = chain.goes_on and not place
+        follows = chain.follows and not self._is_settled
+        step = Step(left, sign, right, is_first, follows, chain.conditions, remark, is_resumed)
         if link.sign not in EQUALITIES:
             return self._judge.step(step)[0]
         is_head = is_first and left == self._head and not self._contains(right, left)
@@ -152,6 +155,10 @@ class _Walk:
         if head in ledger.formulas or head in ledger.values:
             if head.op == "moment" and head.unknowns & ledger.options.assumed and not doubt:
                 return False
+            if head == self._head_before and head in ledger.values and not body.unknowns:
+                sizes = [len(list(x.walk())) for x in (body, ledger.values[head])]
+                if sizes[0] < sizes[1] - 1 and not ledger.has_new_case:
+                    return False  # the same sum, worked out further
             old, new = (self._expander().expand(x).unknowns for x in (head, body))
             is_restated = head in ledger.formulas and old == new and ledger.is_current(head)
             return not is_restated

@@ -17,6 +17,9 @@ _TO_SOLVE = re.compile(
     r"|setting|must (satisfy|equal)|such that)\b",
     re.IGNORECASE,
 )
+_GOING_ON = re.compile(
+    r"^\W*(which|this|that is|or|so|and so|(simplify|substitut|evaluat|add|multiply)\w*ing)\b", re.I
+)
 _QUALIFIED = re.compile(r"\b(for|if|when|provided|given|assum\w+|unless|at|where|approx\w*)\b")
 
 
@@ -46,10 +49,20 @@ def about_lead(prose: str) -> Iterator[str]:
         yield "the prose before it speaks of an equation to solve"
 
 
+def about_resuming(prose: str, left: Term, right: Term) -> Iterator[str]:
+    """A display that opens with a sign may take its left side from the prose before it."""
+    is_same = left.unknowns and left.unknowns == right.unknowns
+    if prose.strip() and not is_same and not _GOING_ON.search(prose):
+        yield "after the prose, its left side may be another than the last one shown"
+
+
 def about_names(step: Term, options: Options) -> Iterator[str]:
     """Symbols that have a customary meaning, which the note has not given them."""
     for word in sorted(Writer(step, options).renamed):
         yield f"{word.rstrip('_')} stands both with and without a subscript"
+    # One column of a life table is an array like any other; two are tied to each other.
+    lives = {x.text for x in step.having("life")}
+    is_one_column = lives <= {"l_{}"} or lives <= {"q_{}"} or lives <= {"p_{}"}
     for part in step.having("name", *SCRIPTED):
         word = flat_name(part)
         if word in options.declared - {*options.positive} or part.stem in options.assumed:
@@ -60,7 +73,9 @@ def about_names(step: Term, options: Options) -> Iterator[str]:
         is_plain = word in options.declared
         if word.startswith(UNSTATED):
             yield "a sum's limits are not stated"
-        elif not is_plain and (part.op == "life" or is_labelled or _MARKED.search(part.stem)):
+        elif not is_plain and (
+            (part.op == "life" and not is_one_column) or is_labelled or _MARKED.search(part.stem)
+        ):
             yield f"the note does not define {word}"
 
 

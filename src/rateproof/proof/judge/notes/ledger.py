@@ -66,6 +66,10 @@ class Ledger:
     def particulars(self) -> dict[Term, Term]:
         return self.formulas | self._assumed | self.values
 
+    @property
+    def has_new_case(self) -> bool:
+        return bool(_NEW_CASE.search(self.lead))
+
     def is_current(self, head: Term) -> bool:
         """Whether it was defined under this comment, with no heading or new case since."""
         return (

@@ -40,6 +40,11 @@ def isolated(work: Any, *arguments: Any, time_limit: float) -> Outcome:
         )
     except InputError as error:
         return Outcome("unread", reason=plain_reason(error))
+    except Exception as fault:  # one step must not cost the verdicts on all the others
+        problem = str(fault).partition("\n")[0]
+        return Outcome(
+            "undecided", reason=f"A fault in rateproof: {type(fault).__name__}: {problem}"
+        )
 
 
 def plain_reason(error: InputError) -> str:

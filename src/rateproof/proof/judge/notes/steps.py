@@ -32,7 +32,7 @@ _TRIAL_VALUES = (Fraction(3, 7), Fraction(2), Fraction(11))
 
 @dataclass(frozen=True)
 class Step:
-    """It may open its chain, follow an arrow, or resume a chain that prose has interrupted."""
+    """It may open its chain, follow an arrow, or resume a chain from the display before."""
 
     left: Term
     sign: str
@@ -184,7 +184,7 @@ class Judge:
         ledger, used = self._ledger, reading.expander.used
         yield from reading.expander.doubts
         if step.is_resumed:
-            yield "after the prose, its left side may be another than the last one shown"
+            yield from doubts.about_resuming(ledger.lead, reading.left, reading.right)
         if any(names <= reading.whole.unknowns for names in ledger.premises):
             yield "it may rest on an earlier equation that is no identity"
         for head in sorted(used, key=repr):

@@ -97,6 +97,8 @@ def _add_row(row: Tokens, chains: list[Chain], has_columns: bool) -> None:
                 last.sides[-1].remark += f" {words}"
             is_aside |= bool(_CONDITION.match(lead) or _REASON.match(lead)) and not is_first
             is_aside &= not piece[0].means(r"\implies")
+            if last and len(last.signs) == 1 and piece[0].means(r"\implies"):
+                last.conditions.append(piece)  # it may be only the arrow's hypothesis
             continue
         signs = [piece[k].text for k in outermost(piece) if piece[k].means(*_SIGNS)]
         if last and not is_first and (is_aside or _is_aside(piece, signs, last)):

@@ -33,7 +33,7 @@ class Expander:
         self.used: set[Term] = set()
         is_rate = "i" in options.declared and "i" not in (*options.integer, *options.random)
         self._is_declared, self._is_tied = is_rate, is_rate or RATE in definitions
-        self._is_loose = bool({"v", "delta"} & options.declared - options.assumed)
+        self._is_loose = bool({"v", "d", "delta"} & options.declared - options.assumed)
         self._work = 0
 
     def has_meaning(self, head: Term) -> bool:

@@ -102,7 +102,7 @@ def applied(reader: Reader, first: Token, symbol: Term, exponent: Tokens | None)
         if known.is_function(word):
             term = Term("apply", parts, word)
         else:
-            term = _slope(plain, parts, word.count("_prime"))
+            term = _slope(plain, parts, word.count("_prime"), known.scalars)
         if exponent is not None and not (power := reader.read(exponent)).is_whole:
             raise Unread(f"A power on {word} may mean its inverse. Put it after brackets.")
         return term if exponent is None else term**power
@@ -133,10 +133,10 @@ def undeclared(word: str) -> Unread:
     )
 
 
-def _slope(word: str, parts: tuple[Term, ...], order: int) -> Term:
+def _slope(word: str, parts: tuple[Term, ...], order: int, defined: set[str]) -> Term:
     if len(parts) != 1:
         raise Unread(f"{word}' is read only for a function of one argument.")
-    variable = parts[0] if parts[0].op == "name" else name("x_")
+    variable = parts[0] if parts[0].op == "name" and parts[0].text not in defined else name("x_")
     term = Term("apply", (variable,), word)
     for _ in range(order):
         term = Term("diff", (term, variable))

@@ -60,6 +60,8 @@ class Grammar:
                 return join(*map(self.read, halves))
         if (between := calculus.before_a_bar(self)) is not None:
             return between
+        if (layer := self._layer()) is not None:
+            return layer
         terms = [self._term(is_first=True)]
         if self.at.peek().means(r"\wedge", r"\vee"):
             return self._extreme(terms[0])
@@ -70,6 +72,14 @@ class Grammar:
             raise unknown(self.at.peek())
         terms = dots.filled_in(terms)
         return Term("add", tuple(terms)) if terms[1:] else terms[0]
+
+    def _layer(self) -> Term | None:
+        """X∧u - X∧d and X - X∧d, in which the minus cannot belong to either minimum."""
+        if len(halves := split(self.at.tokens, "-")) != 2:
+            return None
+        first, second = (split(half, r"\wedge") for half in halves)
+        is_layer = len(second) == 2 and spelt(first[0]) == spelt(second[0])
+        return self.read(halves[0]) - self.read(halves[1]) if is_layer else None
 
     def _extreme(self, first: Term) -> Term:
         sign = self.at.peek().text
