@@ -100,3 +100,10 @@ def test_the_page_marks_each_step_and_passes_no_markup_through(cli, tmp_path):
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert re.findall(r'class="step (\w+)"', page) == ["proved", "refuted", "unread"]
     assert not re.search(r'<b>|<i>|<img|href="page', page)
+
+
+def test_a_limit_that_an_algebra_cannot_cut_is_no_fault(verify):
+    note = r"$$ M(t) = \int_0^\infty x^{a-1} e^{(t-b)x}\,dx $$ $$ M'(0) = \Gamma(a+1)/b^{a+1} $$"
+    last = verify(f"<!-- rateproof: --positive a,b -->\n{note}", time_limit=3).table.iloc[-1]
+    assert last["verdict"] in ("proved", "undecided")
+    assert "fault" not in last["reason"]

@@ -62,3 +62,9 @@ def test_built_in_claims_are_read_back_with_their_values():
     outcomes = [round_trip(side) for side in sides_of(rateproof.verify("experience").records)]
     assert not [detail for outcome, detail in outcomes if outcome == "differs"]
     assert sum(outcome == "same" for outcome, _ in outcomes) > len(outcomes) / 2
+
+
+def test_an_exported_document_is_a_note(cli, tmp_path):
+    cli("export", "f(x, y) = x^(1/3) - y/2", "--to", "latex", "-o", tmp_path / "f.tex")
+    (row,) = cli("verify", tmp_path / "f.tex", "--json").rows
+    assert rateproof.check(row["reading"].replace("f(x, y)", "x^(1/3) - y/2"))

@@ -134,6 +134,7 @@ a \pm b
 \frac{d}{dx}(x+1) x
 v^t _tp_x
 V(X+Y)
+P(X > a \wedge Y > b)
 \int_0^1 a d x\,dt
 \unknown{x}
 (a+b

@@ -51,6 +51,7 @@ PR  $$ 1.05^2 > 1.1 > 1.3 $$
 U   $$ 1,5 + 1,5 = 3 $$
 UU  $$ 0{,}5 = 1/2 $$ $$ 1{,}250 = 5/4 $$
 ?   $$ 1.000 + 500 = 1.500 $$
+?   $$ 100/3 + 100/3 = 33 + 33 $$
 U   $$ 9^{9^{9^9}} = 1 $$
 C   $$ a_{\overline{10}|5\%} = 7.7217 $$
 R   $$ s_{\overline{10}|0.0525} = 13.7256 $$
@@ -89,6 +90,7 @@ DP?  [[]] $$ L = x^2 - 2ax $$ $$ \frac{dL}{dx} = 2x - 2a = 0 $$
 DR   [[]] $$ Z = \frac{n}{n+k} \implies 1 - Z = \frac{n}{n+k} $$
 DR   [[]] $$ {}_tp_x = l_{x+t}/l_x $$ $$ {}_{s+t}p_x = {}_sp_x\,{}_tp_x $$
 D    [[--positive i,n,d]] $$ \ddot a_{\overline{n}|} = \frac{1-v^n}{d} $$
+UU   [[]] $$ x > 0 \wedge y > 0 $$
 U    $$ X \sim N(0, 1) $$
 """)
 def test_a_symbolic_step_is_refuted_only_where_it_must_be_an_identity(expected, note, verify):
@@ -163,6 +165,9 @@ PP   $$ 1 + 1 = 2 $$ which is $$ = 4/2 $$
 PR   $$ 1 + 1 = 2 $$ which is $$ = 500 $$
 P?   $$ 1 + 1 = 2 $$ The premium is $$ = 500 $$
 PD   $$\begin{aligned} 1 + 1 &= 2 \\ & \text{Premium} \\ &= 500 \end{aligned}$$
+UU   $$ 100 = 60 \text{ from A} + 40 \text{ from B} $$ $$ 100 = 5 \text{ at } 20 $$
+DDUU $$\begin{aligned} a &= 1 & b &= 2 \\ &= 1 & &= 2 \end{aligned}$$
+P    $$\begin{aligned} 6 ={}& 1 + 2 \\ & {} + 3 {} \end{aligned}$$
 UU   $$ 6 = 1 + 2 $$ $$ + 3 = 6 $$
 P    > $$¶> 1 + 1¶> = 2¶> $$
 P    1. Add:¶¶    $$ 1 + 1 = 2 $$

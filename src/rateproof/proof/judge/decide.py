@@ -18,6 +18,7 @@ from rateproof.proof.algebras.goals import Goal, GoalWriter, Proof, Untreatable,
 from rateproof.proof.algebras.matrices import proving as matrices
 from rateproof.proof.algebras.moments import proving as moments
 from rateproof.proof.algebras.scalars import proving as scalars
+from rateproof.proof.algebras.scalars.normal import Cut
 from rateproof.proof.algebras.series import proving as series
 from rateproof.proof.algebras.sums import proving as sums
 from rateproof.proof.algebras.sums.scope import has_sums
@@ -169,7 +170,7 @@ class _Trial:
                 try:
                     if proof := rule(goal):
                         return proof
-                except (Untreatable, RecursionError, *_SYMPY_GIVES_UP):
+                except (Untreatable, Cut, RecursionError, *_SYMPY_GIVES_UP):
                     continue
         return None
 

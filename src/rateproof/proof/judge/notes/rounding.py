@@ -188,6 +188,8 @@ class _Step:
             return _Printed(term, Fraction(0), _COARSE, value / 50, value / 50)
         if is_new and value >= 100 and significant_digits(term) > 1 and _has_decimals(other):
             return _Printed(term, spread, _RESULT, spread, spread)
+        if is_new and value >= 10 and side.op == "add" and term in side.args:
+            return _Printed(term, Fraction(0), _COARSE, spread, spread)
         return None
 
     def _is_whole_arithmetic(self, side: Term) -> bool:

@@ -122,7 +122,7 @@ def _repeated(reader: Reader) -> Term:
         index, ends = _variable(parts[1]), [reader.read(parts[0]), reader.read(parts[2])]
     elif len(below) < 2 and not above:
         index = _variable(below) if below else _only_index(reader)
-        ends = [ONE, name(UNSTATED + "terms")] if not reader.bound else []
+        ends = [ONE, name(UNSTATED + index)]
     else:
         ends = []
     if not ends:
@@ -145,7 +145,7 @@ def _repeated(reader: Reader) -> Term:
         and not at.tokens[start].means(r"\frac")
     ):
         raise Unread("It is not clear how far this product reaches. Use brackets.")
-    if ends[1].text.startswith(UNSTATED) and index in body.unknowns:
+    if ends[1].text.startswith(UNSTATED) and (index in body.unknowns or index not in body.names):
         raise Unread(f"The limits of {index} are needed, as in _{{{index}=1}}^{{n}}.")
     return Term(op, (body, name(index), *ends))
 

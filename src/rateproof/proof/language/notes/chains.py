@@ -61,7 +61,7 @@ def chains_of(tokens: Tokens) -> list[Chain]:
     for row in _rows(tokens):
         before = len(chains)
         _add_row(row, chains, has_columns)
-        has_columns = len(chains) - before > 1 and sum(x.means("&") for x in row) > 2
+        has_columns |= len(chains) - before > 1 and sum(x.means("&") for x in row) > 2
     for side in (side for chain in chains for side in chain.sides):
         _trim(side)
     return chains
@@ -101,12 +101,16 @@ def _add_row(row: Tokens, chains: list[Chain], has_columns: bool) -> None:
                 last.conditions.append(piece)  # it may be only the arrow's hypothesis
             continue
         signs = [piece[k].text for k in outermost(piece) if piece[k].means(*_SIGNS)]
-        if last and not is_first and (is_aside or _is_aside(piece, signs, last)):
+        if last and not is_first and not last.conditions and _may_go_on(piece, signs, gap):
+            last.extend([Token(BREAK), *piece])
+        elif last and not is_first and (is_aside or _is_aside(piece, signs, last)):
             last.conditions.append(piece)
             is_aside = True
         elif last and (last.is_open or _goes_on(piece, signs, gap, is_first)):
             if has_columns or not (is_first or last.is_open):
+                # Which chain goes on here is not known, so none of its sides is read.
                 chains.append(last := Chain([Side([Token(BREAK)])]))
+                piece = [y for x in piece for y in (x, Token(BREAK))]
             elif last.is_open and piece[0].means(*_OPERATORS, *_SIGNS):
                 piece = _without_repeat(last, piece)
             last.extend(piece)
@@ -124,6 +128,12 @@ def _add_row(row: Tokens, chains: list[Chain], has_columns: bool) -> None:
             chains.append(Chain(follows=bool(lead and lead.lower().strip(" ,") != "and")))
             chains[-1].extend(piece)
         lead, is_first = "", False
+
+
+def _may_go_on(piece: Tokens, signs: list[str], gap: str) -> bool:
+    """Whether what follows words or a comma may be more of the formula, as in 5 at 20 + 1."""
+    is_figure = all(x.kind == "digit" or x.means(".", ",", "{", "}", *_OPERATORS) for x in piece)
+    return piece[0].means("+", "*", "/") or (is_figure and not signs and gap != ",")
 
 
 def _goes_on(piece: Tokens, signs: list[str], gap: str, is_first: bool) -> bool:

@@ -13,7 +13,7 @@ from rateproof.proof.language.notes.options import Options, read_options
 _MOST_INPUTS = 200
 _ENVIRONMENTS = (
     "equation|align|aligned|alignat|flalign|gather|gathered|multline|eqnarray|displaymath|array"
-    "|split|dmath|IEEEeqnarray"
+    "|split|formula|dmath|IEEEeqnarray"
 )
 _SHARED = (
     rf"(?P<macro>{DEFINITION})"

@@ -50,7 +50,10 @@ class Grammar:
         signs = [tokens[k].text for k in outermost(tokens) if tokens[k].means(*_COMPARISONS)]
         if not signs:
             raise Unread(f"An event is read only as a comparison, such as X > x: {spelt(tokens)}.")
-        sides = pairwise(map(self.read, split(tokens, *_COMPARISONS)))
+        pieces = split(tokens, *_COMPARISONS)
+        if any(map(may_join_statements, pieces[1:-1])):
+            raise unknown(Token(r"\wedge"))
+        sides = pairwise(map(self.read, pieces))
         parts = tuple(Term("relation", pair, sign) for pair, sign in zip(sides, signs, strict=True))
         return Term("and", parts) if parts[1:] else parts[0]
 
@@ -250,6 +253,12 @@ class Grammar:
         if self.at.peek().means("(") and flat_name(term) in self.known.suspects:
             raise functions.undeclared(flat_name(term))
         return self.raised(term, exponent), True
+
+
+def may_join_statements(middle: Tokens) -> bool:
+    """Between two relations, ∧ may mean "and", unless a random variable stands before it."""
+    first, *others = split(middle, r"\wedge", r"\vee")
+    return bool(others) and not (spelt(first)[:1].isupper() and spelt(others[-1])[:1].islower())
 
 
 def unknown(token: Token) -> Unread:

@@ -42,6 +42,8 @@ class Macros:
             body, count = body and closing and f"{body} #1 {closing}", 1
         elif "Document" in kind or kind == r"\let":
             body = None
+        if body and r"\sbox{\piecebox}" in body:  # in our own export, a box that may shrink
+            body = " #1 "
         if "provide" in kind and command in self.known:
             return self, end
         return Macros({**self.known, command: Macro(body, count, head["default"])}), end

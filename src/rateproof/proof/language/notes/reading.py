@@ -9,7 +9,12 @@ from rateproof.proof.language.notes.chains import BREAK, OTHER_RELATIONS, Chain,
 from rateproof.proof.language.notes.cursor import DECIMAL_COMMA, Cursor
 from rateproof.proof.language.notes.documents import Part, is_latex
 from rateproof.proof.language.notes.functions import looks_like_argument
-from rateproof.proof.language.notes.grammar import read_condition, read_side, unknown
+from rateproof.proof.language.notes.grammar import (
+    may_join_statements,
+    read_condition,
+    read_side,
+    unknown,
+)
 from rateproof.proof.language.notes.symbols import Vocabulary, letters_at
 from rateproof.proof.language.notes.terms import Term, Unread
 from rateproof.proof.language.notes.tokens import Token, Tokens, outermost, split, tokens_of
@@ -91,11 +96,14 @@ def _written(chain: Chain, part: Part, known: Vocabulary, before: Written | None
         known.scalars.add(flat_name(sides[0]))
         known.functions.discard(flat_name(sides[0]))
     sides += [_side(tokens, known) for tokens in others]
+    for place, middle in enumerate(others[:-1], 1):
+        if may_join_statements(middle):
+            sides[place] = unknown(Token(r"\wedge"))
     starts = [x.start for x in (*first[:1], *chain.signs[bool(first) :])]
     links = [Link(x.text, part, x.start, at) for x, at in zip(chain.signs, starts, strict=False)]
     conditions: list[Term | Unread] = []
-    for tokens in chain.conditions:
-        inside = tokens[1:-1] if len(list(outermost(tokens))) == 1 and tokens[2:] else tokens
+    for aside in chain.conditions:
+        inside = aside[1:-1] if len(list(outermost(aside))) == 1 and aside[2:] else aside
         try:
             conditions.append(read_condition(inside, known))
         except Unread as refusal:

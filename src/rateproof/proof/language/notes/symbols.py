@@ -41,7 +41,7 @@ class Vocabulary:
 
 
 def as_name(words: str) -> str:
-    text = re.sub(r"[\s-]+", "_", words.strip())
+    text = re.sub(r"(\s|-|\\_)+", "_", words.strip())
     if not text.isidentifier() or not text.isascii():
         raise Unread(f'The words "{words.strip()}" stand inside a formula, and are no name.')
     return text + "_" * (text in _KEYWORDS)

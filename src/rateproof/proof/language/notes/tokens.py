@@ -47,8 +47,7 @@ _SAME = {
     r"\infty": "∞",
     r"\sum": "∑",
     r"\int": "∫",
-    r"\wedge": r"\land ∧",
-    r"\vee": r"\lor",
+    r"\wedge": "∧",
     r"\to": r"\rightarrow \longrightarrow →",
     r"\quad": r"\qquad \hfill",
     r"\implies": r"\Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow "
@@ -283,6 +282,14 @@ def _read(token: Token, waiting: list[Token], done: list[Token]) -> list[Token]:
         and (not done or not done[-1].means("^", "_"))
     ):
         return [waiting.pop(), waiting.pop()][:1]
+    if (
+        text == "{"
+        and _is_next(waiting, "}")
+        and not (done and done[-1].means("^", "_"))
+        and ((waiting[-2:-1] and waiting[-2].text not in ("^", "_", "{")) or len(waiting) == 1)
+    ):
+        waiting.pop()  # an empty group only spaces the sign beside it
+        return []
     if text in (":", "<", ">") and _is_next(waiting, "="):
         return signs(text + waiting.pop().text)
     if text == "=" and _is_next(waiting, ":"):
