@@ -107,3 +107,9 @@ def test_a_limit_that_an_algebra_cannot_cut_is_no_fault(verify):
     last = verify(f"<!-- rateproof: --positive a,b -->\n{note}", time_limit=3).table.iloc[-1]
     assert last["verdict"] in ("proved", "undecided")
     assert "fault" not in last["reason"]
+
+
+@pytest.mark.parametrize(("name", "status"), [("loan.md", 0), ("renewal.md", 1)])
+def test_report_takes_a_note_too(name, status, cli, tmp_path):
+    assert cli("report", SAMPLES / name, "-o", tmp_path / "page.html").status == status
+    assert (tmp_path / "page.html").read_text(encoding="utf-8").count('class="step ') == 5

@@ -91,6 +91,7 @@ DR   [[]] $$ Z = \frac{n}{n+k} \implies 1 - Z = \frac{n}{n+k} $$
 DR   [[]] $$ {}_tp_x = l_{x+t}/l_x $$ $$ {}_{s+t}p_x = {}_sp_x\,{}_tp_x $$
 D    [[--positive i,n,d]] $$ \ddot a_{\overline{n}|} = \frac{1-v^n}{d} $$
 UU   [[]] $$ x > 0 \wedge y > 0 $$
+P    [[--assume "p[x] + q[x] = 1"]] $$ 1 - p_x = q_x $$
 U    $$ X \sim N(0, 1) $$
 """)
 def test_a_symbolic_step_is_refuted_only_where_it_must_be_an_identity(expected, note, verify):

@@ -35,4 +35,5 @@ def command(
     if json:
         print(as_json(result))
     say(f"Wrote {output}.")
-    return 0 if result.summary["as_declared"] else 1
+    # A note declares no verdicts, so only a refuted step fails it.
+    return 0 if result.summary.get("as_declared", not result.summary.get("refuted")) else 1

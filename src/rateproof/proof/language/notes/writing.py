@@ -51,7 +51,7 @@ class Writer:
             elif (
                 symbol.names & counted
                 or any(x.op == "add" for x in symbol.args)
-                or (is_listed and is_plain and symbol.op == "symbol")
+                or (is_listed and is_plain and symbol.op != "annuity")
             ):
                 self._arrays.add(symbol.text)
         self._stems = _stems(sorted(self._arrays | self._moving), bare)
