@@ -149,3 +149,8 @@ def test_a_claim_that_sympy_cannot_sort_is_still_printed():
 def test_a_premise_serves_as_an_assumption():
     growth = sp.Sum(x**n - x**k, (k, 0, n - 1))
     assert run(lambda d: d.prove(Implies(x > 1, Gt(growth, 0, evaluate=False)))).verdict == "proved"
+
+
+def test_a_case_under_a_derivative_of_a_sum_gives_no_traceback():
+    slope = "diff(Sum(Piecewise((x, x < 2), (S[{0}], True)), ({0}, 1, m))*exp(x), x)"
+    assert rateproof.check(f"{slope.format('i')} = {slope.format('p')}").verdict != "refuted"
