@@ -40,16 +40,15 @@ def solve(assertions: Iterable[str], names: Sequence[str], budget: int) -> Any:
     text = _script(assertions, names)
     if _at_once(text) == z3.unsat:
         return None
-    outcome, solver = _checked(context := _Context(), text, budget)
-    if outcome == z3.sat:
-        return _Model(solver.model(), context)
+    if (outcome := _checked(solver := _thorough(), text, budget)) == z3.sat:
+        return _Model(solver.model(), solver.ctx)
     return None if outcome == z3.unsat else Unknown
 
 
 def has_no_solution(assertions: Iterable[str], names: Sequence[str], budget: int) -> bool:
     text = _script(assertions, names)
     if (outcome := _at_once(text)) == z3.unknown:
-        outcome = _checked(_Context(), text, budget)[0]
+        outcome = _checked(_thorough(), text, budget)
     return bool(outcome == z3.unsat)
 
 
@@ -59,26 +58,30 @@ def _script(assertions: Iterable[str], names: Sequence[str]) -> str:
 
 
 def _at_once(text: str) -> Any:
-    """Most questions take less time than making a context, so they first try a used one.
+    """Most questions take less time than setting `_thorough` up: try one method, in a used context.
 
     What it was asked before may change its path. So values, and whatever is hard, get a new one.
     """
     context = vars(_kept).pop("context", None) or _Context()
-    outcome = _checked(context, text, _FEW_STEPS)[0]
+    outcome = _checked(z3.Tactic("qfnra-nlsat", context).solver(), text, _FEW_STEPS)
     if outcome != z3.unknown:
         _kept.context = context
     return outcome
 
 
-def _checked(context: Any, text: str, budget: int) -> tuple[Any, Any]:
-    solver = z3.SolverFor("QF_NRA", ctx=context)
+def _thorough() -> Any:
+    """A solver that tries one method after another."""
+    return z3.SolverFor("QF_NRA", ctx=_Context())
+
+
+def _checked(solver: Any, text: str, budget: int) -> Any:
     solver.set(rlimit=budget)
     solver.from_string(text)
-    with _watched(context, _LEAST_SECONDS + budget / _SLOWEST_STEPS_PER_SECOND):
+    with _watched(solver.ctx, _LEAST_SECONDS + budget / _SLOWEST_STEPS_PER_SECOND):
         outcome = solver.check()
     if timelimit.remaining() <= 0:
         raise timelimit.OutOfTime
-    return outcome, solver
+    return outcome
 
 
 @contextmanager
