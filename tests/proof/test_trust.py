@@ -1,5 +1,9 @@
 """What a verdict rests on, and what it says of itself."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 import sympy as sp
 from sympy import Eq, Gt, Implies, IndexedBase, MatrixSymbol, log, sqrt
@@ -154,3 +158,26 @@ def test_a_premise_serves_as_an_assumption():
 def test_a_case_under_a_derivative_of_a_sum_gives_no_traceback():
     slope = "diff(Sum(Piecewise((x, x < 2), (S[{0}], True)), ({0}, 1, m))*exp(x), x)"
     assert rateproof.check(f"{slope.format('i')} = {slope.format('p')}").verdict != "refuted"
+
+
+SEARCHES = """
+from rateproof.proof.evaluator.search import Search
+from rateproof.proof.language.typed import Question, parse_claim
+
+for claim, assume in [
+    ("Sum(Sum(v[i, j], (i, 1, I)), (j, 1, J))*w[k] >= 0", ["v[i, j] >= 0", "w[k] > 0", "J <= K"]),
+    ("Sum(p[g]*x[g], (g, 1, n)) <= a", ["Sum(p[g], (g, 1, n)) = 1", "p[g] > 0", "x[g] < a"]),
+    ("Cov(X, Y) = Var(X)", ["E(Y | X) = X", "E(X) = m", "X > 0", "Y > 0"]),
+]:
+    search = Search(parse_claim(Question(claim, assume=assume)).claim)
+    search.whole()
+    print(search.borne_out, search._steps, search.rng.random())
+"""
+
+
+def test_the_search_takes_the_same_steps_in_every_process():
+    def steps(seed):
+        environment = {**os.environ, "PYTHONHASHSEED": str(seed)}
+        return subprocess.check_output([sys.executable, "-c", SEARCHES], env=environment)
+
+    assert len(set(map(steps, range(3)))) == 1

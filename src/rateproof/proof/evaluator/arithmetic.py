@@ -7,7 +7,7 @@ ball is refused.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -138,6 +138,8 @@ def add(first: Number, second: Number) -> Number:
 
 
 def multiply(first: Number, second: Number) -> Number:
+    if type(first) is fmpq and type(second) is fmpq:
+        return first * second
     if is_zero(first) or is_zero(second):
         return ZERO
     if type(first) in PLAIN and type(second) in PLAIN:
@@ -150,11 +152,18 @@ def negate(number: Number) -> Number:
 
 
 def subtract(first: Number, second: Number) -> Number:
+    if type(first) is fmpq and type(second) is fmpq:
+        return first - second
     return add(first, negate(second))
 
 
 def divide(first: Number, second: Number) -> Number:
     return multiply(first, power(second, -ONE))
+
+
+def label(number: Number) -> Hashable:
+    """Equal for equal fractions, whose own hash is slow, and for any other number only itself."""
+    return (number.p, number.q) if type(number) is fmpq else id(number)
 
 
 def is_zero(number: Number) -> bool:
@@ -172,6 +181,8 @@ def sign(number: Number) -> int | None:
         return sign(number.real) or None
     if type(number) not in PLAIN:
         return number.sign()
+    if type(number) is fmpq:
+        return (1 if int(number.p) > 0 else -1) if number else 0  # comparing fractions is slow
     return 1 if number > 0 else -1 if number < 0 else 0 if number == 0 else None
 
 
@@ -293,10 +304,10 @@ def is_whole(number: Number) -> bool:
 
 
 def _rational_power(base: Number, exponent: fmpq) -> Number:
-    if exponent < 0 and (base.contains(0) if type(base) is not fmpq else not base):
+    count = int(exponent.p)
+    if count < 0 and (base.contains(0) if type(base) is not fmpq else not base):
         raise Undefined("division by zero")
     if exponent.q == 1:
-        count = int(exponent.p)
         if type(base) is fmpq and base.height_bits() * abs(count) < _MAX_BITS:
             return base**count
         if abs(count) > _MAX_EXPONENT:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
 from rateproof.proof.evaluator.chance import arranging
@@ -79,6 +80,7 @@ def _subscripts(claim: Claim, instance: Instance, assumptions: list[Node]) -> tu
     return min([1, *reached]), max([1, *reached])
 
 
+@lru_cache(maxsize=256)
 def _may_be_general(assumption: Node) -> bool:
     """mu(t) > 0 may be meant for every t, which no instance is seen to meet."""
     return any(

@@ -28,7 +28,7 @@ class Curve(ar.Extended):
         self.depth, self.rank = depth, 1 + depth
         alike: dict[object, _Term] = {}
         for term in terms:
-            key = term.degree, term.rate if type(term.rate) is fmpq else id(term.rate)
+            key = term.degree, ar.label(term.rate)
             earlier = alike[key].factor if key in alike else ZERO
             alike[key] = term._replace(factor=ar.add(earlier, term.factor))
         self.terms = [term for term in alike.values() if not ar.is_zero(term.factor)]

@@ -11,7 +11,7 @@ from rateproof.proof.evaluator import arithmetic as ar
 from rateproof.proof.evaluator import matrices
 from rateproof.proof.evaluator.arithmetic import Number, Undefined
 from rateproof.proof.evaluator.instance import Instance, Truth
-from rateproof.proof.evaluator.state import Key, OutOfWork
+from rateproof.proof.evaluator.state import Key, OutOfWork, as_number
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.distributions import is_law
@@ -56,7 +56,7 @@ class Ground:
 
     def gaps(self) -> list[Number]:
         """The left side less the right, in each outcome that it is about."""
-        gap = self.statement.args[0] - self.statement.args[1]
+        gap = _gap(self.statement)
         with self.in_place():
             if self.outcome is None and gap.is_random:
                 return self.instance.in_each_outcome(gap, self.instance.value)
@@ -84,6 +84,11 @@ class Ground:
             _touch(instance, node, is_everywhere=self.outcome is None)
         found, instance.touched = list(instance.touched), None
         return found
+
+
+@lru_cache(maxsize=1024)
+def _gap(equality: Node) -> Node:
+    return equality.args[0] - equality.args[1]
 
 
 def _touch(instance: Instance, node: Node, *, is_everywhere: bool) -> None:
@@ -143,7 +148,7 @@ def _at(
                 else instance.whole(node.args[3]) + 1
             )
         for position in range(first, stop):
-            inner = (*places, (node.args[1].value, fmpq(position)))
+            inner = (*places, (node.args[1].value, as_number(position)))
             yield from _at(instance, node.args[0], inner, window)
     elif node.op == "implies" and is_about_wholes(node.args[0]):
         if Ground(instance, node.args[0], places).truth() is True:

@@ -5,7 +5,7 @@ knows neither SymPy nor any algebra.
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import product
 from typing import Any, Literal
 
@@ -17,7 +17,7 @@ from rateproof.proof.evaluator.arithmetic import ONE, ZERO, Number, Undefined, U
 from rateproof.proof.evaluator.chance import ranges
 from rateproof.proof.evaluator.expansions import Expansion
 from rateproof.proof.evaluator.functions import FUNCTIONS
-from rateproof.proof.evaluator.state import COEFFICIENT, Key, State
+from rateproof.proof.evaluator.state import COEFFICIENT, Key, State, as_number, key_of
 from rateproof.proof.language import tree
 from rateproof.proof.language.shapes import is_between_matrices
 from rateproof.proof.language.tree import Name, Node
@@ -82,7 +82,9 @@ class Instance(State):
             indices = tuple(self._clamped(index, *self.clamped[name]) for index in variable.args)
         else:
             indices = tuple(map(self.whole, variable.args))
-        return self.space.key(name, indices, self.outcome) if name.is_random else Key(name, indices)
+        if name.is_random:
+            return self.space.key(name, indices, self.outcome)
+        return key_of(name, indices)
 
     def compare(self, first: Node, second: Node) -> int | None:
         if self.signs and (first, second) in self.signs:
@@ -143,7 +145,9 @@ class Instance(State):
             return self.bound[name]
         if name.is_random and self.named and self.named.is_named(node):
             return self.named.point(node)
-        return self.look_up(self.space.key(name, (), self.outcome) if name.is_random else Key(name))
+        return self.look_up(
+            self.space.key(name, (), self.outcome) if name.is_random else key_of(name)
+        )
 
     def _entry(self, node: Node) -> Number:
         if self.named and self.named.is_named(node):
@@ -153,7 +157,9 @@ class Instance(State):
 
     def _rounded(self, node: Node) -> Number:
         size = abs(float(node.value))
-        return _exact(node.value) + arb(0, size * (2 if size < _FLOAT_NOISE else _FLOAT_ERROR))
+        return _exact(*node.value.as_integer_ratio()) + arb(
+            0, size * (2 if size < _FLOAT_NOISE else _FLOAT_ERROR)
+        )
 
     def _extreme(self, node: Node) -> Number:
         turn = ONE if node.op == "Max" else -ONE
@@ -232,8 +238,9 @@ def monomials(count: int, degree: int) -> list[tuple[int, ...]]:
     )
 
 
-def _exact(value: Any) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+@lru_cache(maxsize=1024)
+def _exact(top: int, bottom: int) -> fmpq:
+    return as_number(top) if bottom == 1 else fmpq(top, bottom)
 
 
 def _kept(rule: Callable[[State, Node], Number]) -> Callable[[State, Node], Number]:
@@ -246,7 +253,7 @@ def _kept(rule: Callable[[State, Node], Number]) -> Callable[[State, Node], Numb
 
 
 _RULES: dict[str, Callable[[Any, Node], Number]] = {
-    "number": lambda _, node: _exact(node.value),
+    "number": lambda _, node: _exact(*node.value.as_integer_ratio()),
     "known": lambda _, node: node.value(),
     "rounded": Instance._rounded,
     "name": Instance._name,

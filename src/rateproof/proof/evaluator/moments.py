@@ -23,9 +23,11 @@ def moment(state: State, node: Node) -> Number:
 def cells_of(state: State, given: tuple[Node, ...]) -> list[list[int]]:
     """The sets of outcomes that the variables `given` cannot tell apart."""
     columns = [labels_of(state, x) for part in given for x in state.members(part)]
+    if not columns:
+        return [list(range(len(state.space.probabilities)))]
     cells: dict[tuple[Hashable, ...], list[int]] = {}
-    for outcome in range(len(state.space.probabilities)):
-        cells.setdefault(tuple(column[outcome] for column in columns), []).append(outcome)
+    for outcome, labels in enumerate(zip(*columns, strict=True)):
+        cells.setdefault(labels, []).append(outcome)
     return list(cells.values())
 
 
@@ -33,7 +35,7 @@ def labels_of(state: State, variable: Node) -> list[Hashable]:
     """Balls count as one value if they are one object, and as two if they do not overlap."""
     column = state.in_each_outcome(variable, state.value)
     if all(type(number) is fmpq for number in column):
-        return [(number.p, number.q) for number in column]  # a fraction's own hash is slow
+        return list(map(ar.label, column))
     distinct = list({id(x): x for x in column}.values())
     gaps = (ar.subtract(a, b) for k, a in enumerate(distinct) for b in distinct[:k])
     if not all(map(ar.sign, gaps)):
@@ -44,7 +46,9 @@ def labels_of(state: State, variable: Node) -> list[Hashable]:
 def _in_each_outcome(state: State, node: Node) -> list[Number | None]:
     *operands, given = node.args
     events = [part for part in given.args if is_statement(part)]
-    inside = state.in_each_outcome(Node("and", tuple(events)), lambda x: _happens(state, x))
+    inside = [ONE] * len(state.space.probabilities)
+    if events:
+        inside = state.in_each_outcome(Node("and", tuple(events)), lambda x: _happens(state, x))
     found: list[Number | None] = [None] * len(inside)
     outer = state.outcome
     try:

@@ -97,18 +97,18 @@ class Repair:
         self.instance.change(before)
         return False
 
-    def _put(self, changes: Mapping[Key, Number]) -> set[Key]:
+    def _put(self, changes: Mapping[Key, Number]) -> Iterable[Key]:
         """Make the changes, and solve again for the keys that depend on them."""
         self.instance.change(changes)
-        moved = set(changes)
-        for ground in self._equalities if moved & self._settled else ():
-            if not moved.isdisjoint(ground.keys) and ground in self._solved:
+        moved = dict.fromkeys(changes)  # a set's order differs from run to run
+        for ground in () if self._settled.isdisjoint(moved) else self._equalities:
+            if ground in self._solved and not moved.keys().isdisjoint(ground.keys):
                 key = self._solved[ground]
                 found = None if key in changes else self._value_for(ground, key, is_thorough=False)
                 if found is None or not fits(key, found):
                     raise Undefined("an equality that was met is lost")
                 self.instance.change({key: found})
-                moved.add(key)
+                moved[key] = None
         return moved
 
     def _redraw(self, ground: Ground) -> bool:

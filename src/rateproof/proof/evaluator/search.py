@@ -94,8 +94,10 @@ class Search:
             with suppress(Undefined, OutOfWork, OverflowError):
                 instance, draws = self._blank(attempt=0)
                 candidate = lay_out(self.claim, instance, draws, sizes)
-                known = {key for key in map(Key, self.claim.counting) if instance.look_up(key) or 1}
-                for values in leads(candidate, wanted, known):
+                counting = list(map(Key, sorted(self.claim.counting)))
+                for key in counting:
+                    instance.look_up(key)  # draws a size that nothing has settled
+                for values in leads(candidate, wanted, set(counting)):
                     if values is None:
                         too_hard = size or too_hard
                     elif all(map(fits, values, values.values())):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -23,8 +24,20 @@ class Key(NamedTuple):
     cell: Hashable = None
 
 
+#: As `Key`, and quicker for a key that was made before.
+key_of = lru_cache(maxsize=8192)(Key)
+
 #: The cell of an unknown function's coefficients, whose indices are the powers.
 COEFFICIENT = "coefficient"
+
+
+# Subscripts are read millions of times, and turning a fraction into an `int` is slow.
+_SMALL = {position: fmpq(position) for position in range(-8, 256)}
+_SMALL_BY_ID = {id(number): position for position, number in _SMALL.items()}
+
+
+def as_number(position: int) -> fmpq:
+    return _SMALL[position] if position in _SMALL else fmpq(position)
 
 
 class OutOfWork(Exception):
@@ -43,7 +56,7 @@ class Space:
 
     def key(self, name: Name, indices: tuple[int, ...], outcome: int) -> Key:
         place = outcome if self.places is None else self.places[outcome]
-        return Key(name, indices, self.levels[name][place] if name in self.levels else place)
+        return key_of(name, indices, self.levels[name][place] if name in self.levels else place)
 
     def variables(self, keys: Sequence[Key]) -> list[tuple[Name, tuple[int, ...]]]:
         """The random variables, with their subscripts, whose values these are."""
@@ -93,7 +106,9 @@ class State:
         raise NotImplementedError
 
     def whole(self, node: Node) -> int:
-        if not ar.is_whole(number := self.value(node)):
+        if id(number := self.value(node)) in _SMALL_BY_ID:
+            return _SMALL_BY_ID[id(number)]
+        if not ar.is_whole(number):
             raise Undefined("a limit or a subscript that is not a whole number")
         return int(number.p)
 
@@ -127,19 +142,16 @@ class State:
         """Without this, a total inside a sum would be added up again for every term."""
         names = node.names
         store = self._lasting if names.isdisjoint(self._inexact) else self._passing
-        # A fraction's own hash is slow.
-        places = tuple(
-            (k, x.p, x.q) for k, x in self.bound.items() if k in names and type(x) is fmpq
-        )
-        if (key := (node, outcome, places)) not in store:
-            store[key] = work()
-        return store[key]
+        places = [(k, ar.label(x)) for k, x in self.bound.items() if k in names and type(x) is fmpq]
+        if (found := store.get(key := (node, outcome, *places))) is None:
+            found = store[key] = work()
+        return found
 
     def along(self, index: Name, positions: range, node: Node) -> Iterator[Number]:
         with self.binding(index, ar.ZERO):
             bound = self.bound
             for position in positions:
-                bound[index] = fmpq(position)
+                bound[index] = as_number(position)
                 yield self.value(node)
 
     @contextmanager

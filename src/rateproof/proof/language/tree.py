@@ -162,7 +162,7 @@ def is_statement(node: Node) -> bool:
 
 def infinite_sign(node: Node) -> int:
     """1 for oo, −1 for -oo, and 0 for any other limit."""
-    return 1 if node == INFINITY else -1 if node == -INFINITY else 0
+    return 1 if node.op == "oo" else -1 if node.op == "neg" and node.args[0].op == "oo" else 0
 
 
 def conjuncts(statement: Node) -> list[Node]:

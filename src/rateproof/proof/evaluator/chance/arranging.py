@@ -28,7 +28,7 @@ def applies(claim: Claim, attempt: int) -> bool:
     """Some attempts at an assumed conditional variance are made here too, as few others meet it."""
     variances = (x for part in claim.assumptions for x in part.walk() if x.op == "Var")
     is_hard = attempt % 3 == 1 and any(x.args[-1].args for x in variances)
-    return is_hard or Node("list", claim.parts).has(*tree.LAWS, "array")
+    return is_hard or any(part.has(*tree.LAWS, "array") for part in claim.parts)
 
 
 class Arrangement:
@@ -210,7 +210,9 @@ class Arrangement:
         pair = self.draws.rng.choice(pairs)
         (first, one), (second, other) = map(self._lowness, pair)
         factor, self._tie_text = tree.ONE + first * second, f"1 + {one}*{other}"
-        return Tie(tuple(x for x in pair if x not in tabled), factor, tuple({*pair} & {*tabled}))
+        return Tie(
+            tuple(x for x in pair if x not in tabled), factor, tuple(x for x in pair if x in tabled)
+        )
 
     def _lowness(self, unit: Node) -> tuple[Node, str]:
         """An indicator less its mean, as a formula and as text."""

@@ -235,7 +235,7 @@ def _key(number: Number, *, by_ball: bool = False) -> Hashable:
         return number.axis.depth, frozenset((_key(t.scale), _shape(t)) for t in number.terms)
     if by_ball and type(number) in ar.PLAIN and type(number) is not fmpq:
         return number.repr()
-    return (number,) if type(number) is fmpq else id(number)
+    return ar.label(number)
 
 
 def _shape(term: Term) -> Hashable:

@@ -58,7 +58,7 @@ def over_density(state: State, node: Node) -> Number:
         except NoForm as failure:
             if failure.depth != spread.depth:
                 raise
-    for name in node.names:
+    for name in sorted(node.names):
         if type(outer := ar.without_slopes(state.bound.get(name))) is Form:
             raise NoForm(outer.axis.depth)
     return series.repeated(state, node) if node.op == "Sum" else integrals.integral(state, node)
