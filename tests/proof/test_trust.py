@@ -47,6 +47,21 @@ def test_a_long_proof_folds_and_steps_opens_it(cli):
     assert "Induction on n" in whole
 
 
+@pytest.mark.parametrize(
+    ("claim", "bound"),
+    [
+        ("log(1 + i) < i", "log(i + 1) <= i"),
+        ("log(1 + i) > i/(1 + i)", "-log(i + 1) <= -1 + 1/(i + 1)"),
+        ("exp(-i) > 1 - i", "exp(-i) >= 1 - i"),
+        ("i*exp(i) > 0", None),
+    ],
+)
+def test_a_proof_names_the_tangent_that_it_needs(claim, bound):
+    lines = str(rateproof.check(claim, positive=["i"])).splitlines()
+    named = [line.split(": ")[-1] for line in lines if "tangent" in line]
+    assert named == [bound] * bool(bound)
+
+
 def test_the_range_taken_for_a_family_is_printed():
     result = rateproof.check("x[1] <= x[n]", assume=["x[k] <= x[k+1]", "k < n"])
     assert result.verdict == "proved"

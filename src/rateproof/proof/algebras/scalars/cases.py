@@ -11,6 +11,7 @@ from rateproof.proof.algebras.scalars import rational, solver
 from rateproof.proof.algebras.scalars.context import Context
 from rateproof.proof.algebras.scalars.definitions import assumed_zeros, eliminated, put_in
 from rateproof.proof.algebras.scalars.kernels import restored
+from rateproof.proof.algebras.scalars.naming import tangent_used
 from rateproof.proof.algebras.scalars.normal import Normaliser, Split, negation, shown_form
 from rateproof.proof.language.claims import Step
 
@@ -126,13 +127,14 @@ def gap_shown(
     if zeros and rational.is_zero(eliminated(gap, zeros, normaliser.is_nonzero)):
         return [Step("The assumed equalities leave nothing of the difference", shown_form(gap))]
     if kind is not sp.Eq and (steps := _by_factors(context, kind, gap)):
-        return steps
+        return [*tangent_used(context, wanted), *steps]
     if kind is sp.Eq and not gap.has(*_KINKS):
         totals = (atom for atom in rational.atoms(gap) if isinstance(atom, RANGED))
         if any(not any(fact.has(total) for fact in context.facts) for total in totals):
             return None  # nothing is known that could make this total cancel
     if sp.count_ops(gap) < 4 * _MAX_SHOWN and context.implies(wanted, budget):
-        return [Step("By real arithmetic under the assumptions", relation(kind, shown_form(gap)))]
+        last = Step("By real arithmetic under the assumptions", relation(kind, shown_form(gap)))
+        return [*tangent_used(context, wanted), last]
     return None
 
 
