@@ -10,6 +10,7 @@ from rateproof.proof.algebras.binders import put
 from rateproof.proof.algebras.goals import equal, goal_of, relation
 from rateproof.proof.algebras.moments.opening import by_linearity
 from rateproof.proof.algebras.scalars.context import Context
+from rateproof.proof.algebras.scalars.definitions import declared_sign
 from rateproof.proof.algebras.scalars.domain import with_domain
 from rateproof.proof.algebras.scalars.kinks import JUMPS
 from rateproof.proof.algebras.sums.scope import free_variables, variable_of
@@ -24,14 +25,6 @@ from rateproof.proof.language.printing import typed_text
 
 Values = Mapping[sp.Expr, sp.Expr]
 Judge = Callable[[sp.Basic, Sequence[sp.Basic]], Decision]
-
-_SIGNS = {
-    "positive": sp.Gt,
-    "negative": sp.Lt,
-    "nonnegative": sp.Ge,
-    "nonpositive": sp.Le,
-    "nonzero": sp.Ne,
-}
 
 
 @dataclass(frozen=True)
@@ -119,9 +112,9 @@ def _is_equality(assumption: sp.Basic) -> bool:
 
 def _declared(values: Values) -> Iterator[sp.Basic]:
     for unknown in values:
-        facts = getattr(unknown, "base", unknown).assumptions0
-        yield from [relation(kind, unknown) for x, kind in _SIGNS.items() if facts.get(x)][:1]
-        if facts.get("integer"):
+        name = getattr(unknown, "base", unknown)
+        yield from declared_sign(name, unknown)
+        if name.is_integer:
             yield equal(sp.floor(unknown, evaluate=False), unknown)
 
 

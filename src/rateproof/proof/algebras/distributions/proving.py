@@ -10,10 +10,11 @@ from rateproof.proof.algebras.calculus import proving as calculus
 from rateproof.proof.algebras.distributions import events, independence, named, posteriors, tails
 from rateproof.proof.algebras.distributions.reducing import MeanRule, Reducer
 from rateproof.proof.algebras.goals import Goal, Proof, Untreatable
-from rateproof.proof.algebras.moments import assumed, bounds
+from rateproof.proof.algebras.moments import assumed
 from rateproof.proof.algebras.moments import proving as moments
 from rateproof.proof.algebras.scalars import proving as scalars
 from rateproof.proof.algebras.scalars.cases import Divergent, by_cases
+from rateproof.proof.algebras.scalars.definitions import declared_sign
 from rateproof.proof.algebras.scalars.domain import with_domain
 from rateproof.proof.algebras.scalars.normal import Cut, Split
 from rateproof.proof.algebras.series import proving as series
@@ -114,7 +115,7 @@ def _with_definitions(goal: Goal) -> Goal:
     stated = sp.Tuple(*goal.atoms(Law)).free_symbols
     for name, formula in assumed.definitions(goal).items():
         if is_random(name) and name not in stated:
-            signs = bounds.declared_sign(name, formula)
+            signs = declared_sign(name, formula)
             statement, *assumptions = (put(x, {name: formula}) for x in goal.parts)
             goal = Goal(statement, (*assumptions, *signs))
     return goal

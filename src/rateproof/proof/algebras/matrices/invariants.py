@@ -1,8 +1,8 @@
 """What ties traces and determinants together, so that scalar algebra can finish a proof."""
 
 from collections.abc import Iterator
-from functools import reduce
 from itertools import islice
+from typing import Any
 
 import sympy as sp
 
@@ -16,14 +16,14 @@ Tie = tuple[str, sp.Basic]
 
 def ties(letters: Letters, basis: Basis, most: int) -> Iterator[Tie]:
     """Each tie may bring in further unknowns, of which the first `most` have their turn."""
-    for place in range(most):
-        for name in islice(list(letters.determinants), place, place + 1):
-            for rule, value in _of_determinant(*letters.determinants[name], letters, basis):
-                yield from [(rule, equal(name, value))] * (value != name)
-    for place in range(5 * most):
-        for word, name in islice(list(letters.traces.items()), place, place + 1):
-            for rule, value in dict.fromkeys(_of_trace(word, letters, basis)):
-                yield from [(rule, equal(name, value))] * (value != name)
+    for name, (whole, size) in islice(_as_it_grows(letters.determinants), most):
+        for rule, value in _of_determinant(whole, size, letters, basis):
+            if value != name:
+                yield rule, equal(name, value)
+    for word, name in islice(_as_it_grows(letters.traces), 5 * most):
+        for rule, value in dict.fromkeys(_of_trace(word, letters, basis)):
+            if value != name:
+                yield rule, equal(name, value)
 
 
 def bounds(letters: Letters) -> Iterator[Tie]:
@@ -41,6 +41,13 @@ def bounds(letters: Letters) -> Iterator[Tie]:
                 yield "By Cauchy-Schwarz", relation(sp.Le, name**2, sp.Mul(*squares))
 
 
+def _as_it_grows(found: dict[Any, Any]) -> Iterator[tuple[Any, Any]]:
+    place = 0
+    while place < len(found):
+        yield list(found.items())[place]
+        place += 1
+
+
 def _of_trace(word: Word, letters: Letters, basis: Basis) -> Iterator[tuple[str, sp.Expr]]:
     for rotation, rows in letters.rotations(word):
         yield "Rotate under the trace:", letters.trace(basis.reduced({rotation: sp.S.One}), rows)
@@ -51,7 +58,7 @@ def _of_trace(word: Word, letters: Letters, basis: Basis) -> Iterator[tuple[str,
 def _of_determinant(
     whole: Polynomial, size: sp.Expr, letters: Letters, basis: Basis
 ) -> Iterator[tuple[str, sp.Expr]]:
-    yield "Under the determinant", letters.determinant(basis.reduced(whole), size)
+    yield "Simplify under the determinant:", letters.determinant(basis.reduced(whole), size)
     yield "Transpose under the determinant:", letters.determinant(letters.transposed(whole), size)
     for word, weight in whole.items():
         is_invertible = weight.is_Rational and all(x in letters.opposite for x in word)
@@ -67,6 +74,6 @@ def _of_determinant(
     for name, (other, rows) in list(letters.determinants.items()):
         for second, (factor, _) in list(letters.determinants.items()):
             if rows == size == letters.determinants[second][1] and len(whole) > 1 == len(other):
-                products = (reduce(multiplied, x) for x in ((other, factor), (factor, other)))
+                products = multiplied(other, factor), multiplied(factor, other)
                 if basis.reduced(whole) in map(basis.reduced, products):
                     yield "The determinant of a product:", name * second

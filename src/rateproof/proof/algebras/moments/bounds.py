@@ -33,15 +33,6 @@ def inequalities(atoms: Atoms, assumptions: list[sp.Basic]) -> list[sp.Basic]:
     return facts
 
 
-def declared_sign(name: sp.Expr, value: sp.Expr) -> Iterator[sp.Basic]:
-    """State the sign of `name` for the `value` that replaces it."""
-    signs = {"positive": sp.Gt, "negative": sp.Lt, "nonnegative": sp.Ge, "nonpositive": sp.Le}
-    for sign, kind in signs.items():
-        if getattr(name, f"is_{sign}"):
-            yield relation(kind, value)
-            return
-
-
 def _of_events(
     atoms: Atoms, integrand: sp.Expr, integrands: list[sp.Expr], given: Given
 ) -> Iterator[sp.Basic]:

@@ -16,6 +16,7 @@ from rateproof.proof.algebras.moments.opening import opened
 from rateproof.proof.algebras.moments.relations import Relations
 from rateproof.proof.algebras.scalars import domain
 from rateproof.proof.algebras.scalars import proving as scalar
+from rateproof.proof.algebras.scalars.definitions import declared_sign
 from rateproof.proof.language.claims import Step
 from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.laws import Law
@@ -74,7 +75,7 @@ class _Proof:
         for atom in sp.ordered(self.atoms.binary):
             self.assumptions += [sp.Ge(atom, 0, evaluate=False), sp.Le(atom, 1, evaluate=False)]
         for name in defined:
-            self.assumptions += bounds.declared_sign(name, self.atoms.convert(name))
+            self.assumptions += declared_sign(name, self.atoms.convert(name))
         self.relations = Relations(self.atoms)
 
     def steps(self, only_cancel: bool) -> list[Step] | None:
@@ -205,7 +206,7 @@ class _Proof:
         facts += bounds.inequalities(self.atoms, self.assumptions)
         relations.extend()  # the bounds may have brought in new means
         for atom, value in relations.eliminated.items():
-            facts += bounds.declared_sign(atom, value)
+            facts += declared_sign(atom, value)
         goal = Goal(relations.reduce(statement), tuple(map(relations.reduce, facts)))
         if any(part.has(sp.nan, sp.zoo) for part in goal.parts):
             return False
