@@ -1,12 +1,16 @@
 """Break each algebra's rules, one at a time: the evaluator must catch every false proof."""
 
+import sys
+from functools import cache
+
 import pytest
 import sympy as sp
 
 from rateproof.proof.algebras.calculus import integrals, limits, monotonic, slopes, tangents
-from rateproof.proof.algebras.goals import goal_of
+from rateproof.proof.algebras.distributions import densities, events, named, posteriors, tails
+from rateproof.proof.algebras.distributions.model import Model
+from rateproof.proof.algebras.matrices import invariants, words
 from rateproof.proof.algebras.matrices import reading as matrix_reading
-from rateproof.proof.algebras.matrices import words
 from rateproof.proof.algebras.moments.atoms import Atoms
 from rateproof.proof.algebras.scalars import context, normal, solver, wholes
 from rateproof.proof.algebras.series import proving as series
@@ -156,6 +160,17 @@ SLIPS = {
         "transpose(A*B) = A*B",
         SQUARE,
     ),
+    "a determinant is additive": (
+        invariants,
+        "_of_determinant",
+        lambda _: (
+            lambda whole, size, letters, _: [
+                ("", sum(letters.determinant({w: x}, size) for w, x in whole.items()))
+            ]
+        ),
+        "det(A + B) = det(A) + det(B)",
+        SQUARE,
+    ),
     "everything is known": (Atoms, "is_known", always(True), "E(X*Y | g) = X*E(Y | g)", {}),
     "any conditioning is coarser": (
         Atoms,
@@ -164,15 +179,79 @@ SLIPS = {
         "E(E(X | g) | h) = E(X | h)",
         {},
     ),
+    "independence goes from pairs to all": (
+        Model,
+        "are_apart",
+        always(True),
+        "E(X*Y*Z) = E(X)*E(Y)*E(Z)",
+        {"assume": ["independent(X, Y)", "independent(X, Z)", "independent(Y, Z)"]},
+    ),
+    "independence outlasts its condition": (
+        Model,
+        "_are_parted",
+        always(True),
+        "Cov(X, Y) = 0",
+        {"assume": ["independent(X, Y | theta)"]},
+    ),
+    "any two entries are distinct": (
+        Model,
+        "are_distinct",
+        always(True),
+        "E(X[j]*X[k]) = E(X[j])*E(X[k])",
+        {"assume": ["independent(X)"]},
+    ),
+    "a density's parameters change places": (
+        densities,
+        "density",
+        lambda right: lambda law, x: right(law._replace(values=law.values[::-1]), x),
+        "E(X) = b/a",
+        {"assume": ["X ~ Gamma(a, b)"]},
+    ),
+    "a level has no chance": (
+        events,
+        "oriented",
+        lambda right: lambda x: right(x.strict if isinstance(x, sp.Ge | sp.Le) else x),
+        "P(X >= 1000) = P(X > 1000)",
+        {},
+    ),
+    "a sum has the law that its moments fit": (
+        named,
+        "_generates",
+        always(True),
+        "P(X + 2*Y = 0) = exp(-3)",
+        {"assume": ["X ~ Poisson(1)", "Y ~ Poisson(1)", "independent(X, Y)"]},
+    ),
+    "the posterior forgets the evidence": (
+        posteriors,
+        "_conjugate",
+        lambda _: lambda reducer, _, hidden, __: next(reducer.model.laws_of(*hidden)),
+        "E(theta | N) = a/b",
+        {"assume": ["theta ~ Gamma(a, b)", "N | theta ~ Poisson(theta)"]},
+    ),
+    "Cantelli's bound holds on the wrong side": (
+        tails,
+        "_implies",
+        lambda _: lambda _, bound: bound,
+        "P(X >= a)*(Var(X) + (a - E(X))^2) <= Var(X)",
+        {"random": ["X"]},
+    ),
 }
+
+
+def clear_caches():
+    places = ("rateproof.proof.algebras", "rateproof.proof.judge")
+    for module in [x for name, x in sys.modules.items() if name.startswith(places)]:
+        for function in vars(module).values():
+            if isinstance(function, type(cache(id))):
+                function.cache_clear()
 
 
 @pytest.fixture
 def forget():
-    """What a broken rule found must not outlive the test."""
+    """A broken rule must not be bypassed by what was found before, nor outlive the test."""
+    clear_caches()
     yield
-    judge.conditions._context.cache_clear()
-    solver._is_impossible.cache_clear()
+    clear_caches()
 
 
 @pytest.mark.parametrize("slip", SLIPS)
@@ -184,8 +263,7 @@ def test_the_search_after_a_proof_catches_the_slip(slip, monkeypatch):
 
     monkeypatch.setattr(owner, name, spoil(getattr(owner, name)))
     trial = judge._Trial(claim)
-    trial.goal = goal_of(claim)
-    proof = trial._by("quick") or trial._by("slow")
+    proof = trial._by(trial.goal, "quick") or trial._by(trial.goal, "slow")
     assert proof, "the slip gives no false proof, so this case tests nothing"
     with pytest.raises(InternalError):
         trial._guarded(proof)

@@ -6,6 +6,7 @@ follows every proof.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import sympy as sp
@@ -141,9 +142,13 @@ class _Trial:
         self.claim, self.search, self.writer = claim, Search(claim), GoalWriter()
         self.tried: list[str] = []
 
+    @cached_property
+    def goal(self) -> Goal:
+        return goal_of(self.claim, self.writer)
+
     def decide(self) -> Decision:
         try:
-            self.goal = goal_of(self.claim, self.writer)
+            goal = self.goal
         except _SYMPY_GIVES_UP as failure:
             self.search.whole()
             return _undecided(f"SymPy cannot work with this claim: {failure}.")
@@ -151,19 +156,19 @@ class _Trial:
             if not self.search.borne_out:
                 self.search.whole()
             return self._concluded(Proof((_DEFINITION,)))
-        proof = self._by("quick")
+        proof = self._by(goal, "quick")
         if proof is None:
             self.search.whole()
             if self.search.borne_out and not self._is_arithmetic:
-                proof = self._by("slow")
+                proof = self._by(goal, "slow")
         return self._without_proof() if proof is None else self._guarded(proof)
 
-    def _by(self, effort: str) -> Proof | None:
-        goals = [self.goal]
+    def _by(self, whole: Goal, effort: str) -> Proof | None:
+        goals = [whole]
         # A random premise picks outcomes, which is not what assuming it does.
         if self.claim.statement.op == "implies" and not self.claim.statement.args[0].is_random:
-            premise, conclusion = self.goal.statement.args
-            goals.append(replace(self.goal, statement=conclusion).given(*sp.And.make_args(premise)))
+            premise, conclusion = whole.statement.args
+            goals.append(replace(whole, statement=conclusion).given(*sp.And.make_args(premise)))
         for goal, algebra in product(goals, ALGEBRAS):
             if (rule := getattr(algebra, effort)) and algebra.applies(goal):
                 self.tried.append(algebra.name)
@@ -216,9 +221,7 @@ class _Trial:
         return _undecided("No proof was found, and no counterexample.", *_so_far([self]), *missing)
 
     def _is_provable(self, claim: Claim) -> bool:
-        other = _Trial(claim)
-        other.goal = goal_of(claim)
-        return bool(other._by("quick"))
+        return bool(_Trial(claim)._by(goal_of(claim), "quick"))
 
 
 def _so_far(trials: list[_Trial]) -> Iterator[str]:
