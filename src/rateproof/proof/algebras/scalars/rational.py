@@ -17,7 +17,7 @@ from rateproof.proof.algebras.goals import Untreatable
 from rateproof.proof.algebras.scalars.kernels import Power, RGamma
 
 _MAX_TERMS = 20_000
-_MAX_DEGREE = 20_000
+_MAX_DEGREE, _MAX_TOTAL_DEGREE = 20_000, 100_000
 _MAX_SHIFT = 60
 
 Factors = tuple[sp.Rational, tuple[tuple[sp.Expr, int], ...]]
@@ -50,6 +50,9 @@ class _Fraction:
             top, bottom = self._seen[node] = self._convert(node)
             if len(top) + len(bottom) > _MAX_TERMS:
                 raise Untreatable("too many terms")
+            # FLINT would take hours over such a degree, and no time limit can stop it.
+            if max(*top.degrees(), *bottom.degrees()) > _MAX_TOTAL_DEGREE:
+                raise Untreatable("too high a power")
         return self._seen[node]
 
     def _convert(self, node: sp.Expr) -> tuple[Any, Any]:
