@@ -20,7 +20,7 @@ _VERDICTS = {
     "checked": "NOT PROVED. It was checked on stated instances only.",
     "refuted": "NOT PROVED. Its derivation was refuted.",
     "undecided": "NOT PROVED. Its derivation is undecided.",
-    "unclaimed": "NOT PROVED by itself. Its derivation is proved, but no claim there states it.",
+    "unclaimed": "NOT PROVED by itself. No claim that its derivation proves states it.",
     "definition": "a definition, which its derivation states and does not need to prove.",
     "defined": "NOT PROVED. It is a definition, as typed.",
 }

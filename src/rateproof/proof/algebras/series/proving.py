@@ -114,6 +114,8 @@ class Prover:
                     return steps
             rest = relation(sp.Ge if isinstance(statement, sp.Gt | sp.Ge) else sp.Le, gap - known)
             return self.lemma(rest, normaliser, depth - 1) if depth else None
+        if rational.is_zero(known) and rational.is_zero(gap):
+            return [Step("Both sides come to", shown_form(normaliser.form(statement.lhs)))]
         growth = gap - known
         if rational.is_zero(growth):
             sides = (
