@@ -315,6 +315,7 @@ def premiums(
     Arguments: between is Lambda[1..X, 1..X]; precision is P[1..n_i, 1..X, 1..X]; means is
     thetahat[1..n_i, 1..X]; collective is eta[1..X].
     Assumptions: positive integer: X.
+    Conditions: 1 <= x <= X.
     Source: Neuhaus 1995, (A.7), (A.10) and (A.11).
     Verdict: proved.
     """

@@ -38,10 +38,10 @@ def weighted_market_unit_cost(
     Assumptions: nonnegative: n, v; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: Sum(v[i, x], (x, 1, X)) != 0 for i in 1..I; Sum(N[i]^2/Sum(v[i, x], (x, 1, X)), (i,
-    1, I)) != 0; V[i] != 0 for i in 1..I; Sum(N[i]^2/V[i], (i, 1, I)) != 0; Sum(v[k, x], (x, 1, X))
-    != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X; Sum(Sum(n[i, x], (x, 1, X))^2/Sum(v[i, x], (x,
-    1, X)), (i, 1, I)) != 0.
+    Conditions: 1 <= k <= I; Sum(v[i, x], (x, 1, X)) != 0 for i in 1..I; Sum(N[i]^2/Sum(v[i, x], (x,
+    1, X)), (i, 1, I)) != 0; V[i] != 0 for i in 1..I; Sum(N[i]^2/V[i], (i, 1, I)) != 0; Sum(v[k, x],
+    (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X; Sum(Sum(n[i, x], (x, 1,
+    X))^2/Sum(v[i, x], (x, 1, X)), (i, 1, I)) != 0.
     Source: Neuhaus 1995, Theorem 3.1.
     Verdict: proved.
     """
@@ -81,9 +81,9 @@ def market_unit_cost(persons: Numbers, rates: Numbers, average: Numbers) -> NDAr
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: Sum(c*n[k, x], (x, 1, X)) != 0; Sum(c*n[i, x], (x, 1, X)) != 0 for i in 1..I;
-    Sum(N[i]^2/Sum(c*n[i, x], (x, 1, X)), (i, 1, I)) != 0; Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j,
-    x], (j, 1, I)) != 0 for x in 1..X.
+    Conditions: 1 <= k <= I; Sum(c*n[k, x], (x, 1, X)) != 0; Sum(c*n[i, x], (x, 1, X)) != 0 for i in
+    1..I; Sum(N[i]^2/Sum(c*n[i, x], (x, 1, X)), (i, 1, I)) != 0; Sum(n[k, x], (x, 1, X)) != 0;
+    Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Corollary 3.2.
     Verdict: proved.
     """
@@ -117,7 +117,7 @@ def observed_rates(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; N[i] = Sum(n[i, x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I));
     dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i] = Sum(v[i, x], (x, 1,
     X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: n[i, x] != 0.
+    Conditions: 1 <= i <= I; 1 <= x <= X; n[i, x] != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -184,7 +184,7 @@ def own_cost(persons: Numbers, benefits: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0.
+    Conditions: 1 <= k <= I; Sum(n[k, x], (x, 1, X)) != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -218,7 +218,7 @@ def transfer(persons: Numbers, benefits: Numbers, unit_cost: Numbers) -> NDArray
     Assumptions: nonnegative: n; positive integer: X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0.
+    Conditions: 1 <= k <= I; Sum(n[k, x], (x, 1, X)) != 0.
     Source: Neuhaus 1995, (3.15) to (3.17).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -256,8 +256,8 @@ def components(persons: Numbers, rates: Numbers) -> tuple[NDArray[Any], NDArray[
     Assumptions: nonnegative: n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)); V[i]
     = Sum(v[i, x], (x, 1, X)); Delta[i] = Sum((d[i, x] - dbar[x])*v[i, x], (x, 1, X))/V[i].
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X;
-    Sum(Sum(n[i, x], (x, 1, X)), (i, 1, I)) != 0.
+    Conditions: 1 <= k <= I; Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in
+    1..X; Sum(Sum(n[i, x], (x, 1, X)), (i, 1, I)) != 0.
     Source: Neuhaus 1995, (3.18).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -318,6 +318,7 @@ def pair_pull(weights: Numbers, rates: Numbers) -> NDArray[Any]:
 
     Arguments: weights is v[1..I, 1..I, 1..X]; rates is d[1..I, 1..X].
     Assumptions: nonnegative: v; positive integer: I, X; v[i, j, x] = v[j, i, x].
+    Conditions: 1 <= k <= I.
     Source: Neuhaus 1995, (4.13) and (4.14).
     Verdict: proved.
     """
@@ -373,7 +374,7 @@ def class_links(persons: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I.
+    Conditions: 1 <= x <= X; 1 <= xi <= X; Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I.
     Source: Neuhaus 1995, (5.3).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -397,8 +398,8 @@ def class_pull(persons: Numbers, rates: Numbers) -> NDArray[Any]:
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I; Sum(n[j, x], (j, 1, I)) != 0 for x in
-    1..X.
+    Conditions: 1 <= x <= X; Sum(n[k, x], (x, 1, X)) != 0 for k in 1..I; Sum(n[j, x], (j, 1, I)) !=
+    0 for x in 1..X.
     Source: Neuhaus 1995, (5.3).
     Verdict: a definition, which its derivation states and does not need to prove.
     """
@@ -429,7 +430,8 @@ def unit_cost_from_classes(persons: Numbers, rates: Numbers, class_means: Number
     Assumptions: nonnegative: n; positive integer: I, X; v[i, j, x] = v[j, i, x]; N[i] = Sum(n[i,
     x], (x, 1, X)); M[x] = Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1,
     I))/Sum(n[j, x], (j, 1, I)).
-    Conditions: Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
+    Conditions: 1 <= k <= I; Sum(n[k, x], (x, 1, X)) != 0; Sum(n[j, x], (j, 1, I)) != 0 for x in
+    1..X.
     Source: Neuhaus 1995, (5.3).
     Verdict: proved.
     """
@@ -464,7 +466,7 @@ def scaled_links(factors: Numbers, persons: Numbers) -> NDArray[Any]:
     Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X].
     Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
-    Conditions: Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
+    Conditions: 1 <= k <= I; 1 <= i <= I; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Remark 4.5.
     Verdict: proved.
     """
@@ -498,7 +500,7 @@ def scaled_pull(factors: Numbers, persons: Numbers, rates: Numbers) -> NDArray[A
     Arguments: factors is f[1..I, 1..I]; persons is n[1..I, 1..X]; rates is d[1..I, 1..X].
     Assumptions: nonnegative: f, n; positive integer: I, X; N[i] = Sum(n[i, x], (x, 1, X)); M[x] =
     Sum(n[j, x], (j, 1, I)); dbar[x] = Sum(d[j, x]*n[j, x], (j, 1, I))/Sum(n[j, x], (j, 1, I)).
-    Conditions: Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
+    Conditions: 1 <= k <= I; Sum(n[j, x], (j, 1, I)) != 0 for x in 1..X.
     Source: Neuhaus 1995, Remark 4.5.
     Verdict: proved.
     """

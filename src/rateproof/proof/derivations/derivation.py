@@ -18,7 +18,7 @@ from rateproof.proof.derivations.closed_forms import ClosedForm, inputs_of
 from rateproof.proof.derivations.records import Figure, Finding, Record
 from rateproof.proof.judge.decide import DEFAULT_TIME_LIMIT, decide
 from rateproof.proof.judge.stated import check_at
-from rateproof.proof.language.claims import Decision, Step
+from rateproof.proof.language.claims import Claim, Decision, Step
 from rateproof.proof.language.floats import exact
 from rateproof.proof.language.from_sympy import claim_from, tree_of
 from rateproof.proof.language.functions import ForAll
@@ -107,7 +107,7 @@ class Derivation:
         """Try a claim on the stated instances only. Its verdict is at best ``checked``."""
         statement = _statement(left, right)
         points = [{tree_of(exact(x)): tree_of(exact(point[x])) for x in point} for point in at]
-        decision = check_at(claim_from(statement, self._assumptions), points)
+        decision = check_at(self._read(statement, self._assumptions), points)
         self._record.entries.append(Finding(text, statement, decision, "checked"))
 
     def misprint(self, derived: Any, *, printed: Any, corrected: Any, text: str = "") -> None:
@@ -191,7 +191,12 @@ class Derivation:
         return tuple(step.math for step in self._record.assumptions)
 
     def _decide(self, statement: sp.Basic, assumptions: Sequence[sp.Basic]) -> Decision:
-        return decide(claim_from(statement, assumptions), self._record.time_limit)
+        return decide(self._read(statement, assumptions), self._record.time_limit)
+
+    def _read(self, statement: sp.Basic, assumptions: Sequence[sp.Basic]) -> Claim:
+        claim = claim_from(statement, assumptions)
+        self._record.readings += [x for x in claim.readings if x not in self._record.readings]
+        return claim
 
     def _claim(self, left: Any, right: Any, text: str, expected: str) -> None:
         if isinstance(right, str) and not text:

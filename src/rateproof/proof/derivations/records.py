@@ -106,6 +106,8 @@ class Record:
     is_misprint: bool = False
     value: Any = None
     time_limit: float = math.inf
+    #: How far each assumption about a family or a function was taken to reach.
+    readings: list[str] = field(default_factory=list)
     views: ClassVar[dict[str, Callable[["Record"], str]]] = {}
 
     @cached_property
@@ -143,9 +145,10 @@ class Record:
 
     @property
     def declarations(self) -> list[Step]:
-        """The assumptions that are carried by the symbols of the claims."""
+        """The assumptions that are carried by the symbols of the claims, or were taken as meant."""
         claims = [entry.statement for entry in self.entries if isinstance(entry, Finding)]
-        return [Step(text) for text in declared_kinds(claims)]
+        readings = (f"read as: {reading}" for reading in self.readings)
+        return [Step(text) for text in (*declared_kinds(claims), *readings)]
 
     @property
     def kind(self) -> Kind:

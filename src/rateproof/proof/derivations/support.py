@@ -35,9 +35,9 @@ def form_verdict(formula: sp.Basic, record: Record) -> tuple[str, Conditions]:
     stated: dict[sp.Expr, Conditions] = {}
     for finding in (x for each in records for x in reversed(each.outcomes)):
         if isinstance(finding, Finding) and finding.verdict == "proved":
-            for side, is_definition, premises in _sides(finding.statement):
-                needed = (*premises, *finding.decision.conditions)
-                (defined if is_definition else stated).setdefault(side, needed)
+            for part, own in _parts(finding):
+                for side, is_definition, premises in _sides(part):
+                    (defined if is_definition else stated).setdefault(side, (*premises, *own))
     for each in records:
         stated = {**each.solutions, **stated}
     verdict = "proved"
@@ -59,6 +59,15 @@ def _with_those_used(record: Record) -> Iterator[Record]:
     yield record
     for used in record.uses:
         yield from _with_those_used(used)
+
+
+def _parts(finding: Finding) -> Iterator[tuple[sp.Basic, Conditions]]:
+    """Each pair of a list has its own conditions."""
+    parts, decision = sp.And.make_args(finding.statement), finding.decision
+    if isinstance(finding.statement, sp.And) and len(parts) == len(decision.by_part):
+        yield from zip(finding.statement.args, decision.by_part, strict=True)
+    else:
+        yield finding.statement, decision.conditions
 
 
 def _sides(statement: sp.Basic, *premises: str) -> Iterator[tuple[sp.Expr, bool, Conditions]]:

@@ -23,7 +23,8 @@ _Entries = dict[tuple[int, ...], Any]
 def counterexample(candidate: Candidate, statement: Node) -> Counterexample:
     instance = candidate.instance
     _drop_outcomes(candidate, statement)
-    instance.touched = {}
+    # A size that leaves an assumption's range empty is read by nothing else.
+    instance.touched = dict.fromkeys(key for key in instance.values if _is_size(key))
     candidate.admissible()
     failing = instance.in_each_outcome(statement, instance.truth).index(False)
     used, instance.touched = list(instance.touched), None
@@ -37,6 +38,10 @@ def counterexample(candidate: Candidate, statement: Node) -> Counterexample:
         values |= candidate.laws.described(failing)
     instance.outcome = failing
     return Counterexample(values, *_sides(instance, statement))
+
+
+def _is_size(key: Key) -> bool:
+    return key == Key(key.name) and key.name.has("integer")
 
 
 def _sides(instance: Instance, statement: Node) -> tuple[str, ...]:

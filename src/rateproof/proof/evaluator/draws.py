@@ -16,6 +16,7 @@ from rateproof.proof.language.tree import LAWS, MOMENTS, Name, Node, is_statemen
 PLAIN_ATTEMPTS = 10
 _MAX_DRAWS = 400
 _MOST_TERMS = 1_500
+_LONGEST_WRITTEN_OUT = 150
 # Laws of powers and of series fail at such values, and plain draws seldom combine them.
 _SPECIAL = tuple(map(fmpq, ("0", "1", "-1", "0", "1", "2", "-2", "1/2", "-1/2", "3", "1/3")))
 # The first ten reach sizes at which every conditioning differs.
@@ -76,6 +77,9 @@ class Survey:
         numbers = {node.value for node, _ in places if node.op == "number" and node.value}
         self.numbers = [fmpq(x.numerator, x.denominator) for x in sorted(numbers)] or [ar.ONE]
         self.names = sorted(whole.names)
+        ends = (node.args[3] for node, _ in places if node.op == "for")
+        sizes = {int(end.value) + 1 for end in ends if end.op == "number"}
+        self.past_ranges = sorted(x for x in sizes if 0 < x <= _LONGEST_WRITTEN_OUT)
         self.has_chance = any(name.is_random for name in self.names)
         #: Integrals and series are slow or vague at large values.
         self.is_delicate = whole.has("Integral", "oo", "follows")

@@ -29,6 +29,8 @@ _SIGNS_ALLOWED = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, 
 _AGREEMENT, _FLOOR = 1e-10, 1e-16
 # What a float may have lost in the arithmetic that made it, and the size of pure rounding noise.
 _FLOAT_ERROR, _FLOAT_NOISE = 2e-15, 1e-13
+# A float with fewer bits than this allows is a simple binary fraction, not a cancelled difference.
+_COARSEST_GRAIN = 1e-3
 _FUNCTION_KINDS = {("real", True), ("positive", True), ("nonnegative", True)}
 _MAX_RANGE = 10_000
 
@@ -157,9 +159,10 @@ class Instance(State):
 
     def _rounded(self, node: Node) -> Number:
         size = abs(float(node.value))
-        return _exact(*node.value.as_integer_ratio()) + arb(
-            0, size * (2 if size < _FLOAT_NOISE else _FLOAT_ERROR)
-        )
+        error, grain = size * (2 if size < _FLOAT_NOISE else _FLOAT_ERROR), tree.last_bit(size)
+        if grain < size * _COARSEST_GRAIN:
+            error = max(error, 4 * float(grain))
+        return _exact(*node.value.as_integer_ratio()) + arb(0, error)
 
     def _extreme(self, node: Node) -> Number:
         turn = ONE if node.op == "Max" else -ONE

@@ -29,6 +29,7 @@ _SIZES = (1, 2, 3)
 _MOST_DIGITS = 1_000
 _CORNERS = tuple(map(fmpq, ("-1", "2", "1/2", "0")))
 _LARGEST_STATED_SIZE = 5_000
+_KINKS = ("Min", "Max", "Abs", "Piecewise")
 
 
 class Found(Exception):
@@ -105,7 +106,7 @@ class Search:
                         self._judge(candidate)
 
     def _corners(self) -> None:
-        """Combinations that draws seldom hit: for the laws of powers, and past a stated size."""
+        """Values that draws seldom hit: for the laws of powers, and past a stated size or kink."""
         scalars = {n.value for n in self.claim.statement.walk() if n.op == "name"}
         names = sorted(x for x in scalars & self.claim.statement.names if not x.is_random)
         points = []
@@ -116,6 +117,9 @@ class Search:
             ]
         sizes = (x + 1 for x in self.survey.numbers if x.q == 1 and 3 < x < _LARGEST_STATED_SIZE)
         points += [dict.fromkeys(self.claim.counting, x) for x in sizes if self.claim.counting]
+        if self.survey.is_delicate and self.claim.statement.has(*_KINKS):
+            beyond = [2 * x for x in self.survey.numbers if abs(x) > 3]
+            points += [{name: x} for x in beyond for name in names if not name.has("integer")]
         spent = self._steps
         for point in points:
             given = {Key(name): number for name, number in point.items()}
@@ -123,13 +127,14 @@ class Search:
                 self._try(*self._blank(attempt=0), given)
 
     def _sizes(self) -> Iterator[Mapping[Key, Number]]:
-        """All alike, a few unequal, and those that the assumptions lead to."""
+        """All alike, a few unequal, just past a stated range, and those that assumptions give."""
         keys = list(map(Key, sorted(self.claim.counting)))
         choices = [(size,) * len(keys) for size in _SIZES]
         unequal = [each for each in product(_SIZES, repeat=min(len(keys), 3)) if len(set(each)) > 1]
         choices += [
             (x * len(keys))[: len(keys)] for x in self.rng.sample(unequal, min(3, len(unequal)))
         ]
+        choices += [(size,) * len(keys) for size in self.survey.past_ranges]
         for choice in dict.fromkeys(choices):
             sizes = dict(zip(keys, map(fmpq, choice), strict=True))
             if all(map(fits, sizes, sizes.values())):
@@ -167,6 +172,8 @@ class Search:
         except Undefined as obstacle:
             self.obstacle = str(obstacle)
             return
+        if truth is False and any(x.name in self.claim.partial for x in candidate.instance.values):
+            admissible = "close"
         if truth is False and admissible is True:
             candidate.instance.most_steps = 10**18
             raise Found(counterexample(candidate, self.claim.statement))

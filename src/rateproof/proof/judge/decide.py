@@ -131,8 +131,12 @@ def _decide(trials: list["_Trial"]) -> Decision:
     steps = [step for each in decisions for step in each.steps]
     count = min(trial.search.borne_out for trial in trials)
     agreement = Step(f"A separate evaluator agrees on {count} instance{'s' * (count > 1)}.")
-    needed = dict.fromkeys(text for each in decisions for text in each.conditions)
-    return Decision("proved", (*steps, agreement), conditions=tuple(needed))
+    by_part = tuple(
+        (*trial.claim.implied_limits, *each.conditions)
+        for trial, each in zip(trials, decisions, strict=True)
+    )
+    needed = tuple(dict.fromkeys(text for each in by_part for text in each))
+    return Decision("proved", (*steps, agreement), conditions=needed, by_part=by_part)
 
 
 class _Trial:
@@ -210,8 +214,9 @@ class _Trial:
             return Decision("proved", (Step("It has no names, and exact bounds settle it."),))
         if self.search.is_doubted:
             return _undecided(
-                "It fails where the assumptions hold as far as they could be tried, but they reach "
-                "further. State a range with `for`, or the values at which a function is meant."
+                "No proof was found. It fails on an instance that meets the assumptions only as "
+                "far as they could be tried. State an array's range with `for`, and give a "
+                "function by a formula wherever the claim uses it."
             )
         if not self.search.borne_out:
             reason = "No values were found that meet the assumptions and bear the claim out."

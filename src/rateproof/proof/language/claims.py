@@ -1,7 +1,7 @@
 """A claim, and what deciding it gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -21,11 +21,20 @@ class Claim:
 
     Everything that it rests on is spelt out: whole numbers are declared, and an assumption about a
     family has its range. `readings` say in words what was taken for granted to get there.
+    `implied` has each free index with the limits that it took from the claim's sums. Of a `partial`
+    function only some values are given, and no counterexample may rest on a stand-in for the rest.
     """
 
     statement: Node
     assumptions: tuple[Node, ...] = ()
     readings: tuple[str, ...] = ()
+    implied: tuple[tuple[str, str], ...] = ()
+    partial: frozenset[Name] = frozenset()
+
+    @property
+    def implied_limits(self) -> list[str]:
+        free = {name.text for name in self.statement.names}
+        return [limits for index, limits in self.implied if index in free]
 
     @property
     def parts(self) -> tuple[Node, ...]:
@@ -69,12 +78,16 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Decision:
-    """`conditions` say where the claim is defined, and so where its verdict applies."""
+    """`conditions` say where the claim is defined, and so where its verdict applies.
+
+    `by_part` has the same for each part of a list.
+    """
 
     verdict: Verdict
     steps: tuple[Step, ...] = ()
     counterexample: Counterexample | None = None
     conditions: tuple[str, ...] = ()
+    by_part: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
 
 
 def _plain(value: Any) -> str:

@@ -4,16 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from rateproof.proof.language import tree
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.distributions import requirements
+from rateproof.proof.language.ends import End, ends_of
+from rateproof.proof.language.given_functions import given_at_wholes, with_functions_put_in
 from rateproof.proof.language.to_sympy import text_of
 from rateproof.proof.language.tree import INFINITY, Bound, Name, Node, linear, named, occurrences
 from rateproof.proof.language.wholes import roles_in, with_wholes
 
 #: The first and last value of an index.
 Limits = tuple[Node, Node]
+#: The same, where either may be open.
+_Ends = tuple[Node | None, Node | None]
 #: An array, its number of subscripts, and the place of one of them.
 _Axis = tuple[Name, int, int]
 
@@ -21,7 +26,8 @@ _Axis = tuple[Name, int, int]
 def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: bool = False) -> Claim:
     """With `from_one`, a name in a subscript is positive unless assumed not to be."""
     parts = [part for assumption in assumptions for part in tree.conjuncts(assumption)]
-    statement, parts, readings = _with_functions_put_in(statement, parts)
+    given = with_functions_put_in(statement, parts)
+    statement, parts, readings = given.statement, given.assumptions, given.readings
     scope = Scope(statement, parts)
     assumed = []
     for part in parts:
@@ -30,13 +36,25 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
             readings.append(text_of(assumed[-1]))
         elif part not in scope.guards or part.names & scope.all_indices <= statement.names:
             assumed.append(part)
+    implied = given.implied
     for index, ranges in scope.free_ranges().items():
-        for low, high in ranges:
-            assumed += [Node("<=", (low, named(index))), Node("<=", (named(index), high))]
-            readings.append(f"{text_of(low)} <= {index} <= {text_of(high)}")
+        others = scope.free_indices - {index}
+        stated = [x for part in assumed if not part.names & others for x in ends_of(index, part)]
+        for limits in ranges:
+            low, high = _unstated(limits, stated)
+            chain = [end for end in (low, named(index), high) if end]
+            assumed += [Node("<=", pair) for pair in pairwise(chain)]
+            implied += [(index.text, " <= ".join(map(text_of, chain)))] * bool(low or high)
     assumed += [part for law in assumed for part in requirements(law)]
     statement, *assumed = with_wholes([statement, *assumed], from_one=from_one)
-    return Claim(statement, tuple(dict.fromkeys(assumed)), tuple(readings))
+    sparse = given_at_wholes(statement, assumed)
+    return Claim(
+        statement,
+        tuple(dict.fromkeys(assumed)),
+        (*readings, *dict.fromkeys(sparse.values())),
+        tuple(implied),
+        frozenset({*given.partial, *sparse}),
+    )
 
 
 class Scope:
@@ -59,6 +77,7 @@ class Scope:
             if not part.has("entry", "array", "for") and part.names & self.all_indices
         ]
         self.axes = self._axis_limits()
+        self.free_indices = set(_free_axes(statement, self.sizes))
 
     def free_ranges(self) -> dict[Name, list[Limits]]:
         """A free index of the statement lies in the range over which the claim sums its axis."""
@@ -210,9 +229,20 @@ def _defined_at(assumption: Node) -> set[Name]:
     return set()
 
 
-def _stated_end(
-    guard: Node, index: Name, indices: set[Name]
-) -> tuple[Node | None, Node | None] | None:
+def _unstated(limits: Limits, stated: list[End]) -> _Ends:
+    """A stated end replaces the usual one, and so does one that reaches it from the far side."""
+    kept: list[Node | None] = list(limits)
+    for end in stated:
+        gaps = [linear(x - end.place if end.is_upper else end.place - x) for x in limits]
+        inside, beyond = gaps[end.is_upper], gaps[not end.is_upper]
+        if not (inside and set(inside) != {None} and min(inside.values()) > 0):
+            kept[end.is_upper] = None  # but 2*k <= n keeps k <= n, which the algebras look for
+        if beyond is not None and all(c >= 0 for c in beyond.values()):
+            kept[not end.is_upper] = None
+    return kept[0], kept[1]
+
+
+def _stated_end(guard: Node, index: Name, indices: set[Name]) -> _Ends | None:
     """The lower and upper limit that a comparison such as k < n gives an index."""
     form = linear(guard.args[0] - guard.args[1]) if guard.op in tree.RELATIONS else None
     if (
@@ -245,37 +275,3 @@ def _least(node: Node, bound: Bound) -> Fraction | None:
     if any(c < 0 or (name.tag and not name.has("positive")) for name, c in form.items() if name):
         return None
     return sum(form.values(), Fraction(0))
-
-
-def _with_functions_put_in(
-    statement: Node, parts: list[Node]
-) -> tuple[Node, list[Node], list[str]]:
-    """S(t) = exp(-mu*t) defines S for every t."""
-    for part in parts:
-        head, formula = part.args if part.op == "==" else (part, part)
-        places = [at.value for at in head.args if at.op == "name"]
-        if head.op != "apply" or head.value in formula.names or len(set(places)) < len(head.args):
-            continue
-
-        def put_in(node: Node, head: Node = head, formula: Node = formula) -> Node:
-            if (node.op, node.value, len(node.args)) != ("apply", head.value, len(head.args)):
-                return node
-            return tree.substituted(
-                formula, {x.value: at for x, at in zip(head.args, node.args, strict=True)}
-            )
-
-        bound = {
-            name for each in (statement, *parts) for _, inner in occurrences(each) for name in inner
-        }
-        if bound & formula.names - set(places):
-            continue  # a binder around a use would capture a name of the formula
-        others = [tree.rewritten(other, put_in) for other in parts if other is not part]
-        statement, others, readings = _with_functions_put_in(
-            tree.rewritten(statement, put_in), others
-        )
-        return (
-            statement,
-            others,
-            [f"{text_of(part)} for every {', '.join(map(str, places))}", *readings],
-        )
-    return statement, parts, []

@@ -6,10 +6,13 @@ from typing import Any
 
 import sympy as sp
 
+from rateproof.proof.language.tree import last_bit
+
 # A few operations on short decimals move the result by no more than this many last bits.
 _SLACK_BITS = 4
 _SHORT_DIGITS = 13
 _SMALL_DENOMINATOR = 10_000
+_BRIEF_DIGITS, _COARSEST_GRAIN = 6, 1e-10
 
 
 def exact(expression: Any, *, keep_rounded: bool = False) -> Any:
@@ -41,4 +44,8 @@ def read_float(value: sp.Float) -> tuple[Fraction, bool]:
     for meant in (short, Fraction(double).limit_denominator(_SMALL_DENOMINATOR)):
         if abs(meant - Fraction(double)) <= _SLACK_BITS * math.ulp(double):
             return meant, False
+    # A difference keeps the rounding of its operands, which fell in the last bit that is set.
+    brief, grain = Fraction(f"{double:.{_BRIEF_DIGITS}g}"), last_bit(double)
+    if abs(brief - Fraction(double)) < grain <= _COARSEST_GRAIN * abs(double):
+        return brief, False
     return Fraction(repr(double)), True

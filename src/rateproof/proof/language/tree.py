@@ -145,6 +145,12 @@ def number(value: int | Fraction) -> Node:
     return Node("number", value=Fraction(value))
 
 
+def last_bit(double: float) -> Fraction:
+    """The lowest bit that is set. After 1 - 0.9995 it shows how many digits were cancelled."""
+    top, bottom = double.as_integer_ratio()
+    return Fraction(top & -top, bottom)
+
+
 def named(name: Name) -> Node:
     return Node("name", value=name)
 

@@ -17,7 +17,7 @@ Asked = Mapping[str, Any]
 def describe(asked: Asked) -> tuple[list[str], tuple[str, ...]]:
     """What a claim assumes, and the doubts about how it was read."""
     typed = parse_claim(Question(**asked))
-    readings = [f"read as: {reading}" for reading in typed.claim.readings]
+    readings = [f"read as: {x}" for x in (*typed.claim.readings, *typed.claim.implied_limits)]
     return [*typed.declarations, *map(str.strip, asked["assume"]), *readings], typed.doubts
 
 
