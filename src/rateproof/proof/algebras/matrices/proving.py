@@ -1,6 +1,6 @@
 """Prove a claim about matrices for every size, from the inverses in it and its assumptions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import sympy as sp
@@ -104,7 +104,10 @@ class _Prover:
         if not self.is_matrix:
             plain = sp.Basic.__new__(statement.func, *self.sides)
             return [plain], [
-                Step("By the rules for traces and determinants", letters.restored(plain))
+                Step(
+                    "By the rules for traces and determinants, the claim is",
+                    letters.restored(plain),
+                )
             ]
         left, right = (self.basis.reduced(side, used) for side in self.sides)
         shown = [letters.written(side, *statement.lhs.shape) for side in (left, right)]
@@ -123,15 +126,19 @@ class _Prover:
     def _by_numbers(
         self, wanted: list[sp.Basic], ties: tuple[invariants.Tie, ...]
     ) -> list[Step] | None:
-        facts = (*dict.fromkeys(self.letters.facts), *(tie for _, tie in ties))
+        def follows(used: Iterable[invariants.Tie]) -> bool:
+            facts = (*dict.fromkeys(self.letters.facts), *(tie for _, tie in used))
+            return all(scalar.follows(Goal(statement, facts)) for statement in wanted)
+
         if any(
             x.lhs.is_Rational and x.rhs == 0 and isinstance(x, sp.Eq) and x.lhs != 0 for x in wanted
         ):
             return None
-        if not all(scalar.follows(Goal(statement, facts)) for statement in wanted):
+        if not follows(ties):
             return None
         names = sp.Tuple(*wanted).atoms(sp.Dummy)
         near = [(rule, tie) for rule, tie in ties if tie.lhs.free_symbols & names]
+        near = next(([tie] for tie in near[:_MOST_SHOWN] if follows([tie])), near)
         steps = [Step(rule, self.letters.restored(tie)) for rule, tie in near[:_MOST_SHOWN]]
         return [*steps, Step("What is left is algebra of numbers.")]
 
