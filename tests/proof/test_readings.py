@@ -1,4 +1,4 @@
-"""How far an index ranges, where an assumption gives a function, and what a float stands for."""
+"""How claims are read: the reach of indices and functions, floats, and the conditions stated."""
 
 import math
 from pathlib import Path
@@ -36,6 +36,19 @@ def test_a_model_labelled_claim_is_read_as_stated(row):
 def test_the_ends_taken_from_a_sum_are_conditions(assume, conditions):
     claim = "diff(Sum(x[i]^2, (i, 1, n)), x[k]) = 2*x[k]"
     assert rateproof.check(claim, assume=assume).conditions == conditions
+
+
+@pytest.mark.parametrize(
+    ("claim", "assume", "conditions"),
+    [
+        ("Sum(1/(1 + i)^k, (k, 0, oo)) = (1 + i)/i", [], ["Abs(i + 1) > 1"]),
+        ("Sum(((1+g)/(1+i))^k, (k, 1, oo)) = (1+g)/(i-g)", [], ["Abs(g + 1) < Abs(i + 1)"]),
+        ("E(z^N) = exp(m*(z - 1))", ["N ~ Poisson(m)"], []),
+    ],
+)
+def test_conditions_say_no_more_than_is_needed(claim, assume, conditions):
+    found = rateproof.check(claim, assume=assume, random=["N"] if assume else None)
+    assert (found.verdict, found.conditions) == ("proved", conditions)
 
 
 def test_an_exported_form_names_the_end_that_it_took():

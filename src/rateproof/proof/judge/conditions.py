@@ -13,9 +13,10 @@ from rateproof.proof.algebras.scalars import domain, rational
 from rateproof.proof.algebras.scalars.context import Context
 from rateproof.proof.algebras.scalars.kernels import RGamma, restored
 from rateproof.proof.algebras.scalars.laws import evaluated
+from rateproof.proof.judge.clauses import shortened
 from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.laws import Follows, Law
-from rateproof.proof.language.moments import Moment, Probability, is_random
+from rateproof.proof.language.moments import Moment, Probability, Random, is_random
 from rateproof.proof.language.printing import typed_text
 
 _MAX_COMPARED = 12
@@ -29,7 +30,9 @@ def conditions_of(goal: Goal, convergence: Iterable[sp.Basic] = ()) -> list[sp.B
     found = list(dict.fromkeys(x for need in needs for x in _plain(need, known)))
     found = [x for x in found if not _follows(x, known)]
     if goal.atoms(Follows):
-        found = [x for x in found if not (x.has(Moment) and distributions.is_sure(goal, x))]
+        found = [x for x in found if not (x.has(Moment, Random) and distributions.is_sure(goal, x))]
+    if len(found) <= _MAX_COMPARED:
+        found = shortened(found, goal.statement, known)
     for condition in list(found) if len(found) <= _MAX_COMPARED else ():
         if len(found) > 1 and _follows(
             condition, known.given(*(x for x in found if x != condition))

@@ -58,9 +58,12 @@ def prove_harder(goal: Goal) -> Proof | None:
 
 
 def is_sure(goal: Goal, condition: sp.Basic) -> bool:
-    """Whether the distributions plainly show a condition on a probability."""
+    """Whether the distributions plainly show a condition on a probability or a variable."""
     reducer = Reducer(goal, RULES)
     with suppress(Untreatable, Cut, Split, Divergent):
+        if not condition.has(Moment):
+            wholes = (x for x in condition.atoms(sp.floor) if named.is_whole(reducer, x.args[0]))
+            return reducer.implies(put(condition, {x: x.args[0] for x in wholes}))
         found = reducer.reduce(condition)
         is_closed = not found.has(Moment, *RANGED)
         return is_closed and reducer.implies(reducer.calculus.statement(found))
@@ -73,7 +76,8 @@ def _prove(goal: Goal, *, tries_hard: bool) -> Proof | None:
     def attempt(case: Goal) -> list[Step] | None:
         case = Goal(case.statement, tuple(map(_unwrapped, case.assumptions)))
         reducer = Reducer(case, RULES)
-        known = tails.bounds_by_variance(case.statement) if tries_hard else ()
+        bounds = (tails.bounds_by_variance, tails.strict_excesses) if tries_hard else ()
+        known = (lemma for bound in bounds for lemma in bound(case.statement))
         lemmas = [x for x in known if not reducer.model.is_named(sp.Tuple(*x.math.atoms(Random)))]
         ranges = tails.ranges_of_chances(case.statement) if tries_hard else ()
         case = case.given(*ranges, *(lemma.math for lemma in lemmas))

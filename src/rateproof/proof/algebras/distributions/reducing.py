@@ -149,8 +149,11 @@ class Reducer:
             return body if is_idle else ForAll(body, own, low, high)
         if isinstance(node, sp.Sum) and high != sp.oo and node.has(Moment):
             return added_up(body, own, low, high, self.indicator)
-        is_of_means = isinstance(node, sp.Integral) and body.has(Moment) and not is_random(body)
-        inside = tails.under_one_mean(body, own, low, high, self.calculus) if is_of_means else None
+        inside, is_of_means = None, body.has(Moment) and not is_random(body)
+        if is_of_means and isinstance(node, sp.Integral):
+            inside = tails.under_one_mean(body, own, low, high, self.calculus)
+        elif is_of_means and isinstance(node, sp.Sum) and not (is_random(low) or low.is_infinite):
+            inside = tails.summed_under_one_mean(body, own, low, self.calculus)
         if inside is None:
             return node.func(body, (own, low, high))
         value = self.expect(self._with_indicators(inside), NOTHING)

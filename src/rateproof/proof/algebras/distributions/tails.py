@@ -1,4 +1,4 @@
-"""Tail probabilities of any distribution: their integrals, and their bounds by the variance."""
+"""Tail probabilities of any distribution: their integrals and sums, and their bounds."""
 
 from collections.abc import Iterator
 
@@ -57,6 +57,49 @@ def under_one_mean(
         top = top if high == sp.oo else sp.Min(top, high, evaluate=False)
         found += weight * rest * primitive.xreplace({end: top})
     return found
+
+
+def summed_under_one_mean(
+    body: sp.Expr, k: sp.Symbol, low: sp.Expr, calculus: Integrals
+) -> sp.Expr | None:
+    """The same for a series from `low` of a whole variable's chances, each times a polynomial."""
+    found = sp.S.Zero
+    for term, weight in by_index(body, k).items():
+        means, plain = sp.sift(sp.Mul.make_args(term), lambda f: f.has(Moment), binary=True)
+        if len(means) != 1 or not isinstance(means[0], Expectation) or means[0].given:
+            return None
+        if not is_flag(test := means[0].operands[0]) or not sp.Mul(*plain).is_polynomial(k):
+            return None
+        event = test.args[0].args[1]
+        if not (event.is_Relational and event.rel_op in (">", "==")):
+            return None
+        level = sp.expand(event.lhs - event.rhs + k)
+        if depends(level, k) or not level.is_integer:
+            return None
+        # The terms before k, and so the sum of those below a level that is at least `low`.
+        before = sum(
+            (
+                c * sp.bernoulli(n + 1, k) / (n + 1)
+                for (n,), c in sp.Poly(sp.Mul(*plain), k).terms()
+            ),
+            sp.S.Zero,
+        )
+        above, reached = (
+            before.subs(k, x if calculus.context.shows(sp.Ge, x, low) else sp.Max(x, low))
+            for x in (level, level + 1)
+        )
+        found += weight * (above - before.subs(k, low) if event.rel_op == ">" else reached - above)
+    return sp.expand(found)
+
+
+def strict_excesses(statement: sp.Basic) -> Iterator[Step]:
+    """X - d is above 0 wherever X > d, and so is its mean there."""
+    for mean in sp.ordered(statement.atoms(Expectation)):
+        for event in (x for x in mean.given if isinstance(x, sp.Gt | sp.Lt)):
+            if len(mean.given) == 1 and event.atoms(Random) <= mean.operands[0].atoms(Random):
+                excess = mean.func(event.gts - event.lts, mean.args[-1])
+                bound = _implies(relation(sp.Gt, P(event)), relation(sp.Gt, excess))
+                yield Step("What is positive on an event has a positive mean there:", bound)
 
 
 def bounds_by_variance(statement: sp.Basic) -> Iterator[Step]:

@@ -258,7 +258,7 @@ def _instances(
     for index, low, high in ranges:
         found = list(_matches(index, patterns, entries if len(ranges) > 1 else news))
         if not any(depends(sp.Tuple(*x.indices), index) for x in patterns) and counts is not None:
-            found = [x for x in (low, high) if not x.is_infinite]
+            found = [x for x in (low, low + 1 if high == sp.oo else high) if not x.is_infinite]
             found += [x + k for x in counts for k in (0, 1, -1)] * depends(body, index)
         choices.append(list(dict.fromkeys(found)))
     for choice in islice(product(*choices), _MAX_INSTANCES):
