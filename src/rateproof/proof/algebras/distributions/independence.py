@@ -42,10 +42,12 @@ def out_of_sum(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
 
 
 def by_equal_subscripts(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
-    """Two entries of an independent array are either one variable or independent."""
+    """Two entries are either one variable or, as assumed, independent or of known covariance."""
+    tied = {rule.subject for rule in reducer.model.covariances}
     entries = [x for x in sp.ordered(variables(term)) if x.is_Indexed]
     for first, second in combinations(entries, 2):
-        if first.base != second.base or not reducer.model.has_parted_entries(first.base):
+        is_known_apart = first.base in tied or reducer.model.has_parted_entries(first.base)
+        if first.base != second.base or not is_known_apart:
             continue
         if not reducer.model.are_distinct(first, second):
             a, b = next(x for x in zip(first.indices, second.indices, strict=True) if x[0] != x[1])
@@ -146,6 +148,16 @@ def by_assumed_moment(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
                 value += reducer.expect(variable, rule.given) ** 2
             return "By the assumed moments,", reducer.expect(rest * value, given)
     return None
+
+
+def by_assumed_covariance(reducer: Reducer, term: sp.Expr, given: Given) -> Found:
+    pair = (term.base,) * 2 if term.is_Pow and term.exp == 2 else sp.Mul.make_args(term)
+    if given or len(pair) != 2 or not all(x.is_Indexed and len(x.indices) == 1 for x in pair):
+        return None
+    if (covariance := reducer.model.covariance_of(*pair)) is None:
+        return None
+    means = (reducer.expect(entry, given) for entry in pair)
+    return "By the assumed covariance,", covariance + sp.Mul(*means)
 
 
 def by_conditioning(reducer: Reducer, term: sp.Expr, given: Given) -> Found:

@@ -1,6 +1,7 @@
 """What a goal assumes of its random variables, and which of them are therefore independent."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -16,7 +17,14 @@ from rateproof.proof.algebras.distributions.variables import (
 from rateproof.proof.algebras.goals import relation
 from rateproof.proof.language.functions import ForAll
 from rateproof.proof.language.laws import Follows, Iid, Independent
-from rateproof.proof.language.moments import Expectation, Moment, Variance, is_random
+from rateproof.proof.language.moments import (
+    Covariance,
+    Expectation,
+    Moment,
+    Random,
+    Variance,
+    is_random,
+)
 
 #: Whether a statement about whole numbers holds at the present place.
 Implies = Callable[[sp.Basic], bool]
@@ -49,6 +57,8 @@ class Model:
         self.alike: dict[sp.IndexedBase, list[Given]] = {}
         self.laws: list[Rule] = []
         self.moments: list[Rule] = []
+        #: Each for any two entries of its subject, an array, whose subscripts are its indices.
+        self.covariances: list[Rule] = []
         for assumption in assumptions:
             self._read(assumption, (), ())
         self.laws = list(map(self._for_all_entries, self.laws))
@@ -62,6 +72,19 @@ class Model:
 
     def moments_of(self, variable: sp.Expr) -> Iterator[Rule]:
         return filter(None, (self._at(rule, variable) for rule in self.moments))
+
+    def covariance_of(self, first: sp.Indexed, second: sp.Indexed) -> sp.Expr | None:
+        """What is assumed of the pair in either order."""
+        for rule in (x for x in self.covariances if x.subject == first.base == second.base):
+            orders: dict[sp.Expr, list[sp.Basic]] = {}
+            for pair in permutations((*first.indices, *second.indices), 2):
+                places = dict(zip(rule.indices, pair, strict=True))
+                inside = sp.And(*(put(x, places) for x in rule.guards), evaluate=False)
+                orders.setdefault(put(rule.values[0], places), []).append(inside)
+            values = [x for x, ways in orders.items() if self.implies(sp.Or(*ways, evaluate=False))]
+            if values:
+                return sp.Add(*values) / len(values)  # so that neither order is preferred
+        return None
 
     def is_named(self, node: sp.Basic) -> bool:
         labels = {getattr(rule.subject, "base", rule.subject) for rule in self.laws}
@@ -141,6 +164,16 @@ class Model:
             for moment, formula in (node.args, node.args[::-1]):
                 if isinstance(moment, Expectation | Variance) and not formula.has(Moment):
                     self._read_moment(moment, formula, indices, guards)
+                elif isinstance(moment, Covariance) and not formula.has(Moment, Random):
+                    self._read_covariance(moment, formula, indices, guards)
+
+    def _read_covariance(
+        self, moment: Moment, formula: sp.Expr, indices: tuple[Any, ...], guards: tuple[Any, ...]
+    ) -> None:
+        array: Any = getattr(moment.operands[0], "base", None)
+        is_plain = array is not None and len(indices) == 2 and not moment.given
+        if is_plain and set(moment.operands) == {array[index] for index in indices}:
+            self.covariances.append(Rule(array, "Cov", (formula,), NOTHING, indices, guards))
 
     def _read_moment(self, moment: Moment, formula: sp.Expr, *place: tuple[Any, ...]) -> None:
         (subject, power), given = moment.operands[0].as_base_exp(), frozenset(moment.given)

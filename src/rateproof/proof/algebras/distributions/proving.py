@@ -36,6 +36,7 @@ RULES: tuple[MeanRule, ...] = (
     named.by_density,
     independence.by_first_entries,
     independence.by_assumed_moment,
+    independence.by_assumed_covariance,
     independence.by_conditioning,
     posteriors.by_bayes,
     named.by_level,
