@@ -180,3 +180,17 @@ UP   $$ 1 = 2¶¶# Next¶$$ 1 = 1 $$
 """)
 def test_layout_changes_no_step(expected, note, verify):
     assert verdicts(verify, note) == expected
+
+
+@cases(r"""
+DDP $$ l_x = 100000 $$ $$ l_{x+1} = 99000 $$ $$ l_{x+1}/l_x = 0.99 $$
+DDR $$ q_x = 0.010 $$ $$ q_{x+1} = 0.020 $$ $$ q_x + q_{x+1} = 0.050 $$
+D?  $$ q_x = 0.010 $$ $$ (1-q_x)(1-q_{x+1}) = 0.9801 $$
+DDP $$ F(m) = 0.5 $$ $$ F(u) = 0.995 $$ $$ F(u) - F(m) = 0.495 $$
+DDP $$ S(t) = 0.9 $$ $$ S(2t) = 0.8 $$ $$ S(t) - S(2t) = 0.1 $$
+D?  [[--positive n,S --function V]] $$ V(n) = S $$ $$ V(n) - V(0) = 0 $$
+DP  [[--positive t]] $$ \mu_x = 0.02 $$ $$ \int_0^t \mu_{x+s}\,ds = 0.02 t $$
+?   [[--positive n,k --assume "W = n/(n+k)"]] $$ \lim_{n \to \infty} W = 1 $$
+""")
+def test_a_value_at_one_point_is_no_constant_function(verify, expected, note):
+    assert verdicts(verify, note) == expected

@@ -44,10 +44,12 @@ def test_the_ends_taken_from_a_sum_are_conditions(assume, conditions):
         ("Sum(1/(1 + i)^k, (k, 0, oo)) = (1 + i)/i", [], ["Abs(i + 1) > 1"]),
         ("Sum(((1+g)/(1+i))^k, (k, 1, oo)) = (1+g)/(i-g)", [], ["Abs(g + 1) < Abs(i + 1)"]),
         ("E(z^N) = exp(m*(z - 1))", ["N ~ Poisson(m)"], []),
+        ("q[x + 1] = c", ["q[x] = c"], ["q[x] = c for x in 1..oo"]),
+        ("q[x] + q[y] = a + b", ["q[x] = a", "q[y] = b"], []),
     ],
 )
 def test_conditions_say_no_more_than_is_needed(claim, assume, conditions):
-    found = rateproof.check(claim, assume=assume, random=["N"] if assume else None)
+    found = rateproof.check(claim, assume=assume, random=["N"] if "N" in claim else None)
     assert (found.verdict, found.conditions) == ("proved", conditions)
 
 
@@ -81,6 +83,11 @@ def test_each_form_of_a_list_has_its_own_conditions():
         d.generate("twice", 2 * sp.log(x))
 
     assert [form.conditions for form in run(body).forms] == [("v != 1",), ("x > 0",)]
+
+
+def test_a_subscript_that_picks_one_entry_is_printed_so():
+    found = rateproof.check("l[x] = 0", assume=["l[w] = 0"])
+    assert "read as: l[w] = 0 at this w only" in str(found)
 
 
 def test_a_counterexample_gives_the_size_that_empties_a_range():

@@ -35,7 +35,9 @@ from rateproof.proof.language.tree import Node, conjuncts
 DEFAULT_TIME_LIMIT = 60.0
 # As when it must order numbers that are not real. That is no proof, and the search goes on.
 _SYMPY_GIVES_UP = (TypeError, ValueError, ArithmeticError, NotImplementedError, BasePolynomialError)
-_DEFINITION = Step("The sides are the same as written, so this is a definition and not a result.")
+_DEFINITION = Step(
+    "The sides are the same as they were read, so this is a definition, not a result."
+)
 
 Rule = Callable[[Goal], Proof | None]
 

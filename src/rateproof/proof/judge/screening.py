@@ -27,16 +27,27 @@ def objections(claim: Claim) -> Iterator[str]:
                     f"{name} moves here, and is also a distribution's parameter. Prove the "
                     "moment's formula first, and then the claim about that formula."
                 )
-    ties = list(_ties(claim))
-    for slope in (node for node in whole.walk() if node.op == "diff"):
-        moved = {slope.args[1].value}
-        while more := {name for given, inputs in ties if inputs & moved for name in given} - moved:
-            moved |= more
-        for name in sorted(moved & slope.args[0].names - {slope.args[1].value}):
+    for node in whole.walk():
+        for name in sorted(_may_move(node, claim)):
             yield (
-                f"By an assumption, {name} may be meant to move with {slope.args[1].value} or to "
+                f"By an assumption, {name} may be meant to move with {node.args[1].value} or to "
                 "stay fixed. Write it out."
             )
+
+
+def _may_move(node: Node, claim: Claim) -> frozenset[Name]:
+    """The names under a derivative, sum, integral or limit that are tied to what it moves."""
+    if node.op not in ("diff", "Sum", "Product", "Integral", "Limit"):
+        return frozenset()
+    variable, free = node.args[1].value, frozenset().union(*(x.names for x in claim.parts))
+    # A bound name is not the free one of the same spelling, but its author may think so.
+    start = {variable} if node.op == "diff" else {x for x in free if x.text == variable.text}
+    counted = {x for x in free if x in start or not x.has("integer")}
+    moved, ties = set(start), list(_ties(claim)) if start else []
+    moved.update(*(inputs & counted for given, inputs in ties if given & start))
+    while more := {x for given, inputs in ties if inputs & moved for x in given} - moved:
+        moved |= more
+    return node.args[0].names & moved - start
 
 
 def _ties(claim: Claim) -> Iterator[tuple[frozenset[Name], frozenset[Name]]]:
@@ -44,14 +55,13 @@ def _ties(claim: Claim) -> Iterator[tuple[frozenset[Name], frozenset[Name]]]:
     for equality in claim.assumptions:
         while equality.op in ("for", "implies"):
             equality = equality.args[0 if equality.op == "for" else 1]
-        if equality.op != "==" or equality.has("apply"):
-            continue
         lone = [side.value for side in equality.args if side.op in ("name", "entry")]
-        real = frozenset(name for name in equality.names if not name.has("integer"))
+        if equality.op != "==" or (equality.has("apply") and not lone):
+            continue
         if lone:
-            yield frozenset(lone), real
+            yield frozenset(lone), equality.names
         elif not equality.has(*BINDERS, *MOMENTS):
-            yield real, real
+            yield equality.names, equality.names
 
 
 def namesakes(claim: Claim) -> list[str]:

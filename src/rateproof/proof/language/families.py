@@ -11,16 +11,15 @@ from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.distributions import requirements
 from rateproof.proof.language.ends import End, ends_of
 from rateproof.proof.language.given_functions import given_at_wholes, with_functions_put_in
+from rateproof.proof.language.single_entries import Axis, constant_entry, fixed_names, subscripts
 from rateproof.proof.language.to_sympy import text_of
-from rateproof.proof.language.tree import INFINITY, Bound, Name, Node, linear, named, occurrences
+from rateproof.proof.language.tree import INFINITY, Bound, Name, Node, linear, named
 from rateproof.proof.language.wholes import roles_in, with_wholes
 
 #: The first and last value of an index.
 Limits = tuple[Node, Node]
 #: The same, where either may be open.
 _Ends = tuple[Node | None, Node | None]
-#: An array, its number of subscripts, and the place of one of them.
-_Axis = tuple[Name, int, int]
 
 
 def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: bool = False) -> Claim:
@@ -29,14 +28,18 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
     given = with_functions_put_in(statement, parts)
     statement, parts, readings = given.statement, given.assumptions, given.readings
     scope = Scope(statement, parts)
-    assumed = []
+    assumed, implied = [], [*given.implied, *_one_sided(statement)]
     for part in parts:
+        if single := scope.single_names(part):
+            readings.append(f"{text_of(part)} at this {', '.join(map(str, single))} only")
         if scope.indices[part]:
             assumed.append(scope.with_range(part))
             readings.append(text_of(assumed[-1]))
+            # One entry may have been meant, so the verdict itself says that all were taken.
+            if constant_entry(part) and assumed[-1].has("oo"):
+                implied.append(("", readings[-1]))
         elif part not in scope.guards or part.names & scope.all_indices <= statement.names:
             assumed.append(part)
-    implied = given.implied
     for index, ranges in scope.free_ranges().items():
         others = scope.free_indices - {index}
         stated = [x for part in assumed if not part.names & others for x in ends_of(index, part)]
@@ -64,12 +67,11 @@ class Scope:
         self.statement, self.assumptions = statement, assumptions
         sizes = [roles_in(part).sizes - _defined_at(part) for part in assumptions]
         self.sizes = roles_in(statement).sizes.union(*sizes)
+        free = {x: sorted(_free_axes(x, self.sizes - _defined_at(x))) for x in assumptions}
         self.indices = {
-            part: sorted(_free_axes(part, self.sizes - _defined_at(part))) for part in assumptions
+            part: sorted(set(names) - fixed_names(part, statement, free))
+            for part, names in free.items()
         }
-        for part in assumptions:
-            if part.op == "for" or self._is_boundary(part):
-                self.indices[part] = [x for x in self.indices[part] if x not in self._ends(part)]
         self.all_indices = {name for names in self.indices.values() for name in names}
         self.guards = [
             part
@@ -88,6 +90,11 @@ class Scope:
                 found[index] = list(dict.fromkeys(filter(None, ranges)))
         return found
 
+    def single_names(self, assumption: Node) -> list[Name]:
+        """The names in the subscripts of a plain comparison that are not its indices."""
+        found = _free_axes(assumption, set()) if assumption.op in tree.RELATIONS else ()
+        return sorted(set(found) - set(self.indices[assumption]))
+
     def with_range(self, assumption: Node) -> Node:
         indices = self.indices[assumption]
         guards = [g for g in self.guards if g.names & self.all_indices <= set(indices)]
@@ -96,6 +103,8 @@ class Scope:
             stated = {g: end for g in guards if (end := _stated_end(g, index, set(indices)))}
             guards = [guard for guard in guards if guard not in stated]
             limits[index] = list(self._usual_range(assumption, index))
+            if self._starts_at_one(assumption, index, limits[index][0]):
+                limits[index][0] = tree.ONE
             for side, word in enumerate(("Max", "Min")):
                 ends = tuple(dict.fromkeys(filter(None, (e[side] for e in stated.values()))))
                 if ends:
@@ -111,32 +120,16 @@ class Scope:
             )
         return result
 
-    def _ends(self, assumption: Node) -> set[Name]:
-        """The names that stand for one place, although they are subscripts."""
-        if assumption.op != "for":
-            return set(self.indices[assumption])
-        ranges = (node for node in assumption.walk() if node.op == "for")
-        return {name for node in ranges for end in node.args[2:] for name in end.names}
-
-    def _is_boundary(self, assumption: Node) -> bool:
-        """V[m] = 0 beside a recurrence for V in another index is about one entry."""
-        entries = [node for node in assumption.walk() if node.op == "entry"]
-        if len(entries) != 1 or assumption.op != "==":
+    def _starts_at_one(self, assumption: Node, index: Name, low: Node) -> bool:
+        """SymPy's indices are declared positive by habit, so those need an entry 0 of their own."""
+        if not index.has("positive") or not (
+            tree.infinite_sign(low) or (low.op == "number" and low.value < 1)
+        ):
             return False
-        return any(
-            len(
-                {
-                    node
-                    for node in other.walk()
-                    if node.op == "entry" and node.value == entries[0].value
-                }
-            )
-            > 1
-            and (other.op == "for" or self.indices[other])
-            and not set(self.indices[assumption]) & set(self.indices[other])
-            and len(entries[0].args) == 1
-            for other in self.assumptions
-        )
+        firsts = (constant_entry(other) for other in self.assumptions)
+        arrays = {x.value for x in firsts if x is not None and x.args == (tree.ZERO,)}
+        entries = [x for x in assumption.walk() if x.op == "entry" and x.value in arrays]
+        return not index.tag or len(entries) == 1
 
     def _usual_range(self, assumption: Node, index: Name) -> Limits:
         """The range of the sums over its axis; or else all from the lowest subscript in use."""
@@ -147,9 +140,7 @@ class Scope:
         starts = []
         for axis in axes:
             uses = [
-                linear(at)
-                for a, at, _ in _subscripts(assumption)
-                if a == axis and index in at.names
+                linear(at) for a, at, _ in subscripts(assumption) if a == axis and index in at.names
             ]
             lowest = self._lowest(axis)
             if lowest is None or any(
@@ -159,24 +150,24 @@ class Scope:
             starts.append(lowest - min((form or {}).get(None, 0) for form in uses))
         return tree.number(min(starts)), INFINITY
 
-    def _lowest(self, axis: _Axis) -> Fraction | None:
+    def _lowest(self, axis: Axis) -> Fraction | None:
         found: list[Fraction | None] = [Fraction(1)]
         for part in (self.statement, *self.assumptions):
             own = set(self.indices.get(part, ()))
             found += [
                 _least(at, bound)
-                for a, at, bound in _subscripts(part)
+                for a, at, bound in subscripts(part)
                 if a == axis and not own & at.names
             ]
         known = [each for each in found if each is not None]
         return min(known) if len(known) == len(found) else None
 
-    def _axis_limits(self) -> dict[_Axis, Limits | None]:
+    def _axis_limits(self) -> dict[Axis, Limits | None]:
         """The limits that all sums give an axis, or None where the claim reaches beyond them."""
-        summed: dict[_Axis, set[Limits | None]] = defaultdict(set)
-        fixed: dict[_Axis, set[Node]] = defaultdict(set)
+        summed: dict[Axis, set[Limits | None]] = defaultdict(set)
+        fixed: dict[Axis, set[Node]] = defaultdict(set)
         for part in (self.statement, *self.assumptions):
-            for axis, index, bound in _subscripts(part):
+            for axis, index, bound in subscripts(part):
                 if index.op == "name" and index.value in bound:
                     binder = bound[index.value]
                     moving = bound.keys() | set(self.indices.get(part, ()))
@@ -189,7 +180,7 @@ class Scope:
                 elif index.op != "name":
                     summed[axis].add(None)
 
-        def checked(axis: _Axis, found: set[Limits | None]) -> Limits | None:
+        def checked(axis: Axis, found: set[Limits | None]) -> Limits | None:
             limits = next(iter(found)) if len(found) == 1 else None
             return limits if limits and fixed[axis] <= set(limits) else None
 
@@ -202,16 +193,10 @@ class Scope:
         return axes
 
 
-def _subscripts(part: Node) -> Iterator[tuple[_Axis, Node, Bound]]:
-    for node, bound in occurrences(part):
-        for place, index in enumerate(node.args if node.op == "entry" else ()):
-            yield (node.value, len(node.args), place), index, bound
-
-
-def _free_axes(part: Node, sizes: set[Name]) -> dict[Name, set[_Axis]]:
+def _free_axes(part: Node, sizes: set[Name]) -> dict[Name, set[Axis]]:
     """The free indices of `part`, each with the axes that it subscripts."""
-    found: dict[Name, set[_Axis]] = defaultdict(set)
-    for axis, index, bound in _subscripts(part):
+    found: dict[Name, set[Axis]] = defaultdict(set)
+    for axis, index, bound in subscripts(part):
         if not index.has("entry"):
             for name in sorted(index.names - sizes - bound.keys()):
                 if not name.is_random:
@@ -227,6 +212,13 @@ def _defined_at(assumption: Node) -> set[Name]:
         if entry.op == "entry" and entry.value not in formula.names:
             return {at.value for at in entry.args if at.op == "name"} & roles_in(formula).sizes
     return set()
+
+
+def _one_sided(statement: Node) -> Iterator[tuple[str, str]]:
+    for node in (x for x in statement.walk() if x.op == "Limit" and not x.value):
+        if node.args[2] == tree.ZERO and (name := node.args[1].value).has("positive"):
+            is_kinked = node.args[0].has("Abs", "sign", "Min", "Max", "Piecewise", "floor", "sqrt")
+            yield from [("", f"{name} tends to 0 from above")] * is_kinked
 
 
 def _unstated(limits: Limits, stated: list[End]) -> _Ends:

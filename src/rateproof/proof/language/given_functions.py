@@ -9,6 +9,8 @@ from rateproof.proof.language.ends import End, ends_of
 from rateproof.proof.language.to_sympy import text_of
 from rateproof.proof.language.tree import Name, Node, named, occurrences
 
+#: By custom these letters run, so that mu(t) = c gives a constant function and V(n) = S one value.
+RUNNING_LETTERS = frozenset({"t", "s", "x", "y", "z", "k", "j", "tau"})
 _JUMPS = ("Piecewise", "floor", "ceiling", "sign")
 _SIGNS = (
     ("positive", ">", ">="),
@@ -26,7 +28,7 @@ class Given:
     assumptions: list[Node]
     readings: list[str] = field(default_factory=list)
     partial: set[Name] = field(default_factory=set)
-    #: An argument, with what had to be assumed so that its range is more than one point.
+    #: The readings that count as conditions, as in a `Claim`.
     implied: list[tuple[str, str]] = field(default_factory=list)
 
 
@@ -77,7 +79,9 @@ def _put_in(part: Node, given: Given) -> bool:
     stated = [other for other in others if _restricts(other, set(places))]
     if any(guard.op == "==" for guard in stated) or _is_boundary(head, formula, others):
         return False  # it is about one point
-    guards = [*stated, *(x for place in places for x in _declared(place, formula))]
+    has_own_start = any(head.with_args([tree.ZERO]) in other.args for other in others)
+    is_open = has_own_start or formula.has(*_JUMPS)
+    guards = [*stated, *(x for place in places for x in _declared(place, is_open=is_open))]
     where = Node("and", tuple(guards)) if guards[1:] else guards[0] if guards else None
     whole = Node("Piecewise", (formula, where, head, tree.TRUE)) if where else formula
     parts = (given.statement, *given.assumptions)
@@ -109,18 +113,24 @@ def _put_in(part: Node, given: Given) -> bool:
     given.statement, *given.assumptions = map(put_in, (given.statement, *others))
     reading = f"{text_of(part)} for every {', '.join(map(str, places))}"
     given.readings.append(f"{reading} with {text_of(where)}" if where else reading)
+    if head.names.isdisjoint(formula.names) and not stated:
+        given.implied.append(("", given.readings[-1]))  # one value may have been meant
     given.partial |= {head.value} if where else set()
     return True
 
 
 def _is_boundary(head: Node, formula: Node, others: list[Node]) -> bool:
-    """As l(w) = 0 is, and V(n) = S beside an equation for V(t)."""
+    """As l(x) = 0 and F(m) = 1/2 are, and V(t) = S beside an equation for V(s)."""
     is_constant = head.names.isdisjoint(formula.names)
+    if is_constant and not {at.value.text for at in head.args} <= RUNNING_LETTERS:
+        return True
     for other in others:
         while other.op == "for":
             other = other.args[0]
         calls = {x for x in other.walk() if (x.op, x.value) == ("apply", head.value)}
-        if other.op != "==" or not any(call.names - head.names for call in calls):
+        if other.op != "==" or not any(
+            call != head and call.names != {head.value} for call in calls
+        ):
             continue
         if any(x.op == "apply" and x.value != head.value for x in other.args):
             continue  # that one gives another function
@@ -145,12 +155,12 @@ def _restricts(assumption: Node, places: set[Name]) -> bool:
     return bool(assumption.names & places) and not is_about_others and not assumption.is_random
 
 
-def _declared(place: Name, formula: Node) -> Iterator[Node]:
+def _declared(place: Name, *, is_open: bool) -> Iterator[Node]:
     """A smooth function that has a continuous formula above 0 has it at 0 too."""
     if place.has("integer"):
         yield Node("==", (Node("floor", (named(place),)), named(place)))
     for fact, exact, closed in _SIGNS:
         if place.has(fact):
-            is_strict = place.has("integer") or formula.has(*_JUMPS)
+            is_strict = place.has("integer") or is_open
             yield Node(exact if is_strict else closed, (named(place), tree.ZERO))
             return

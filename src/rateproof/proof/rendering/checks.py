@@ -17,7 +17,8 @@ Asked = Mapping[str, Any]
 def describe(asked: Asked) -> tuple[list[str], tuple[str, ...]]:
     """What a claim assumes, and the doubts about how it was read."""
     typed = parse_claim(Question(**asked))
-    readings = [f"read as: {x}" for x in (*typed.claim.readings, *typed.claim.implied_limits)]
+    claim = typed.claim
+    readings = [f"read as: {x}" for x in dict.fromkeys((*claim.readings, *claim.implied_limits))]
     return [*typed.declarations, *map(str.strip, asked["assume"]), *readings], typed.doubts
 
 

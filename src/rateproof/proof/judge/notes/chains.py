@@ -162,9 +162,17 @@ class _Walk:
             old, new = (self._expander().expand(x).unknowns for x in (head, body))
             is_restated = head in ledger.formulas and old == new and ledger.is_current(head)
             return not is_restated
+        if head.op != "name" and not body.unknowns and self._has_value_elsewhere(head):
+            return True
         return (doubt in (doubts.SUBSTITUTION, doubts.EQUATION) and head.op != "moment") or (
             doubt == doubts.SUBSTITUTION and not head.unknowns & ledger.options.laws.keys()
         )
+
+    def _has_value_elsewhere(self, head: Term) -> bool:
+        """S(t) = 0.9 was taken for a constant function, which S(2t) = 0.8 shows it is not."""
+        given = (x for x in self.ledger.values if x.op != "moment" and x.args and x.unknowns)
+        is_formula = self._expander().expand(head) != head
+        return not is_formula and any((x.op, x.text) == (head.op, head.text) for x in given)
 
     def _define(self, head: Term, body: Term) -> Outcome:
         outcome = self._defined(head, body)

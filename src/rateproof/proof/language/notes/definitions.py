@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from rateproof.proof.language.given_functions import RUNNING_LETTERS
 from rateproof.proof.language.notes.annuities import RATE, annuity, has_own_rate, tie
 from rateproof.proof.language.notes.options import Options
 from rateproof.proof.language.notes.terms import (
@@ -152,9 +153,11 @@ def _matched(head: Term, body: Term, use: Term, held: frozenset[str]) -> dict[st
 
 def _is_parameter(head: Term, body: Term, slot: Term, given: Term, held: frozenset[str]) -> bool:
     if head.op == "apply":
-        return True
+        return slot.text in body.names or slot.text in RUNNING_LETTERS
     if slot.text not in body.names:
         is_index = slot.text in _INDICES and bool(given.names & held)
-        return is_index or (head.op == "life" and slot.text in given.names)
+        # A force, or a formula in the term, may hold at every age. A rate at one age does not.
+        is_law = head.stem == "mu" or any(other.names & body.names for other in head.args)
+        return is_index or (head.op == "life" and is_law and slot.text in given.names)
     is_label = given.op == "name" and given.text not in held
     return slot.text.islower() and (head.op != "symbol" or not is_label)
