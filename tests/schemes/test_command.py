@@ -97,3 +97,22 @@ def test_formulas_export_to_every_target(cli, tmp_path, suffix):
     outcome = cli("feedback", "model", SIMPLE, "--noise", "e=s", "--export", path)
     assert (outcome.status, outcome.err) == (0, f"Wrote {path}.\n")
     assert suffix == "xlsx" or "variance" in path.read_text()
+
+
+@pytest.mark.parametrize(
+    ("term", "options", "message"),
+    [
+        ("F[t-d]", "--set d=2 --vary d", "a lag cannot be varied: d"),
+        ("F[t-d]", "--vary d", "a lag cannot be varied: d"),
+        ("F[t-d]", "--set d=n+1 --set n=1 --vary n", "a lag cannot be varied: n"),
+        ("F[t-d]", "--set d=2 --map g,d", "a lag cannot be varied: d"),
+        ("F[t-d]", "--set d=2 --unset d", "a lag cannot be left unset: d"),
+        ("Sum(F[t-j], (j, 1, d))", "--set d=2 --vary d", "a limit cannot be varied: d"),
+    ],
+)
+def test_a_lag_cannot_be_freed(cli, term, options, message):
+    text = f"F[t] = 1.04*F[t-1] - g*{term} + e[t]; g = 0.2; e ~ Normal(0, 1)"
+    outcome = cli("feedback", "model", text, *options.split())
+    assert outcome.status == 2
+    assert message in outcome.err
+    assert "--set" not in outcome.err

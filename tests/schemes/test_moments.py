@@ -135,7 +135,7 @@ def test_unset_parameters_give_formulas_that_export_as_proved():
 def test_a_slip_in_solving_is_refuted(monkeypatch):
     true = Linear.variance
     monkeypatch.setattr(Linear, "variance", lambda self, name: true(self, name) + self.field.one)
-    with pytest.warns(RateproofWarning, match="Not every formula is proved"):
+    with pytest.warns(RateproofWarning, match=r"Not every formula is proved.*reasons\.$"):
         verdicts = schemes.analyse("F[t] = a*F[t-1] + e[t]", noise={"e": 1}).summary["verdicts"]
     assert (verdicts["means"], verdicts["variances"]) == ("proved", "refuted")
 

@@ -61,6 +61,7 @@ def test_no_value_is_best_at_the_edge_of_stability():
         assert schemes.analyse(text, None, ONE, vary="g", minimise="P").summary["best"] is None
 
 
+@pytest.mark.filterwarnings("ignore:There is no steady state")
 def test_a_running_total_does_not_hide_the_best_value():
     with pytest.warns(RateproofWarning, match="C alone settles"):
         summary = schemes.analyse(f"{DUFRESNE}T[t] = T[t-1] + C[t]", vary="k", minimise="C").summary

@@ -158,7 +158,8 @@ def analyse(
     >>> study.summary["stable_if"], study.table["variance_formula"][0]
     ('0.05 < k < 2.05', '-400/((20*k - 41)*(20*k - 1))')
     """
-    typed = Typed.of(equations, values, noise)
+    mapped = _two("--map", "parameters", map)
+    typed = Typed.of(equations, values, noise, *([vary] if vary else []), *mapped)
     time_limit = require_number("The time limit", time_limit, above=0)
     limits = {
         name: require_number(f"The limit on {name}", limit, at_least=0)
@@ -178,15 +179,16 @@ def analyse(
             summary |= summaries.of_tuning(tuning, minimise, limits)
             for name in pair if tuning.mean_square else ():
                 tuning.variance(name, "--frontier")
-        if names := _two("--map", "parameters", map):
-            grid = sweeps.parameter_map(typed, names, (x_range, y_range), points)
+        if mapped:
+            grid = sweeps.parameter_map(typed, mapped, (x_range, y_range), points)
             summary |= summaries.of_map(grid)
     except TooLarge:
         raise InputError(TOO_LARGE) from None
     record = proofs.derive(solution, time_limit)
     summary |= {"verdict": record.verdict, "verdicts": proofs.verdicts(record)}
     if record.verdict != "proved":
-        warn(f"Not every formula is proved: see the verdicts. --time-limit is {time_limit:g} s.")
+        mend = f" --time-limit is {time_limit:g} s." * proofs.ran_out_of_time(record)
+        warn(f"Not every formula is proved: see the verdicts, and --show for the reasons.{mend}")
     if not pair and minimise and limits.keys() - {minimise}:
         pair = [min(limits.keys() - {minimise}), minimise]
     return Study(table, summary, record, grid, typed, solution, tuning, pair)

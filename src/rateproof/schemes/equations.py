@@ -69,12 +69,13 @@ class Typed:
     values: Given
     noise: Given
     unset: tuple[str, ...]
+    varied: tuple[str, ...]
 
     @staticmethod
-    def of(source: Source, values: Values | None, noise: Values | None) -> "Typed":
+    def of(source: Source, values: Values | None, noise: Values | None, *varied: str) -> "Typed":
         texts = parameters.as_texts("--set", values), parameters.as_texts("--noise", noise)
         unset = tuple(name for name, value in (values or {}).items() if value is None)
-        typed = Typed(*text_of(source), *texts, unset)
+        typed = Typed(*text_of(source), *texts, unset, varied)
         for option in typed.read().unused:
             warn(f"{option} is not used by the equations.")
         return typed
@@ -101,8 +102,10 @@ def _read(typed: Typed, free: tuple[str, ...]) -> Equations:
     constants = {name: statement for name, statement in constants.items() if name not in free}
     values = parameters.resolve(constants)
     known = [*sequences, *spreads]
+    freed = dict.fromkeys(typed.unset, "left unset") | dict.fromkeys(typed.varied, "varied")
     by_variable = {
-        name: read_equation(statement, values, known) for name, statement in sequences.items()
+        name: read_equation(statement, values, known, freed)
+        for name, statement in sequences.items()
     }
     seen = {entry.name for equation in by_variable.values() for entry in equation.entries}
     noise = {name: _spread(name, spreads[name], values) for name in spreads if name in seen}

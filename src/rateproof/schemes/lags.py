@@ -41,18 +41,29 @@ class Equation:
 
 
 def read_equation(
-    statement: Statement, values: Mapping[sp.Symbol, sp.Expr], known: Collection[str]
+    statement: Statement,
+    values: Mapping[sp.Symbol, sp.Expr],
+    known: Collection[str],
+    freed: Mapping[str, str],
 ) -> Equation:
-    """`known` are the variables and the noise. ``F[t+1] = ...`` is moved back to the period t."""
-    return _Lags(statement, values, known).equation()
+    """`known` are the variables and the noise. ``F[t+1] = ...`` is moved back to the period t.
+
+    `freed` tells of each parameter that an option keeps from having a value, how it does so.
+    """
+    return _Lags(statement, values, known, freed).equation()
 
 
 class _Lags:
     """Rewrites one equation: sums over lags are written out, and each entry becomes a name."""
 
     def __init__(
-        self, statement: Statement, values: Mapping[sp.Symbol, sp.Expr], known: Collection[str]
+        self,
+        statement: Statement,
+        values: Mapping[sp.Symbol, sp.Expr],
+        known: Collection[str],
+        freed: Mapping[str, str],
     ) -> None:
+        self._freed = freed
         self._statement, self._values, self._known = statement, values, known
         self._entries: dict[Entry, Syntax] = {}
         self._terms = 0
@@ -137,6 +148,13 @@ class _Lags:
     def _whole(self, node: Syntax, value: sp.Expr, what: str) -> int:
         if not value.is_Integer:
             names = sorted(map(str, value.free_symbols - {TIME}))
+            for name in names:
+                if name in self._freed:
+                    raise self._statement.error(
+                        node,
+                        f"{what} cannot be {self._freed[name]}: {name} decides which periods the "
+                        "equations use. Run the study once for each of its values.",
+                    )
             mend = f" Fix it with --set {names[0]}=N." if names else ""
             raise self._statement.error(node, f"{what} must be a fixed whole number.{mend}")
         return int(value)

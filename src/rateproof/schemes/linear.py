@@ -57,6 +57,11 @@ class Linear:
         return total
 
     @cached_property
+    def weights(self) -> list[Ratio]:
+        rows = [*self.states.values(), *self.variables.values()]
+        return [x for row in rows for weights in row.values() for x in weights.values()]
+
+    @cached_property
     def is_multiplicative(self) -> bool:
         """Whether noise multiplies a state, so that variances can diverge while means settle."""
         return any(
@@ -72,7 +77,7 @@ class Linear:
         terms = self.field.by_power_of_z(determinant)
         while not terms[-1]:
             terms.pop()
-        return [term / terms[0] for term in terms]
+        return [self.field.plain(term / terms[0]) for term in terms]
 
     @cached_property
     def state_means(self) -> dict[int, Ratio] | None:
@@ -178,6 +183,16 @@ class Linear:
         noise = Noise(self.noise.products, there(self.noise.means), there(self.noise.pairs), slopes)
         return replace(self, noise=noise, states=rows(self.states), variables=rows(self.variables))
 
+    def scaled(self, factor: Ratio) -> "Linear":
+        """The scheme whose roots are `factor` times as large."""
+        states = {
+            key: {
+                product: {s: x * factor for s, x in each.items()} for product, each in row.items()
+            }
+            for key, row in self.states.items()
+        }
+        return replace(self, states=states)
+
     def _dot(self, weights: Mapping[Any, Ratio], values: Mapping[Any, Ratio]) -> Ratio:
         return sum((weight * values[key] for key, weight in weights.items()), self.field.zero)
 
@@ -228,7 +243,9 @@ def linear_form(equations: Equations) -> tuple[Linear, FirstOrder]:
     z = "z"
     while z in equations.unset:
         z += "_"
-    field = Field(symbol(z), (x for table in (*forms, *tables, pairs) for x in table.values()))
+    expressions = (x for table in (*forms, *tables, pairs) for x in table.values())
+    # The test of stability loses digits with every state.
+    field = Field(symbol(z), expressions, digits=100 + 2 * len(form.states))
 
     def exactly(table: Mapping[Any, sp.Expr]) -> dict[Any, Ratio]:
         try:

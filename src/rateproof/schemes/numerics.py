@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 _MAX_WORK = 4e8  # points times the square of the order: under a minute
+_NEAR = 1e-3  # in floats, a root on the circle among others close by can seem this far inside
+_BLOCK = 256
 
 
 @lru_cache(maxsize=128)
@@ -51,7 +53,27 @@ def dominant_map(solution: Solution, axes: Mapping[str, Floats]) -> Floats:
     grid = over(solution, terms, values)
     undefined = ~(np.abs(grid) < 1e30).all(axis=0)
     grid[1:, undefined] = 0
-    return np.where(undefined, np.nan, dominant_on_grid(grid))
+    dominant = dominant_on_grid(grid)
+    near = (dominant < 1) & (dominant > 1 - _NEAR)
+    dominant[near] = np.where(_touch_circle(grid[:, near]), 1, dominant[near])
+    return np.where(undefined, np.nan, dominant)
+
+
+def _touch_circle(polynomials: Floats) -> NDArray[np.bool_]:
+    """For each column, whether rounding its coefficients could put a root on the unit circle."""
+    order = len(polynomials) - 1
+    rounding = 1e-14 * np.abs(polynomials).sum(axis=0)
+    signs = (-1) ** np.arange(order + 1)
+    found = np.minimum(abs(polynomials.sum(axis=0)), abs(signs @ polynomials)) <= rounding
+    rest = np.flatnonzero(~found) if order > 1 else np.arange(0)
+    for first in range(0, len(rest), _BLOCK):
+        block = rest[first : first + _BLOCK]
+        companions = np.tile(np.eye(order, k=-1), (len(block), 1, 1))
+        companions[:, 0] = -polynomials[1:, block].T
+        nearest = np.exp(1j * np.angle(np.linalg.eigvals(companions))).T
+        values = np.polynomial.polynomial.polyval(nearest, polynomials[::-1, block], tensor=False)
+        found[block] = abs(values).min(axis=0) <= rounding[block]
+    return found
 
 
 def state_space(solution: Solution) -> "control.StateSpace":

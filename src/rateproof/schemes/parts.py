@@ -1,6 +1,6 @@
 """The part of a scheme that one variable sees. It may settle although the whole does not."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -16,19 +16,8 @@ def seen_by(whole: Linear, *names: str) -> tuple[Linear, dict[int, Weights]]:
 
     Claims that wander like a random walk, say, drop out of a fund whose premiums track them.
     """
-    basis: dict[int, dict[int, Ratio]] = {}  # each is 1 at its own key, and 0 at the others'
-    pending = [weights for name in names for weights in whole.variables[name].values()]
-    while pending:
-        rest = {state: weight for state, weight in pending.pop().items() if state != ONE}
-        for key, vector in basis.items():
-            _eliminate(rest, key, vector)
-        if rest:
-            key = min(rest, key=lambda state: (len(rest[state]), state))
-            rest = {state: weight / rest[key] for state, weight in rest.items()}
-            for vector in basis.values():
-                _eliminate(vector, key, rest)
-            basis[key] = rest
-            pending += moved(whole, rest).values()
+    seen = [weights for name in names for weights in whole.variables[name].values()]
+    basis = spanned(map(_on_states, seen), lambda x: map(_on_states, moved(whole, x).values()))
 
     def in_basis(row: Row) -> Row:
         return {
@@ -46,7 +35,35 @@ def seen_by(whole: Linear, *names: str) -> tuple[Linear, dict[int, Weights]]:
         variables={name: in_basis(whole.variables[name]) for name in names},
         meanings={ONE: sp.S.One, **meanings},
     )
-    return part, dict(basis)
+    return part, basis
+
+
+def spanned(
+    vectors: Iterable[Weights], further: Callable[[Weights], Iterable[Weights]]
+) -> dict[int, Weights]:
+    """A basis for the vectors and all that they lead to. Each is 1 at its key, 0 at the others'."""
+    basis: dict[int, dict[int, Ratio]] = {}
+    pending = list(vectors)
+    while pending:
+        rest = {state: weight for state, weight in pending.pop().items() if weight}
+        for key, vector in basis.items():
+            _eliminate(rest, key, vector)
+        if rest:
+            key = min(rest, key=lambda state: (state == ONE, len(rest[state]), state))
+            rest = {state: weight / rest[key] for state, weight in rest.items()}
+            for vector in basis.values():
+                _eliminate(vector, key, rest)
+            basis[key] = rest
+            pending += further(rest)
+    return dict(basis)
+
+
+def drifts(linear: Linear) -> bool:
+    """Whether some sum of the means changes by a fixed amount each period, whatever the start."""
+    changes = {state: linear.mean_row(row) for state, row in linear.states.items()}
+    for state, change in changes.items():
+        add_to(change, state, -linear.field.one)
+    return ONE in spanned(changes.values(), lambda _: ())
 
 
 def moved(linear: Linear, weights: Weights) -> Row:
@@ -57,6 +74,10 @@ def moved(linear: Linear, weights: Weights) -> Row:
             for other, weight in row.items():
                 add_to(total.setdefault(product, {}), other, scale * weight)
     return total
+
+
+def _on_states(weights: Weights) -> Weights:
+    return {state: weight for state, weight in weights.items() if state != ONE}
 
 
 def _eliminate(row: dict[int, Ratio], key: int, vector: Weights) -> None:

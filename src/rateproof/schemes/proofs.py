@@ -4,13 +4,15 @@ The solver only proposes. Each formula is a side of a claim, so a slip in solvin
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import sympy as sp
 
 from rateproof.proof import Derivation, derivation
-from rateproof.proof.derivations.records import Record
+from rateproof.proof.derivations.records import Finding, Record
+from rateproof.schemes.gaps import Gaps
 from rateproof.schemes.lags import Entry
 from rateproof.schemes.linear import ONE, Linear, Row
 from rateproof.schemes.products import Factor, needs_normality, shifted, written
@@ -56,6 +58,12 @@ def verdicts(record: Record) -> dict[str, str]:
     }
 
 
+def ran_out_of_time(record: Record) -> bool:
+    """The prover tells this only in its words."""
+    decisions = (x.decision for x in record.outcomes if isinstance(x, Finding))
+    return any("time limit" in step.text for each in decisions for step in each.steps)
+
+
 def characteristic(linear: Linear) -> sp.Expr:
     z, terms = linear.field.generators[0], linear.characteristic[::-1]
     return sp.Add(*(linear.field.expression(term) * z**power for power, term in enumerate(terms)))
@@ -83,7 +91,14 @@ class _Writer:
         kind = "normal" if assumes_normality(self.whole) else "of any distribution"
         for name, spread in equations.noise.items():
             d.note(f"The noise {name} is independent and {kind}, with mean 0 and deviation", spread)
+        if self.z in equations.values:
+            d.note("Below, the parameter z has its value, and the transform's variable is", self.z)
         runs = self.solution.long_run
+        if any(run.gaps for run in runs.values()):
+            d.note(
+                "Some variances are those of gaps from the moving mean. From a fixed start they "
+                "settle wherever the roots that noise drives are stable."
+            )
         self._claim("first_order", [*self._first_order(), *self._parts(runs)])
         polynomial = characteristic(self.whole)
         self._claim("characteristic", [(self._determinant(), polynomial)])
@@ -157,6 +172,29 @@ class _Writer:
                 for key, weights in run.basis.items():
                     yield self._sum(weights, later), self._row(run.part, run.part.states[key])
                 yield tuple(self._row(x, x.variables[name]) for x in (self.whole, run.part))
+            if run.gaps:
+                yield from self._gaps(run.part, run.gaps, name)
+
+    def _gaps(self, part: Linear, gaps: Gaps, name: str) -> _Sides:
+        """Each state is its mean plus the gaps, in this period and so in the next."""
+        linear, means = gaps.linear, gaps.means.meanings
+
+        def gap(state: int, sizes: Mapping[int, sp.Expr]) -> sp.Expr:
+            return self._sum({k: x[state] for k, x in gaps.directions.items() if state in x}, sizes)
+
+        values = {state: mean + gap(state, linear.meanings) for state, mean in means.items()}
+        moving = replace(part, meanings=values)
+        later = {key: self._row(linear, row) for key, row in linear.states.items()}
+        later_means = {s: self._sum(part.mean_row(row), means) for s, row in part.states.items()}
+        for state, row in part.states.items():
+            yield self._row(moving, row), later_means[state] + gap(state, later)
+        for key, weights in gaps.levels.items():
+            yield self._sum(weights, later_means), later[key]
+        mean = self._sum(part.mean_row(part.variables[name]), means)
+        yield (
+            self._row(moving, part.variables[name]),
+            mean + self._row(linear, linear.variables[name]),
+        )
 
     def _determinant(self) -> sp.Expr:
         """det(zI − E A) without its roots at 0. A state that copies another is that one over z."""
@@ -218,7 +256,9 @@ class _Writer:
 
     def _moments(self, runs: Mapping[str, LongRun]) -> None:
         settled = {name: run for name, run in runs.items() if run.mean_formula is not None}
-        for part in dict.fromkeys(run.part for run in settled.values()):
+        bounded = {name: run for name, run in runs.items() if run.variance_formula is not None}
+        varying = dict.fromkeys(run.variance_part for run in bounded.values())
+        for part in dict.fromkeys(run.part for run in settled.values()) | varying:
             means = self._formulas(part.state_means)
             rows = part.states.items()
             self._claim("means", ((self._sum(part.mean_row(x), means), means[s]) for s, x in rows))
@@ -230,15 +270,15 @@ class _Writer:
                 "means", f"mean_{name}", f"The long-run mean of {name}", found, run.mean_formula
             )
 
-        bounded = {name: run for name, run in runs.items() if run.variance_formula is not None}
-        for part in dict.fromkeys(run.part for run in bounded.values()):
+        for part in varying:
             known = self._formulas(part.covariances)
             equations = part.covariance_rows(part.state_means).items()
             self._claim("variances", ((self._sum(x, known), known[key]) for key, x in equations))
         for name, run in bounded.items():
             assert run.variance_formula is not None
-            own = run.part.variables[name]
-            row = run.part.covariance_row(own, own, run.part.state_means)
-            found = self._sum(row, self._formulas(run.part.covariances))
-            text = f"The long-run variance of {name}, where the scheme is stable in mean square"
+            part = run.variance_part
+            row = part.covariance_row(part.variables[name], part.variables[name], part.state_means)
+            found = self._sum(row, self._formulas(part.covariances))
+            judged = "the part that noise drives" if run.gaps else "the scheme"
+            text = f"The long-run variance of {name}, where {judged} is stable in mean square"
             self._result("variances", f"variance_{name}", text, found, run.variance_formula)

@@ -9,6 +9,8 @@ import numpy as np
 import sympy as sp
 
 _SHORT = 10**12  # beyond this, the square root of an exact edge is slow to simplify
+#: Rounded constants can move a root at 0 this far.
+_NEAR_ZERO = 1e-25
 
 
 class Edge(NamedTuple):
@@ -21,15 +23,23 @@ class Edge(NamedTuple):
 Range = tuple[Edge, Edge]
 
 
-def real_roots(polynomial: flint.fmpz_poly, is_rational: bool) -> list[Edge]:
-    """Of an irreducible polynomial; with their exact forms where those are short."""
+def real_roots(polynomial: flint.fmpz_poly, is_rational: bool, is_rounded: bool) -> list[Edge]:
+    """Of an irreducible polynomial; with their exact forms where those are short.
+
+    Rounding may have pushed a double root off the real line, or a root off 0.
+    """
     terms = [int(term) for term in polynomial.coeffs()]
     if len(terms) == 2:
         root = sp.Rational(-terms[0], terms[1])
+        if is_rounded and abs(root) < _NEAR_ZERO:
+            root = sp.S.Zero
         return [Edge(float(root), root if is_rational else None)]
     with flint.ctx.workprec(100):
         roots: list[Any] = polynomial.complex_roots()
         values = sorted(float(root.real) for root, _ in roots if root.imag.is_zero())
+    if is_rounded and max(map(abs, terms)) >= _SHORT:
+        found = [0j if abs(x) < _NEAR_ZERO else x for x in (complex(root) for root, _ in roots)]
+        return [Edge(x.real) for x in found if abs(x.imag) <= 1e-12 * abs(x)]
     if len(terms) == 3 and values and is_rational and max(map(abs, terms)) < _SHORT:
         middle = sp.Rational(-terms[1], 2 * terms[2])
         half = sp.sqrt(middle**2 - sp.Rational(terms[0], terms[2]))

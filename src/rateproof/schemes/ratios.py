@@ -4,18 +4,21 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
+from itertools import dropwhile
 from typing import Any, TypeVar
 
 import flint
 import sympy as sp
 
-Polynomial = Any  # a flint.fmpq_mpoly
+from rateproof.schemes import enclosures
+from rateproof.schemes.enclosures import Ball, Polynomial, precision
+from rateproof.schemes.zeros import Zeros
+
 _Key = TypeVar("_Key", bound=Hashable)
 
 # A formula with more terms is of no use to anyone, and soon takes minutes.
 _MAX_TERMS = 4_000
-# An irrational constant, such as sqrt(1.05), is taken to so many digits where numbers are needed.
-_DIGITS = 40
+_SHORT = 30  # terms that SymPy multiplies out at once
 
 
 class TooLarge(Exception):
@@ -23,11 +26,14 @@ class TooLarge(Exception):
 
 
 class Ratio:
-    """A quotient of polynomials in lowest terms, with a monic denominator."""
+    """A quotient of polynomials in lowest terms, with a monic denominator.
 
-    __slots__ = ("bottom", "top")
+    A sum that is among the `zeros` is 0, so nothing is divided by a 0 in disguise.
+    """
 
-    def __init__(self, top: Polynomial, bottom: Polynomial) -> None:
+    __slots__ = ("bottom", "top", "zeros")
+
+    def __init__(self, top: Polynomial, bottom: Polynomial, zeros: Zeros) -> None:
         if not bottom.is_one():
             if bottom.is_zero():
                 raise ZeroDivisionError
@@ -35,26 +41,28 @@ class Ratio:
             top, bottom = top / common, bottom / common
         if len(top) + len(bottom) > _MAX_TERMS:
             raise TooLarge
-        self.top, self.bottom = top, bottom
+        self.top, self.bottom, self.zeros = top, bottom, zeros
 
     def __add__(self, other: "Ratio") -> "Ratio":
         if self.bottom == other.bottom:
-            return Ratio(self.top + other.top, self.bottom)
-        common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return Ratio(self.top * theirs + other.top * mine, self.bottom * theirs)
+            top, bottom = self.top + other.top, self.bottom
+        else:
+            common = self.bottom.gcd(other.bottom)
+            mine, theirs = self.bottom / common, other.bottom / common
+            top, bottom = self.top * theirs + other.top * mine, self.bottom * theirs
+        return Ratio(top * 0 if self and other and top in self.zeros else top, bottom, self.zeros)
 
     def __neg__(self) -> "Ratio":
-        return Ratio(-self.top, self.bottom)
+        return Ratio(-self.top, self.bottom, self.zeros)
 
     def __sub__(self, other: "Ratio") -> "Ratio":
         return self + -other
 
     def __mul__(self, other: "Ratio") -> "Ratio":
-        return Ratio(self.top * other.top, self.bottom * other.bottom)
+        return Ratio(self.top * other.top, self.bottom * other.bottom, self.zeros)
 
     def __truediv__(self, other: "Ratio") -> "Ratio":
-        return Ratio(self.top * other.bottom, self.bottom * other.top)
+        return Ratio(self.top * other.bottom, self.bottom * other.top, self.zeros)
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -66,14 +74,16 @@ class Ratio:
 class Field:
     """The rational functions of `z` and of all that `expressions` are rational in.
 
-    Those generators are the parameters, and parts such as ``sqrt(J)`` or ``exp(1/200)``.
+    Those generators are the parameters, and parts such as ``sqrt(J)`` or ``exp(1/200)``. Where
+    numbers are needed, such parts are enclosed to so many `digits`.
     """
 
-    def __init__(self, z: sp.Symbol, expressions: Iterable[sp.Expr]) -> None:
+    def __init__(self, z: sp.Symbol, expressions: Iterable[sp.Expr], digits: int) -> None:
         found = {part for expression in expressions for part in _generators(expression)}
         self.generators: list[sp.Expr] = [z, *sp.ordered(found)]
         names = tuple(f"x{place}" for place in range(len(self.generators)))
         self._context = flint.fmpq_mpoly_ctx.get(names, "lex")
+        self.digits, self.zeros = digits, Zeros(self.generators, digits, self.expanded)
         self.zero, self.one, self.z = self.number(0), self.number(1), self.of(z)
 
     def number(self, value: Any) -> Ratio:
@@ -81,7 +91,7 @@ class Field:
         return self.whole(constant)
 
     def whole(self, polynomial: Polynomial) -> Ratio:
-        return Ratio(polynomial, self._context.constant(1))
+        return Ratio(polynomial, self._context.constant(1), self.zeros)
 
     def of(self, expression: sp.Expr) -> Ratio:
         if expression.is_Rational:
@@ -95,8 +105,16 @@ class Field:
             if base and math.comb(abs(power) + len(base) - 2, len(base) - 2) > 100 * _MAX_TERMS:
                 raise TooLarge
             top, bottom = (base.top, base.bottom)[:: 1 if power > 0 else -1]
-            return Ratio(top ** abs(power), bottom ** abs(power))
-        return self.whole(self._context.gen(self.generators.index(expression)))
+            return Ratio(top ** abs(power), bottom ** abs(power), self.zeros)
+        generator = self._context.gen(self.generators.index(expression))
+        return self.zero if generator in self.zeros else self.whole(generator)
+
+    def plain(self, ratio: Ratio) -> Ratio:
+        """As a fraction, if it is one in disguise as ``exp(d)*exp(-d)`` is."""
+        if len(ratio) > _SHORT or all(x.is_Symbol for x in self.used_by(ratio.top, ratio.bottom)):
+            return ratio
+        value = self.expanded(ratio.top) / self.expanded(ratio.bottom)
+        return self.of(value) if value.is_Rational else ratio
 
     def expression(self, ratio: Ratio) -> sp.Expr:
         """In SymPy, factored."""
@@ -130,46 +148,75 @@ class Field:
         terms: list[dict[Any, Any]] = [{} for _ in range(ratio.top.degrees()[0] + 1)]
         for (power, *others), weight in ratio.top.terms():
             terms[power][(0, *others)] = weight
-        return [Ratio(self._context.from_dict(each), ratio.bottom) for each in terms[::-1]]
+        tops = map(self._context.from_dict, terms[::-1])
+        found = [self.zero if x in self.zeros else Ratio(x, ratio.bottom, self.zeros) for x in tops]
+        return list(dropwhile(lambda term: not term, found))
 
     def point(self, values: Mapping[sp.Symbol, Fraction]) -> "Point":
         """The generators that are numbers at these values. A `ValueError` if one is undefined."""
         exact = {name: _rational(value) for name, value in values.items()}
-        rough = {name: sp.Float(value, _DIGITS + 10) for name, value in exact.items()}
-        numbers = {}
-        for name, generator in zip(self._context.names(), self.generators, strict=True):
+        numbers, balls = {}, {}
+        for place, generator in enumerate(self.generators):
             if generator in exact:
-                value = exact[generator]
+                numbers[place] = flint.fmpq(exact[generator].p, exact[generator].q)
             elif generator.free_symbols <= exact.keys():
-                try:
-                    value = sp.N(sp.S(generator.xreplace(rough)), _DIGITS)
-                except TypeError:  # a condition on what is no real number
-                    value = sp.nan
-                if not (value.is_Number and value.is_finite and abs(value) < 1e300):
-                    raise ValueError(f"{generator} is undefined.")
-                value = sp.Rational(value if abs(value) > 1e-300 else 0)
-            else:
-                continue
-            numbers[name] = flint.fmpq(value.p, value.q)
-        return Point(numbers)
+                own = frozenset((name, exact[name]) for name in generator.free_symbols)
+                balls[place] = enclosures.enclosed(generator, own, self.digits)
+        return Point(numbers, balls, self.digits)
 
 
 class Point:
-    """Numbers for some of a field's generators."""
+    """Numbers for some of a field's generators, by place: exact ones, and balls of `digits`."""
 
-    def __init__(self, numbers: Mapping[str, Any]) -> None:
-        self._numbers = dict(numbers)
+    def __init__(self, numbers: Mapping[int, Any], balls: Mapping[int, Ball], digits: int) -> None:
+        self._numbers, self._balls, self.digits = dict(numbers), dict(balls), digits
+        self.is_exact = not balls
+        fractions = {place: enclosures.as_fraction(ball) for place, ball in balls.items()}
+        self._rounded = {at: flint.fmpq(x.numerator, x.denominator) for at, x in fractions.items()}
 
     def __call__(self, ratio: Ratio) -> Ratio:
-        return Ratio(ratio.top.subs(self._numbers), ratio.bottom.subs(self._numbers))
+        """With fractions for the balls. A coefficient that cannot be told from 0 stays 0."""
+        there = self._exactly(ratio)
+        if not self.rounds(there):
+            return there
+        return Ratio(self._round(there.top), self._round(there.bottom), ratio.zeros)
+
+    def rounds(self, *ratios: Ratio) -> bool:
+        """Whether any of the ratios holds a generator that is known only as a ball."""
+        degrees = (x.degrees() for ratio in ratios for x in (ratio.top, ratio.bottom))
+        return not self.is_exact and any(x[place] > 0 for x in degrees for place in self._balls)
 
     def value(self, ratio: Ratio) -> Fraction | None:
         """The number, unless it depends on a parameter that has none."""
-        there = self(ratio)
+        there = self._exactly(ratio)
+        if self.rounds(there):
+            return None if (ball := self.ball(there)) is None else enclosures.as_fraction(ball)
         if not (there.top.is_constant() and there.bottom.is_constant()):
             return None
         number = there.top.leading_coefficient() if there else flint.fmpq(0)
         return Fraction(int(number.p), int(number.q))
+
+    def ball(self, ratio: Ratio) -> Ball | None:
+        """The `value`, with its rounding."""
+        there = self._exactly(ratio)
+        with precision(self.digits):
+            top, bottom = (
+                enclosures.coefficients(x, self._balls) for x in (there.top, there.bottom)
+            )
+            if not bottom:
+                raise ZeroDivisionError
+            if top and any(map(any, (*top, *bottom))):
+                return None
+            return sum(top.values()) / sum(bottom.values()) if top else flint.arb(0)
+
+    def _exactly(self, ratio: Ratio) -> Ratio:
+        return Ratio(ratio.top.subs(self._numbers), ratio.bottom.subs(self._numbers), ratio.zeros)
+
+    def _round(self, polynomial: Polynomial) -> Polynomial:
+        with precision(self.digits):
+            kept = enclosures.coefficients(polynomial, self._balls)
+        terms = {x: y for x, y in polynomial.terms() if enclosures.others(x, self._balls) in kept}
+        return polynomial.context().from_dict(terms).subs(self._rounded)
 
 
 def add_to(row: dict[_Key, Ratio], key: _Key, term: Ratio) -> None:

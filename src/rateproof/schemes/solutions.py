@@ -12,10 +12,11 @@ import numpy as np
 from rateproof.common.errors import InputError, warn
 from rateproof.feedback.roots import all_roots
 from rateproof.schemes.equations import Equations
+from rateproof.schemes.gaps import Gaps, gaps_of
 from rateproof.schemes.linear import Linear, linear_form
-from rateproof.schemes.parts import Weights, seen_by
+from rateproof.schemes.parts import Weights, drifts, seen_by
 from rateproof.schemes.ratios import Point, Ratio, TooLarge
-from rateproof.schemes.settling import is_mean_square_stable, is_stable, polynomial_at
+from rateproof.schemes.settling import TooClose, is_mean_square_stable, is_stable, polynomial_at
 
 TOO_LARGE = "The formulas grow too large: give more parameters a value, with --set."
 _Found = TypeVar("_Found")
@@ -26,7 +27,8 @@ class LongRun:
     """One variable's moments, found in the `part` of the scheme that has the states `basis`.
 
     A formula is None where the moment does not exist. A number is None also where it, or whether it
-    exists, depends on a parameter that has no value.
+    exists, depends on a parameter that has no value. A variance without a mean is found in the
+    part's `gaps`.
     """
 
     part: Linear
@@ -35,6 +37,11 @@ class LongRun:
     variance_formula: Ratio | None
     mean: Fraction | None
     variance: Fraction | None
+    gaps: Gaps | None = None
+
+    @property
+    def variance_part(self) -> Linear:
+        return self.gaps.linear if self.gaps else self.part
 
 
 def as_float(number: Fraction | None) -> float:
@@ -48,11 +55,13 @@ class Solution:
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
+        #: Whether something was called unstable because rounding hid its side of the boundary.
+        self.is_too_close = False
         try:
             self.linear, self.first_order = linear_form(equations)
             self.field = self.linear.field
             self.point: Point = self.field.point({})
-            self.stable = is_stable(self.linear, self.point)
+            self.stable = self._passes(is_stable, self.linear)
         except TooLarge:
             raise InputError(TOO_LARGE) from None
         except (ValueError, ZeroDivisionError) as error:
@@ -69,7 +78,16 @@ class Solution:
 
     @cached_property
     def mean_square_stable(self) -> bool | None:
-        return self._attempt(is_mean_square_stable, self.linear, self.point)
+        return self._attempt(self._passes, is_mean_square_stable, self.linear)
+
+    @cached_property
+    def lacks_steady_state(self) -> bool:
+        """Whether there is none, or more than one."""
+        return self.stable is not True and bool(self._attempt(lambda: not self.linear.state_means))
+
+    @cached_property
+    def drifts(self) -> bool | None:
+        return self._attempt(drifts, self.linear)
 
     @cached_property
     def long_run(self) -> dict[str, LongRun]:
@@ -89,9 +107,9 @@ class Solution:
 
     def _long_run(self, name: str) -> LongRun:
         part, basis, stable, bounded = self.linear, None, self.stable, self.mean_square_stable
-        if not bounded and (seen := self._attempt(seen_by, self.linear, name)):
-            inner = self._attempt(is_stable, seen[0], self.point)
-            inner_bounded = self._attempt(is_mean_square_stable, seen[0], self.point)
+        if seen := None if bounded else self._attempt(seen_by, self.linear, name):
+            inner = self._attempt(self._passes, is_stable, seen[0])
+            inner_bounded = self._attempt(self._passes, is_mean_square_stable, seen[0])
             # Keep the whole, whose equations are the plainer, unless the part tells more.
             if (inner, inner_bounded) != (stable, bounded) or self._is_unsolved:
                 (part, basis), stable, bounded = seen, inner, inner_bounded
@@ -101,11 +119,32 @@ class Solution:
             variance = None if bounded is False else part.variance(name)
         except TooLarge:
             warn(f"The variance of {name} is left out. {TOO_LARGE}")
-        numbers = (
+            seen = None
+        mean_value, variance_value = (
             self.point.value(formula) if settles and formula is not None else None
             for formula, settles in ((mean, stable), (variance, bounded))
         )
-        return LongRun(part, basis, mean, variance, *numbers)
+        run = LongRun(part, basis, mean, variance, mean_value, variance_value)
+        if seen and variance is None:
+            return self._attempt(self._from_fixed_start, name, *seen) or run
+        return run
+
+    def _from_fixed_start(
+        self, name: str, part: Linear, basis: Mapping[int, Weights]
+    ) -> LongRun | None:
+        gaps = gaps_of(part)
+        bounded = self._passes(is_mean_square_stable, gaps.linear)
+        if bounded is False or (formula := gaps.linear.variance(name)) is None:
+            return None
+        number = self.point.value(formula) if bounded else None
+        return LongRun(part, basis, None, formula, None, number, gaps)
+
+    def _passes(self, test: Callable[[Linear, Point], bool | None], linear: Linear) -> bool | None:
+        try:
+            return test(linear, self.point)
+        except TooClose:
+            self.is_too_close = True
+            return False
 
     @cached_property
     def _is_unsolved(self) -> bool:

@@ -40,6 +40,21 @@ def of_solution(solution: Solution) -> dict[str, Any]:
         for (noise, name), transfer in solution.transfers.items()
     }
     summary = {**wording.stability_summary(solution), "transfer_functions": transfers}
+    if solution.lacks_steady_state:
+        summary["steady_state"] = wording.STEADY_STATES[solution.drifts]
+        linear = solution.linear
+        if lost := [name for name in linear.noise.slopes if name not in linear.input_names]:
+            warn(
+                f"There is no {'steady state' if solution.drifts else 'single steady state'}, so "
+                f"no transfer function from {', '.join(lost)}, which multiplies a variable. "
+                "Run the equations with --paths 10000."
+            )
+    if names := [name for name, run in solution.long_run.items() if run.gaps]:
+        summary["note"] = (
+            f"The variance of {', '.join(names)} is that from any fixed start: "
+            "noise does not drive what keeps the mean from settling."
+        )
+    wording.warn_of_rounding(solution)
     if solution.equations.unset:
         summary["unset"] = list(solution.equations.unset)
     if proofs.assumes_normality(solution.linear):
@@ -74,7 +89,7 @@ def of_tuning(tuning: Tuning, minimise: str | None, limits: Mapping[str, float])
         warn(
             f"No value of {name} makes the whole scheme stable"
             f"{' in mean square' * bool(tuning.stable)}."
-            + f" {minimise} alone settles: {settled}."
+            + f" The variance of {minimise} alone settles: {settled}."
             * bool(judged.mean_square)
         )
     elif max(len(tuning.stable), len(tuning.mean_square)) > 1:

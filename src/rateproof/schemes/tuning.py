@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import flint
@@ -18,16 +18,20 @@ import numpy as np
 import sympy as sp
 
 from rateproof.common.errors import InputError, warn
+from rateproof.schemes.enclosures import Polynomial
+from rateproof.schemes.gaps import gaps_of
 from rateproof.schemes.linear import Linear
 from rateproof.schemes.parameters import symbol
 from rateproof.schemes.parts import seen_by
 from rateproof.schemes.ranges import Edge, Range, between, just_inside, real_roots, scan
-from rateproof.schemes.ratios import Point, Polynomial, Ratio
-from rateproof.schemes.settling import is_mean_square_stable, is_stable
+from rateproof.schemes.ratios import Point, Ratio
+from rateproof.schemes.settling import TooClose, is_mean_square_stable, is_stable
 from rateproof.schemes.solutions import Solution
 
-_Test = Callable[[Point], bool | None]
+_Test = Callable[[Linear, Point], bool | None]
 _SCANNED = 300
+# At an edge that is rounded, a root this near the circle may be on it.
+_MARGIN = Fraction(1, 10**12)
 
 
 class Tuning:
@@ -56,7 +60,7 @@ class Tuning:
 
     @cached_property
     def stable(self) -> list[Range]:
-        return self._ranges(lambda point: is_stable(self._linear, point), self._crossings)
+        return self._ranges(is_stable, self._crossings)
 
     @cached_property
     def mean_square(self) -> list[Range]:
@@ -74,8 +78,10 @@ class Tuning:
         return centre + np.concatenate([-steps[::-1], [0], steps])
 
     def seen_by(self, *names: str) -> "Tuning":
+        """Of the part that the variables see or, if that never settles, of its gaps."""
         part = seen_by(self._linear, *names)[0]
-        return Tuning(self.solution, self.name, self.value, self.span, part)
+        judged = partial(Tuning, self.solution, self.name, self.value, self.span)
+        return seen if (seen := judged(part)).mean_square else judged(gaps_of(part).linear)
 
     def variances_at(self, value: float) -> dict[str, float]:
         """Of a value that is stable in mean square; NaN where another parameter is needed."""
@@ -133,8 +139,8 @@ class Tuning:
             for name, limit in limits.items()
         ]
 
-        def holds(point: Point) -> bool | None:
-            return self._is_bounded(point) and all((point.value(gap) or 0) <= 0 for gap in gaps)
+        def holds(linear: Linear, point: Point) -> bool | None:
+            return self._is_bounded(linear, point) and all((point.value(x) or 0) <= 0 for x in gaps)
 
         return self._ranges(holds, lambda: [*self._singularities(), *(gap.top for gap in gaps)])
 
@@ -166,16 +172,15 @@ class Tuning:
         found = minimize_scalar(lambda x: abs(self.at(target, x)), bounds=bounds, options=options)
         return [float(found.x)]
 
-    def _is_bounded(self, point: Point) -> bool | None:
-        if (found := is_mean_square_stable(self._linear, point)) is None:
+    def _is_bounded(self, linear: Linear, point: Point) -> bool | None:
+        if (found := is_mean_square_stable(linear, point)) is None:
             solved = self._linear.under_unit_noise
             self._require("the range in mean square", *(solved[0].values() if solved else ()))
         return found
 
     def _crossings(self) -> list[Polynomial]:
         """Polynomials that vanish where a root is on the unit circle, or a weight is undefined."""
-        rows = [*self._linear.states.values(), *self._linear.variables.values()]
-        found = [x.bottom for row in rows for weights in row.values() for x in weights.values()]
+        found = [weight.bottom for weight in self._linear.weights]
         # With w = (z + 1/z)/2 the polynomial's real and imaginary parts on the circle are sums of
         # Chebyshev polynomials in w, and a pair of roots crosses where those two share a root.
         field, w = self._field, self._field.z
@@ -184,8 +189,8 @@ class Tuning:
         for term in self._linear.characteristic:
             real, imaginary = real + term * cosines[1], imaginary + term * sines[1]
             cosines, sines = ((b, (w + w) * b - a) for a, b in (cosines, sines))
-        real, imaginary = self.solution.point(real), self.solution.point(imaginary)
         ends = [real.top.subs({0: end}) for end in (1, -1)]
+        real, imaginary = self.solution.point(real), self.solution.point(imaginary)
         return [*found, *ends, real.top.resultant(imaginary.top, 0)]
 
     def _singularities(self) -> list[Polynomial]:
@@ -195,6 +200,7 @@ class Tuning:
     def _roots(self, polynomials: Iterable[Polynomial]) -> list[Edge]:
         place, found = self._field.generators.index(self._symbol), {}
         distinct = {str(polynomial): polynomial for polynomial in polynomials}.values()
+        is_rounded = not self.solution.point.is_exact
         for polynomial in distinct:
             is_rational = self._field.used_by(polynomial) == [self._symbol]
             for factor, _ in self.solution.point(self._field.whole(polynomial)).top.factor()[1]:
@@ -203,10 +209,10 @@ class Tuning:
                 terms = [flint.fmpq(0)] * (factor.degrees()[place] + 1)
                 for powers, weight in factor.terms():
                     terms[powers[place]] = weight
-                for edge in real_roots(flint.fmpq_poly(terms).numer(), is_rational):
+                for edge in real_roots(flint.fmpq_poly(terms).numer(), is_rational, is_rounded):
                     found[edge.value] = edge
         edges = [found[value] for value in sorted(found) if math.isfinite(value)]
-        # Constants cut at 40 digits can part one root into two that floats hardly tell apart.
+        # Rounded constants can part one root into two that floats hardly tell apart.
         return [
             edge
             for place, edge in enumerate(edges)
@@ -214,13 +220,19 @@ class Tuning:
         ]
 
     def _ranges(self, test: _Test, polynomials: Callable[[], list[Polynomial]]) -> list[Range]:
-        def holds(value: float) -> bool:
+        def holds(value: float, linear: Linear = self._linear) -> bool:
             try:
-                return bool(test(self._point(value)))
-            except (ValueError, ZeroDivisionError) as error:
+                return bool(test(linear, self._point(value)))
+            except (ValueError, ZeroDivisionError, TooClose) as error:
                 if isinstance(error, InputError):
                     raise
                 return False
+
+        def holds_at(edge: Edge) -> bool:
+            if not isinstance(edge.exact, sp.Rational):
+                return holds(edge.value, self._with_margin)
+            is_rounded = not self.solution.point.is_exact
+            return holds(edge.exact, self._with_margin if is_rounded else self._linear)
 
         if not self.is_exact:
             return scan(holds, self.scanned)
@@ -230,10 +242,13 @@ class Tuning:
         for low, high in pairwise(edges):
             if holds(between(low.value, high.value)):
                 # Not every root of those polynomials is an edge.
-                at = low.exact if isinstance(low.exact, sp.Rational) else low.value
-                is_joined = ranges and ranges[-1][1] == low and holds(at)
+                is_joined = ranges and ranges[-1][1] == low and holds_at(low)
                 ranges.append((ranges.pop()[0] if is_joined else low, high))
         return ranges
+
+    @cached_property
+    def _with_margin(self) -> Linear:
+        return self._linear.scaled(self._field.number(1 + _MARGIN))
 
     def _point(self, value: float) -> Point:
         return self._field.point({self._symbol: Fraction(str(value))})

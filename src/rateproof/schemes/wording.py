@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from rateproof.common.errors import warn
 from rateproof.common.results import readable
 from rateproof.proof.language.printing import typed_text
 from rateproof.schemes.ranges import Edge, Range
@@ -14,6 +15,12 @@ from rateproof.schemes.ratios import Field, Ratio
 from rateproof.schemes.solutions import Solution
 
 _LONGEST_EDGE = 30
+#: Where there is not just one, by whether the means drift.
+STEADY_STATES = {
+    True: "none: a root at 1 makes the means drift",
+    False: "not unique: a root at 1 makes it depend on the start",
+    None: "none, or not unique: there is a root at 1",
+}
 
 
 def text(expression: sp.Expr) -> str:
@@ -47,12 +54,28 @@ def transfer_text(field: Field, transfer: Ratio) -> str:
 
 def stability_summary(solution: Solution) -> dict[str, Any]:
     roots = solution.roots
+    dominant = None if roots is None else float(abs(roots).max(initial=0))
+    if dominant is not None:  # a float can fall on the wrong side of 1
+        dominant = min(dominant, 1.0) if solution.stable else max(dominant, 1.0)
     return {
         "characteristic": polynomial_text(solution.field, solution.linear.characteristic),
-        "dominant": None if roots is None else float(abs(roots).max(initial=0)),
+        "dominant": dominant,
         "stable": solution.stable,
         "mean_square_stable": solution.mean_square_stable,
     }
+
+
+def warn_of_rounding(solution: Solution) -> None:
+    if solution.is_too_close:
+        warn(
+            "The scheme is on the boundary of stability, or of stability in mean square, or so "
+            "near it that rounding hides the side. That counts as not stable."
+        )
+    elif solution.field.zeros.is_assumed:
+        warn(
+            f"Some irrational constants cancel to {solution.field.digits} digits, and are taken to "
+            "cancel exactly."
+        )
 
 
 def ranges_text(name: str, ranges: Sequence[Range]) -> str:
@@ -93,6 +116,10 @@ def answer(summary: dict[str, Any], rows: list[dict[Any, Any]]) -> list[str]:
     ]
     if settled:
         sentences.append(f"In the long run, at the values set, {'; '.join(settled)}.")
+    if "steady_state" in summary:
+        sentences.append("It has no single steady state, as a root is at 1.")
+    if "note" in summary:
+        sentences.append(summary["note"])
     return sentences
 
 
