@@ -76,7 +76,7 @@ def measured(forms: Sequence[ClosedForm], dialect: Dialect) -> list[ClosedForm]:
     stated = []
     for form in forms:
         program = lower(form, dialect)
-        accuracy = measure(program)
+        accuracy = measure(program, widens=dialect.widens)
         if accuracy.regions:
             warn(f"{form.name} loses digits, down to {accuracy.digits:.1f}. {accuracy.warning}")
         for table in sorted(set(program.tables) - form.first.keys()):

@@ -2,9 +2,10 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import permutations, product
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, permutations, product
 from typing import Any
 
 import numpy as np
@@ -14,19 +15,23 @@ from flint import arb
 from rateproof.codegen.examples import (
     as_values,
     broken_assumptions,
+    changed,
     example_arguments,
     example_sizes,
     flat,
 )
+from rateproof.codegen.extents import overflow
 from rateproof.codegen.numpy import compile_program
 from rateproof.codegen.precise import NAN, Point, precision
 from rateproof.codegen.program import Program
+from rateproof.codegen.stability.regions import smooth_kind
 from rateproof.proof.derivations.closed_forms import free_names
 from rateproof.proof.language.printing import formula_text
 
 GOOD_DIGITS = 12
 _MOST_POINTS, _MOST_POINTS_OF_ARRAYS = 240, 24
 _LARGEST_EXAMPLE = 2_000
+_MOST_NAMES_TO_PAIR = 8
 _AWKWARD = {
     "is 0": [0.0],
     "is near 0": [1e-15, 1e-9, -1e-9, 1e-6, 1e-4],
@@ -36,23 +41,32 @@ _AWKWARD = {
     "is large": [9.0, 30.0, 180.0, 800.0, 1e6, 1e9],
     "is negative": [-0.5, -1.0, -9.0, -40.0, -700.0, -1000.0],
 }
+_NARROW = (
+    " The result can be wrong if a step of a sum, product or recurrence goes beyond 1e308 or below"
+    " 1e-308. The NumPy target has no such limit."
+)
 _Arguments = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """The fewest right `digits` at so many `points`, and the `regions` that have too few."""
+    """The fewest right `digits` at so many `points`, and the `regions` that have too few.
+
+    Code that `is_narrow` has steps that may leave the range of doubles, and no guard against it.
+    """
 
     digits: float
     points: int
     regions: tuple[str, ...]
     worst: str
+    is_narrow: bool = False
 
     def __str__(self) -> str:
+        caveat = _NARROW * self.is_narrow
         if not self.points:
-            return "not measured, as no point with a value was found."
+            return f"not measured, as no point with a value was found.{caveat}"
         found = f"at worst {self.digits:.1f} digits, at {self.points} random and awkward points."
-        return f"{found} {self.warning}".strip()
+        return f"{found} {self.warning}".strip() + caveat
 
     @property
     def warning(self) -> str:
@@ -63,31 +77,63 @@ class Accuracy:
         )
 
 
-def measure(program: Program) -> Accuracy:
+def measure(program: Program, *, widens: bool = True) -> Accuracy:
     """Runs the program's own operations, in NumPy's doubles.
 
-    A point does not count if the last bits of its arguments alone explain the error there.
+    A point does not count if the last bits of its arguments alone explain the error there. Only a
+    target that `widens` has a separate exponent for the steps that doubles cannot hold.
     """
     sizes = example_sizes(
         program, dict.fromkeys(program.wholes, 3) if _takes_threes(program) else {}
     )
-    function, reference = compile_program(program, exact=False), _Reference(program, sizes)
-    results: list[tuple[float, str, _Arguments]] = []
-    for region, arguments in _points(program, sizes):
+    is_narrow = program.strays and not widens
+    function = compile_program(replace(program, strays=program.strays and widens), exact=False)
+    reference = _Reference(program, sizes)
+
+    def digits_at(arguments: _Arguments) -> float | None:
         with np.errstate(all="ignore"):
             computed = flat(function(*arguments.values()))
-        if (error := reference.error(arguments, computed)) is not None:
-            results.append((-math.log10(min(max(error, 1e-16), 1)) + 0.0, region, arguments))
+        error = reference.error(arguments, computed)
+        return None if error is None else _digits(error)
+
+    def is_poor(arguments: _Arguments) -> bool:
+        found = None if broken_assumptions(program, sizes, arguments) else digits_at(arguments)
+        return found is not None and found < GOOD_DIGITS
+
+    points = list(_points(program, sizes))
+    results = [(d, region, at) for region, at in points if (d := digits_at(at)) is not None]
+    if is_narrow and (found := overflow(program)):
+        results.insert(0, (_digits(found[0]), *found[1:]))
     if not results:
-        return Accuracy(0, 0, (), "")
+        return Accuracy(0, 0, (), "", is_narrow)
     results.sort(key=lambda result: result[0])
-    regions = dict.fromkeys(region for digits, region, _ in results if digits < GOOD_DIGITS)
-    named = [region for region in regions if region] or ["the arguments are like these"] * len(
-        regions
-    )
-    digits, _, worst = results[0]
-    shown = (f"{name} = {np.asarray(value).tolist()}"[:60] for name, value in worst.items())
-    return Accuracy(math.floor(10 * digits) / 10, len(results), tuple(named), ", ".join(shown))
+    digits, region, worst = results[0]
+    poor = [own for found, own, _ in results if found < GOOD_DIGITS]
+    if poor and not region:
+        poor.insert(0, _region_of(worst, points[0][1], is_poor))
+    shown = ", ".join(f"{name} = {_shown(value)}" for name, value in worst.items())
+    regions = tuple(dict.fromkeys(filter(None, poor)))
+    return Accuracy(math.floor(10 * digits) / 10, len(results), regions, shown, is_narrow)
+
+
+def _digits(error: float) -> float:
+    return -math.log10(min(max(error, 1e-16), 1)) + 0.0
+
+
+def _shown(value: Any) -> str:
+    text = str(np.asarray(value).tolist())
+    return text if len(text) <= 60 else f"{text[:56].rpartition(',')[0]}, ...]"
+
+
+def _region_of(point: _Arguments, usual: _Arguments, is_poor: Callable[[_Arguments], bool]) -> str:
+    """Words for a random point: the sizes of the arguments without which it would not be poor."""
+    parts = []
+    for name, value in usual.items():
+        if is_poor(plainer := {**point, name: value}):
+            point = plainer
+        else:
+            parts.append(f"{name} is about {float(f'{np.ravel(point[name])[0]:.1g}'):g}")
+    return " and ".join(parts) or "the arguments are ordinary"
 
 
 def _takes_threes(program: Program) -> bool:
@@ -112,7 +158,7 @@ def _points(program: Program, sizes: Mapping[str, int]) -> Iterator[tuple[str, _
         changes.append(
             (f"all arguments are {words}", {n: value * rng.uniform(1, 1.1) for n in names})
         )
-    points = [(words, _changed(bases[k % 2], own, rng)) for k, (words, own) in enumerate(changes)]
+    points = [(words, changed(bases[k % 2], own, rng)) for k, (words, own) in enumerate(changes)]
     for (one, other), gap in product(permutations(names, 2), (0, 1e-9)):
         if not np.ndim(bases[0][one]) and not np.ndim(bases[0][other]):
             sign, words = (
@@ -121,7 +167,7 @@ def _points(program: Program, sizes: Mapping[str, int]) -> Iterator[tuple[str, _
             points.append((words, {**bases[0], one: sign * bases[0][other] * (1 + gap)}))
     for _ in range(60):
         scales = {name: 10 ** rng.uniform(-8, 4) for name in names if rng.random() < 0.7}
-        points.append(("", _changed(rng.choice(bases), scales, rng)))
+        points.append(("", changed(rng.choice(bases), scales, rng)))
     rng.shuffle(points)
     points = [
         *_level_arrays(bases[0], names, rng),
@@ -133,6 +179,30 @@ def _points(program: Program, sizes: Mapping[str, int]) -> Iterator[tuple[str, _
         if most and not broken_assumptions(program, sizes, arguments):
             most -= 1
             yield words, arguments
+    extra = chain(_uneven_arrays(bases[0], names), _both_tails(program, bases[0], names))
+    yield from (point for point in extra if not broken_assumptions(program, sizes, point[1]))
+
+
+def _uneven_arrays(base: _Arguments, names: Sequence[str]) -> Iterator[tuple[str, _Arguments]]:
+    """A sum is then nearly one of its terms, or nearly the same without it."""
+    for name in (name for name in names if np.size(base[name]) > 1):
+        for place in dict.fromkeys((0, base[name].size // 2, base[name].size - 1)):
+            is_it = np.arange(base[name].size).reshape(base[name].shape) == place
+            for words, is_small in (("larger", ~is_it), ("smaller", is_it)):
+                uneven = base[name] * np.where(is_small, 1e-9, 1)
+                yield f"one entry of {name} is far {words} than the others", {**base, name: uneven}
+
+
+def _both_tails(
+    program: Program, base: _Arguments, names: Sequence[str]
+) -> Iterator[tuple[str, _Arguments]]:
+    """A normal or logistic chance between two limits is near 1 only if both are far out."""
+    kinds = Counter(map(smooth_kind, sp.preorder_traversal(program.form.expression)))
+    limits = [(7.0, -9.0)] * (kinds["Phi"] + kinds[sp.erf] + kinds[sp.erfc] > 1)
+    limits += [(30.0, -30.0)] * (kinds[sp.exp] > 1 and kinds[sp.log] > 0)
+    for ends, pair in product(limits, permutations(names[:_MOST_NAMES_TO_PAIR], 2)):
+        point = changed(base, dict(zip(pair, ends, strict=True)), random.Random(0))
+        yield f"{pair[0]} is large and {pair[1]} is negative", point
 
 
 def _level_arrays(
@@ -165,15 +235,6 @@ def _near_zero_divisors(program: Program, base: _Arguments) -> Iterator[tuple[st
                 near = {**base, name: float(root) * (1 + 1e-9)}
                 yield f"{formula_text(zero)} is near 0", near
                 break
-
-
-def _changed(base: _Arguments, values: Mapping[str, Any], rng: random.Random) -> _Arguments:
-    """An array takes the value in its first entry, and others of about that size."""
-    changed = dict(base)
-    for name, value in values.items():
-        spread = [1.0] + [rng.uniform(0.5, 1) for _ in range(np.size(base[name]) - 1)]
-        changed[name] = (value * np.reshape(spread, np.shape(base[name])))[()]
-    return changed
 
 
 class _Reference:

@@ -15,6 +15,7 @@ from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, is_affine, linear
 from rateproof.codegen.program import Affine, Node, Program, Span, below
 from rateproof.codegen.stability import nodes, stable
+from rateproof.codegen.stability.overlaps import separated
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
 from rateproof.codegen.trees import cases, factors_of, substituted, times
 from rateproof.common.errors import InputError
@@ -53,13 +54,15 @@ class Dialect:
 
     `powers` says how it computes x^3 and v^k fastest. `undefined` says what a comparison with an
     undefined value gives: false, as in IEEE arithmetic; unknown, as in R; or an error, as in a
-    spreadsheet. With `calls`, the careful forms are functions of their own.
+    spreadsheet. With `calls`, the careful forms are functions of their own. One that `widens`
+    computes again with a separate exponent if a step leaves the range of floats.
     """
 
     powers: Literal["called", "multiplied", "looped"] = "called"
     undefined: Literal["false", "unknown", "error"] = "false"
     calls: bool = True
     rewrites: bool = True
+    widens: bool = False
 
 
 class Converter:
@@ -105,7 +108,10 @@ class Converter:
         """A formula as written, in which true and false are 1 and 0."""
         if isinstance(node, Boolean) and not isinstance(node, sp.Expr):
             node = cases((1, node), (0, True))
-        return self.rewritten(node, self.stable(node), scope)
+        apart = node
+        if self.dialect.rewrites:
+            apart = separated(node, list(scope), partial(self.is_certain, scope=scope))
+        return self.rewritten(node, self.stable(apart), scope)
 
     def rewritten(self, node: sp.Basic, better: sp.Basic, scope: Scope) -> Value:
         """The value of `better`. If that chooses among equal forms, it is known as `node`."""

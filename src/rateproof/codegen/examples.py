@@ -106,6 +106,22 @@ def example_arguments(
     return best
 
 
+def is_a_rate(name: str) -> bool:
+    """Whether a name usually holds a chance, a rate or a discount factor."""
+    return _USUAL.get(name.rpartition("_")[2], 1) < 1
+
+
+def changed(
+    base: Mapping[str, Any], values: Mapping[str, Any], rng: random.Random
+) -> dict[str, Any]:
+    """An array takes the value in its first entry, and others of about that size."""
+    point = dict(base)
+    for name, value in values.items():
+        spread = [1.0] + [rng.uniform(0.5, 1) for _ in range(np.size(base[name]) - 1)]
+        point[name] = (value * np.reshape(spread, np.shape(base[name])))[()]
+    return point
+
+
 def flat(results: Any) -> Any:
     """Every entry of every result, row by row."""
     return np.concatenate(

@@ -91,6 +91,8 @@ class Layout:
         For each size that an array of limits gives: that array, and whether it is the greatest.
     tables
         The axes whose subscripts are looked up.
+    owners
+        For each size that the formula does not name: the array or index whose length it is.
     """
 
     def __init__(self, form: ClosedForm) -> None:
@@ -102,6 +104,7 @@ class Layout:
         self._last_values: dict[sp.Basic, list[sp.Expr]] = {}
         self.reaches: dict[sp.Basic, tuple[sp.IndexedBase, bool]] = {}
         self.tables: set[Place] = set()
+        self.owners: dict[str, sp.Basic] = {}
         sequences = _spans_of_sequences(form)
         uses = list(self._walk(form.expression, {}))
         for equation in form.equations:
@@ -235,6 +238,8 @@ class Layout:
         ends = [self.subscripts[at][1] - shift for at, shift in shifts if at in self.subscripts]
         if not ends and (limited := self._limited_by(index)):
             first, ends = min(first, limited[0]) if shifts else limited[0], [limited[1]]
+        if not ends and not shifts and (window := self._window_of(index)):
+            first, ends = window[0], [window[1]]
         if not ends:
             ends = [self._new_size(index) - max((shift for _, shift in shifts), default=0)]
         self.free[index] = first, _outermost(ends, -1, index)
@@ -253,6 +258,22 @@ class Layout:
         lasts = [last for last in self._last_values.get(index, ()) if not _names(last) & self._free]
         return (sp.S.One, lasts[0]) if lasts else None
 
+    def _window_of(self, index: sp.Basic) -> tuple[sp.Expr, sp.Expr] | None:
+        """A window such as t..t + w, whose width is an argument, moves while it fits its array."""
+        windows = []
+        for use in (use for use in self._uses if use.bound and index not in use.bound):
+            behind, ahead = (end - index for end in extremes(use.value, use.bound))
+            if _names(behind) | _names(ahead) <= self._given:
+                windows.append((use.place, behind, ahead))
+        if not windows or not (_names(windows[0][1]) | _names(windows[0][2])):
+            return None
+        (array, axis), behind, ahead = windows[0]
+        if (array, axis) not in self.subscripts:
+            first = sp.S.One if axis else self._first.get(array, sp.S.One)
+            self.subscripts[array, axis] = first, self._new_size(array) + first - 1
+        first, last = self.subscripts[array, axis]
+        return first - behind, last - ahead
+
     def is_certain(self, margin: sp.Expr) -> bool:
         """Whether a whole number cannot be negative once the conditions are met."""
         constant, terms = linear(margin)
@@ -267,6 +288,7 @@ class Layout:
             name += "_"
         self._names.add(name)
         self.wholes.add(sp.Symbol(name))
+        self.owners[name] = owner
         return sp.Symbol(name)
 
     def _conditions(self) -> list[sp.Expr]:

@@ -21,6 +21,7 @@ from rateproof.codegen.program import (
     Stage,
 )
 from rateproof.codegen.reductions import Reducer
+from rateproof.codegen.stability.ranges import may_stray
 from rateproof.codegen.trees import substituted
 from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
@@ -83,6 +84,8 @@ class _Lowering(Reducer):
         )
         tables = sorted({self.names[a] for a, axis in layout.tables if not axis and not a.shape})
         program = replace(program, letters=tuple(self.letters), meanings=self.meanings)
+        strays = bool(stages) or may_stray(expression, has_scans="scan" in program.operations)
+        program = replace(program, strays=strays and not program.is_elementwise)
         return replace(program, reaches=reaches, tables=tuple(tables), usual=self.usual)
 
     def stage(self, loop: recurrences.Loop) -> Stage:
@@ -138,6 +141,12 @@ class _Lowering(Reducer):
                     case [(str(name), 1)] if name in wanted:
                         wanted.remove(name)
                         sizes.append(Size(name, parameter.name, axis, -span.length.constant))
+        if unnamed := wanted & self.layout.owners.keys():
+            index = self.layout.owners[min(unnamed)]
+            raise InputError(
+                f"no array's shape says how far {index} runs. Make {index} an argument, or state "
+                f"its values after the formula, as in: for {index} in 1..n."
+            )
         if wanted:
             raise InputError(f"no array's shape gives {min(wanted)}. Make it an argument.")
         return tuple(sizes)

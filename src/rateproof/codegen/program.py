@@ -220,6 +220,8 @@ class Program:
     meanings: Mapping[Node, Any] = field(default_factory=dict)
     #: For each such choice, the form that it takes at ordinary arguments.
     usual: Mapping[Node, Node] = field(default_factory=dict)
+    #: Whether a sum, product or recurrence may leave the range of floats though no result does.
+    strays: bool = False
 
     @property
     def roots(self) -> list[Node]:

@@ -20,7 +20,7 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 WIDTH = 100
 _OWN_NAMES = {"math", "Callable", "Fraction", "Any", "np", "NDArray", "ArrayLike", "Numbers"}
 _OWN_NAMES |= {"special", "mend", "formula", "number", "list", "tuple"}
-_OWN_NAMES |= {"ArithmeticError", "ValueError"}
+_OWN_NAMES |= {"ArithmeticError", "FloatingPointError", "ValueError"}
 _IMPORTS = (
     {
         "math": "import math",

@@ -11,6 +11,7 @@ from rateproof.codegen.derivatives import defined_at_zero
 from rateproof.codegen.graph import Axis, Factor, Value
 from rateproof.codegen.layout import extremes, is_affine, linear
 from rateproof.codegen.stability.nodes import AtMost, Every, Largest, Whole
+from rateproof.codegen.stability.overlaps import separated
 from rateproof.codegen.trees import depends, factors_of, fresh, over, substituted
 
 _Part = tuple[sp.Expr, Scope]
@@ -60,7 +61,7 @@ class Reducer(Converter):
             return self.term(substituted(node.function, {index: low}), scope)
         scope, axes = self.bind(node, scope)
         if type(node) is sp.Sum:
-            term = self.stable(node.function, is_term=True)
+            term = self.stable_term(node.function, scope)
             if self.dialect.powers == "looped":
                 term = scans.with_powers_inside(term, index, low)
             return self.total([(term, scope)], axes)
@@ -69,7 +70,12 @@ class Reducer(Converter):
         return reduce(lambda value, axis: fold(axis, value), axes, term)
 
     def term(self, node: sp.Expr, scope: Scope) -> Value:
-        return self.rewritten(node, self.stable(node, is_term=True), scope)
+        return self.rewritten(node, self.stable_term(node, scope), scope)
+
+    def stable_term(self, node: sp.Expr, scope: Scope) -> sp.Expr:
+        if self.dialect.rewrites:
+            node = separated(node, [], partial(self.is_certain, scope=scope))
+        return self.stable(node, is_term=True)
 
     def ragged(self, node: _Total, scope: Scope) -> Value:
         ((index, low, high),) = node.limits

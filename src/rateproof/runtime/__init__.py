@@ -8,6 +8,7 @@ from rateproof.runtime.operations import (
     _divisor,
     _dot,
     _finite,
+    _flagged,
     _greater,
     _known,
     _lesser,
@@ -20,11 +21,26 @@ from rateproof.runtime.operations import (
     _scan,
     _special,
 )
-from rateproof.runtime.threads import _on_cores, _pool, _run_elementwise, _run_with_arrays
+from rateproof.runtime.threads import (
+    _on_cores,
+    _pool,
+    _run_elementwise,
+    _run_with_arrays,
+    _watching,
+)
+from rateproof.runtime.wide import (
+    _watched_special,
+    _Wide,
+    _wide_contraction,
+    _wide_function,
+    _wide_power,
+    _widening,
+)
 
 __all__ = [
     "_Batch",
     "_Plain",
+    "_Wide",
     "_counting",
     "_divisor",
     "_dot",
@@ -32,6 +48,7 @@ __all__ = [
     "_exact_or_floats",
     "_finite",
     "_fit",
+    "_flagged",
     "_floats",
     "_greater",
     "_groups",
@@ -56,6 +73,12 @@ __all__ = [
     "_run_with_arrays",
     "_scan",
     "_special",
+    "_watched_special",
+    "_watching",
     "_whole",
+    "_wide_contraction",
+    "_wide_function",
+    "_wide_power",
+    "_widening",
     "_with_arrays",
 ]

@@ -27,13 +27,22 @@ def _divisor(value: Any) -> Any:
     return np.where(value == 0, np.nan, value) if np.asarray(value).dtype.hasobject else value
 
 
+def _flagged(work: Callable[..., Any], *arguments: Any) -> Any:
+    """Call what is no ufunc from inside one, so that `np.errstate` hears of its overflow too."""
+    results: list[Any] = []
+    np.frompyfunc(lambda _: results.append(work(*arguments)), 1, 1)(0)
+    return results[0]
+
+
 def _dot(left: Any, right: Any) -> Any:
     """The sum of products along the first axis. A second axis holds a batch."""
     if left.ndim == 1:
         return left @ right
     if left.shape[1] == 1:
         return left[:, 0] @ right
-    return right[:, 0] @ left if right.shape[1] == 1 else np.einsum("ab,ab->b", left, right)
+    if right.shape[1] == 1:
+        return right[:, 0] @ left
+    return _flagged(np.einsum, "ab,ab->b", left, right)
 
 
 def _counting(first: int, last: int, batch: tuple[int, ...]) -> Any:
@@ -77,16 +86,18 @@ def _mend(fine: Any, value: Any, careful: Callable[..., Any], *inputs: Any) -> A
     """Keep `value` where it is `fine`, and compute the rest by the slower `careful` form."""
     if fine is True or np.all(fine) or np.asarray(value).dtype != float:
         return value
+    if any(hasattr(part, "digits") for part in inputs):  # a separate exponent
+        return np.where(fine, value, careful(*inputs))
     fine, value, *parts = np.broadcast_arrays(fine, value, *inputs)
     places, value = np.flatnonzero(~fine), value.copy()
-    with np.errstate(all="ignore"):
-        picked = [part.flat[places].astype(float) for part in parts]
-        value.reshape(-1)[places] = careful(*picked)
+    value.reshape(-1)[places] = careful(*(part.flat[places].astype(float) for part in parts))
     return value[()]
 
 
 def _special(name: str, values: Any) -> Any:
     """A function of the math module, from SciPy where that is installed."""
+    if hasattr(values, "digits"):  # a separate exponent
+        return values.special(name)
     try:
         from scipy import special
     except ImportError:
@@ -133,6 +144,9 @@ def _scan(
     A `start` is the first value, and `term` and `factor` are then one shorter than the result.
     """
     shape = tuple(max(length, 0) for length in shape)
+    for part in (term, factor, start):
+        if hasattr(part, "digits"):  # a separate exponent
+            return part.scan(shape, axis, term, factor, start, backward)
     given = [np.asarray(part) for part in (term, factor, start) if part is not None]
     if len(shape) > axis + 1 and all(part.shape[-1:] in ((), (1,)) for part in given):
         shape = (*shape[:-1], 1)  # the same for the whole batch
@@ -165,9 +179,8 @@ def _scan(
     elif width == 1:  # plain floats are faster than arrays of one entry
         line = rows.reshape(-1)
         pairs = zip(along(factor)[1 - skipped :].ravel().tolist(), line[1:].tolist(), strict=True)
-        line[:] = list(
-            accumulate(pairs, lambda y, pair: pair[0] * y + pair[1], initial=line.item(0))
-        )
+        values_so_far = accumulate(pairs, lambda y, by: by[0] * y + by[1], initial=line.item(0))
+        line[:] = _flagged(list, values_so_far)
     else:
         for before, row, scale in zip(rows, rows[1:], along(factor)[1 - skipped :], strict=False):
             row += scale * before

@@ -15,6 +15,7 @@ import numpy as np
 
 from rateproof.runtime.arguments import _floats, _masked
 from rateproof.runtime.batches import _Batch
+from rateproof.runtime.operations import _flagged
 
 
 @cache
@@ -44,6 +45,22 @@ def _on_cores(work: Callable[[slice], None], count: int, entries: int) -> None:
     for other in others:
         if not other.cancel():
             other.result()
+
+
+def _watching(kernel: Callable[..., None]) -> Callable[..., None]:
+    """The same kernel, which raises if a step has left the range of floats."""
+
+    def watched(*arrays: Any) -> None:
+        heard: list[str] = []
+        # Raising at once would also strike in the compiler, at the first call.
+        with np.errstate(
+            all="ignore", over="call", under="call", call=lambda k, _: heard.append(k)
+        ):
+            _flagged(kernel, *arrays)
+        if heard:
+            raise FloatingPointError(heard[0])
+
+    return watched
 
 
 def _run_elementwise(kernel: Callable[..., None], arguments: tuple[Any, ...], count: int) -> Any:

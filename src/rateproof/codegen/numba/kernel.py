@@ -3,17 +3,18 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
-from rateproof.codegen import python
+from rateproof.codegen import numpy, python
 from rateproof.codegen.conversion import Dialect
 from rateproof.codegen.loops import LoopPrinter, bracketed
 from rateproof.codegen.lowering import lower
 from rateproof.codegen.numba.helpers import needed_by
+from rateproof.codegen.numpy.function import Function
 from rateproof.codegen.printing import Code, Names, indented, require_distinct
 from rateproof.codegen.program import Affine, Node, Output, Program
 from rateproof.codegen.python import as_tuple, wrapped
 from rateproof.proof.derivations.closed_forms import ClosedForm
 
-DIALECT = Dialect(powers="looped")
+DIALECT = Dialect(powers="looped", widens=True)
 _MATH = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
 _ARITHMETIC = {"number", "constant", "scalar", "+", "-", "*", "/", "negative"}
 _LOOPS = {"size", "index", "entry", "sum", "product", "scan"}
@@ -88,8 +89,15 @@ class _Kernel(LoopPrinter):
             call = [kernel, as_tuple(python.arguments_of(self)), str(len(self.results))]
             body = wrapped("_results = _run_elementwise(", call, ")", 4)
         else:
-            call = [kernel, "formula", *python.layout_of(self)]
-            body = [*self.shapes(), *wrapped("_results = _run_with_arrays(", call, ")", 4)]
+            watched = f"_watching({kernel})" if program.strays else kernel
+            call = [watched, "formula", *python.layout_of(self)]
+            body = wrapped("_results = _run_with_arrays(", call, ")", 8 if program.strays else 4)
+            if program.strays:
+                spare = f"_{self.name}_in_numpy"
+                parts.append(Function(lower(program.form, numpy.DIALECT), True).source(spare))
+                again = wrapped(f"return {spare}(", python.arguments_of(self), ")", 8)
+                body = ["try:", *indented(body), "except FloatingPointError:", *indented(again)]
+            body = [*self.shapes(), *body]
         head = python.opening(self, self.name, "ArrayLike")
         return [*parts, "\n".join([*head, *indented([*body, *python.closing(self)])])]
 

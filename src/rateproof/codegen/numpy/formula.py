@@ -20,7 +20,8 @@ class Formula(Printer):
     """`at` holds each axis's place counted from the end, as NumPy aligns them: -1 is the last.
 
     A program of vectors can take many policies `together`. Every value then has one more axis,
-    the last, so that a recurrence takes a step for all of them at once.
+    the last, so that a recurrence takes a step for all of them at once. One that `strays` takes
+    the type `number`, so that it can run again with a separate exponent.
     """
 
     target = "NumPy"
@@ -65,7 +66,10 @@ class Formula(Printer):
     def lines(self, *, as_list: bool = True) -> list[str]:
         program = self.program
         lines = [
-            f"{self.names[own.name]} = np.full({self.shape(own.spans)}, np.nan)"
+            f"{self.names[own.name]} = "
+            + ("number({})" if program.strays else "{}").format(
+                f"np.full({self.shape(own.spans)}, np.nan)"
+            )
             for own in program.sequences
         ]
         for stage, before, inside in program.sections(list(self.steps)):
@@ -114,7 +118,10 @@ class Formula(Printer):
     def scan(self, node: Node) -> str:
         rank, scan = len(node.spans), node.value
         pairs = zip(scan.parts, node.operands, strict=True)
-        parts = [f"{name}={self.operand(own, _places(rank)).text}" for name, own in pairs]
+        parts = [
+            f"{name}={self.typed(own.node, self.operand(own, _places(rank))).text}"
+            for name, own in pairs
+        ]
         parts += ["backward=True"] * scan.backward
         return f"_scan({self.shape(node.spans)}, {rank - 1}, {', '.join(parts)})"
 
@@ -151,7 +158,8 @@ class Formula(Printer):
                 )
         spelt = ["".join(string.ascii_letters[axis] for axis in own) for own in axes]
         pattern = f"{','.join(spelt)}->{string.ascii_letters[:summed]}"
-        return f'np.einsum("{pattern}", {codes[0].text}, {codes[1].text})'
+        opening = "_flagged(np.einsum, " if self.program.strays else "np.einsum("
+        return f'{opening}"{pattern}", {codes[0].text}, {codes[1].text})'
 
     def alone(self, node: Node) -> Code:
         rank = len(node.spans)
@@ -163,6 +171,8 @@ class Formula(Printer):
             fine, value, *inputs = (code.text for code in operands)
             mend = "mend" if self.program.is_elementwise else "_mend"
             return Code(f"{mend}({', '.join([fine, value, self.careful[node.value], *inputs])})")
+        if name in ("erfc", "gamma") and self.program.strays:
+            return Code(f'_watched_special("{name}", {operands[0].text})')
         if name == "lookup":
             firsts = as_tuple([self.size_text(s.first) for s in self.program.spans_of(node.value)])
             subscripts = ", ".join(code.text for code in operands)
@@ -185,7 +195,7 @@ class Formula(Printer):
         return self.cast(code.text)
 
     def cast(self, text: str) -> Code:
-        return Code(f"{'number' if self.exact else 'np.float64'}({text})")
+        return Code(f"{'number' if self.exact or self.program.strays else 'np.float64'}({text})")
 
     def number(self, value: Fraction) -> Code:
         if self.exact and value.denominator > 1 and value.denominator < 10**308:

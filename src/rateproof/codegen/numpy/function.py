@@ -14,7 +14,7 @@ _NO_UFUNCS = {"where", "mend", "finite", "open_power", *SPECIAL}
 class Function(Formula):
     def source(self, name: str) -> str:
         program, arguments = self.program, python.arguments_of(self)
-        extra = ["number"] * self.exact
+        extra = ["number"] * (self.exact or program.strays)
         extra += ["mend"] * bool(program.is_elementwise and self.careful)
         extra += [self.batch] * self.together
         inner = [f"{argument}: Any" for argument in [*arguments, *extra]]
@@ -36,7 +36,7 @@ class Function(Formula):
         lines = self.lines()
         if self.program.is_elementwise:
             return lines
-        if self.guarded:
+        if self.guarded and not self.program.strays:
             quiet = 'with np.errstate(all="ignore"):  # a branch that is not taken may be undefined'
             lines = [quiet, *indented(lines)]
         wholes = [self.names[p.name] for p in self.program.parameters if p.is_whole]
@@ -52,7 +52,12 @@ class Function(Formula):
 
     def with_arrays(self) -> list[str]:
         options = ["exact=True"] * self.exact + ["together=True"] * self.together
-        call = ["formula", *python.layout_of(self), *options]
+        formula = "formula"
+        if self.program.strays:
+            kinds = ", quiet=True" * bool(self.guarded)
+            kinds += ", plain=True" * self.program.operations.isdisjoint({"mend", *SPECIAL})
+            formula = f"_widening(formula, {len(self.program.parameters)}{kinds})"
+        call = [formula, *python.layout_of(self), *options]
         return wrapped("_results = _with_arrays(", call, ")", 4)
 
 

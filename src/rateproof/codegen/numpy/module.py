@@ -11,7 +11,7 @@ from rateproof.codegen.printing import one_line, require_distinct
 from rateproof.codegen.program import Program
 from rateproof.proof.derivations.closed_forms import ClosedForm
 
-DIALECT = Dialect(powers="multiplied")
+DIALECT = Dialect(powers="multiplied", widens=True)
 
 
 def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = False) -> str:

@@ -28,10 +28,17 @@ _MOST_TERMS = 8
 
 
 class Rewriter:
-    """`log_of_name` gives the logarithm of a name that stands for a product near 1, or None."""
+    """`log_of_name` gives the logarithm of a name that stands for a product near 1, or None.
 
-    def __init__(self, log_of_name: Callable[[sp.Expr], sp.Expr | None]) -> None:
-        self._log_of_name = log_of_name
+    One that is not `bold` leaves a difference of two powers alone, either of which may be 0.
+    """
+
+    def __init__(
+        self, log_of_name: Callable[[sp.Expr], sp.Expr | None], *, bold: bool = True
+    ) -> None:
+        self._log_of_name, self._is_bold = log_of_name, bold
+        #: The sum that each choice among forms came from.
+        self._sums: dict[sp.Expr, sp.Expr] = {}
         #: Each u in exp(w)*expm1(u), whose factors may offset each other if u is large.
         self.offsets: list[sp.Expr] = []
         self._done: dict[sp.Expr, sp.Expr] = {}
@@ -46,7 +53,10 @@ class Rewriter:
     def _rewritten(self, node: sp.Expr) -> sp.Expr:
         match node:
             case sp.Add():
-                return self.sum(node)
+                node = _erfs_as_tails(node)
+                if (better := self.sum(node)).has(Prefer):
+                    self._sums[better] = node
+                return better
             case sp.Mul():
                 return _product(node)
             case sp.log():
@@ -72,6 +82,8 @@ class Rewriter:
 
     def less_one(self, value: sp.Expr) -> sp.Expr | None:
         """value - 1, if there is a way to it that keeps its digits."""
+        if (total := self._sums.get(value)) is not None and total.has(Tail):
+            return _less_one_by_tails(total)
         sign, rest = value.as_coeff_Mul()
         opened = sign * rest.meaning() if isinstance(rest, Expm1) else value
         if opened.as_coeff_Add()[0] == 1:
@@ -127,6 +139,8 @@ class Rewriter:
                 return None if isinstance(joined, sp.log) else other / above * joined
         excess = self._powers_less_one(ratio, is_alone=not growing_parts(plainer))
         if isinstance(excess, Expm1) and growing_parts(plainer):
+            if not self._is_bold:
+                return None
             self.offsets.append(excess.args[0])
         return None if excess is None else -plainer * excess
 
@@ -210,6 +224,23 @@ def _between_tails(a: sp.Expr, b: sp.Expr, gap: sp.Expr) -> sp.Expr:
     is_close = Every(Smaller(gap, Sliver.reach / 2), Smaller(gap * Kept(a + b), Sliver.reach))
     apart = sign * (Tail(sign * a) - Tail(sign * b))
     return Mend(Fails(is_close), apart, rules.CLOSE_TAILS(a, gap))
+
+
+def _erfs_as_tails(total: sp.Expr) -> sp.Expr:
+    """erf(b) - erf(a) is a normal chance between two limits."""
+    terms = [term.as_coeff_Mul() for term in total.args]
+    erfs = [(factor, part) for factor, part in terms if isinstance(part, sp.erf)]
+    if len(erfs) != 2 or erfs[0][0] != -erfs[1][0]:
+        return total
+    return total + sp.Add(*(k * (1 + rules.ERF_LESS_ONE(e.args[0])) - k * e for k, e in erfs))
+
+
+def _less_one_by_tails(total: sp.Expr) -> sp.Expr | None:
+    """As in Phi(b) - Phi(a) - 1 = -Phi(-b) - Phi(a): what lies outside, whose parts add."""
+    for term in sp.Add.make_args(total):
+        if isinstance(term, Tail):
+            return rules.TAIL_LESS_ONE(term.args[0]) + (total - term)
+    return None
 
 
 def _argument(logarithm: sp.Expr) -> sp.Expr:

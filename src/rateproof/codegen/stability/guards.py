@@ -51,6 +51,7 @@ def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
     better = _Guards(region, is_term).guarded(formula, depth=0)
     divisors = {part.as_base_exp()[0] for part in parts_of(formula) if part.is_Pow}
     cancelled = any(not base.is_number for base in region.divisors - divisors - {sp.E})
+    cancelled |= not formula.free_symbols.issuperset(region.names)
     if better.has(sp.I, sp.zoo, sp.oo):  # the logarithm of a number that is not positive
         return node
     if better == formula and not (cancelled or region.shifts):
@@ -63,6 +64,7 @@ class _Guards:
     def __init__(self, region: Region, is_term: bool) -> None:
         self._region, self._is_term = region, is_term
         self._rewriter = Rewriter(region.log_of_name)
+        self._mild = Rewriter(region.log_of_name, bold=False)
 
     def guarded(self, formula: sp.Expr, depth: int) -> sp.Expr:
         if isinstance(formula, Prefer):
@@ -101,20 +103,23 @@ class _Guards:
         tests: list[Test] = [Smaller(power.exp, _PLAIN_EXPONENT) for power in powers]
         precise = rewriter.by_logarithms(fast) if powers else fast
         # A rewrite may take the logarithm of a base that is 0 or negative, or overflow.
-        careful = precise
+        careful, spare = precise, formula
+        # Where one of two powers is 0 or far smaller, what stands around them still needs care.
+        if rewriter.offsets and (mild := self._mild(formula)) not in (formula, fast):
+            spare = Prefer(Finite(mild), mild, formula)
         if precise != formula and _may_fail(precise, formula):
-            careful = Prefer(Finite(precise), precise, formula)
+            careful = Prefer(Finite(precise), precise, spare)
         if fast != formula and _may_fail(fast, formula):
             tests.append(Finite(fast))
         if in_range := range_tests(fast, is_term=self._is_term):
             scaled = scaled_form(fast, rewriter)
             scaled = _within(_domain_of(formula, lost_by=scaled), [], scaled)
-            careful = Prefer(Every(*in_range), careful, Prefer(Known(scaled), scaled, formula))
+            careful = Prefer(Every(*in_range), careful, Prefer(Known(scaled), scaled, spare))
         offsets = [
             p.args[0] for p in parts_of(fast) if type(p) is Expm1 and p.args[0] in rewriter.offsets
         ]
         if close := [Below(u, _FAR_APART) for u in offsets]:
-            careful = Prefer(Every(Fails(Every(*close)), Finite(formula)), formula, careful)
+            careful = Prefer(Every(Fails(Every(*close)), Finite(formula)), spare, careful)
         return tests + in_range + close, careful
 
     def _nearby(self, form: sp.Expr, keeps: Test, otherwise: sp.Expr, depth: int) -> sp.Expr:

@@ -101,7 +101,7 @@ class Mend(Prefer):
 
 
 class Masked(Prefer):
-    """The same, for a test of subscripts. Its second argument is yet to be rewritten."""
+    """The same, for a test that picks terms. Its second argument is yet to be rewritten."""
 
 
 class Kept(Special):

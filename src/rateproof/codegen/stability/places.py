@@ -81,7 +81,10 @@ def _likely_places(formula: sp.Expr, parts: list[sp.Expr], has_divisor: bool) ->
     yield from (Place(name, sp.S.Zero, name) for name in names)
     if not has_divisor and not formula.has(sp.log):
         return
-    for part in parts:
+    # A logarithm is 0 where the two sides of its fraction are equal, as (1 - p)/p has them at 1/2.
+    fractions = (p.args[0].as_numer_denom() for p in parts if isinstance(p, sp.log))
+    ones = [above - below for above, below in fractions if not below.is_number]
+    for part in (*parts, *ones):
         if part.is_Add and len(part.args) <= 3:
             for name in sorted(
                 part.free_symbols, key=lambda name: (part.coeff(name) ** 2 != 1, str(name))

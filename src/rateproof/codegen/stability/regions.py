@@ -4,11 +4,15 @@ import sympy as sp
 from sympy.codegen import cfunctions
 
 from rateproof.codegen.stability.nodes import (
+    Every,
     Expm1,
+    Fails,
     Gamma,
     Largest,
     Log1p,
     LogGamma,
+    Masked,
+    Same,
     Tail,
 )
 from rateproof.codegen.trees import over, substituted
@@ -48,6 +52,7 @@ class Region:
         #: Each quantity that must not be negative.
         self.domain: list[sp.Expr] = []
         self.divisors: set[sp.Expr] = set()
+        self._node = node
         self.shifts = _needs_shifts(node, exposed=False)
         self.formula = self._plain(node)
         self.names = list(self._names.values())
@@ -71,9 +76,9 @@ class Region:
         if node.is_Float:
             return sp.Rational(node)
         if self.shifts and (exponential := _exponential_of(node)) is not None:
-            top = over(Largest, exponential.exp, *node.limits)
-            lowered = sp.exp(sp.Add(exponential.exp, -top, evaluate=False), evaluate=False)
-            term = substituted(node.function, {exponential: lowered})
+            weights = _shared_weights(self._node, node, exponential)
+            top, lowered = _shift(exponential.exp, weights, node.limits)
+            term = substituted(node.function, {exponential: sp.exp(lowered, evaluate=False)})
             return sp.exp(self.name(top)) * self.name(over(sp.Sum, term, *node.limits))
         if not (kind := smooth_kind(node)):
             return self.name(node)
@@ -103,6 +108,21 @@ def _exponential_of(node: sp.Basic) -> sp.Expr | None:
     return next(
         (f for f in factors if isinstance(f, sp.exp) and f.has(index) and f.has(sp.Indexed)), None
     )
+
+
+def _shared_weights(whole: sp.Expr, total: sp.Sum, exponential: sp.Expr) -> list[sp.Expr]:
+    """The entries by which every sum of this exponential weighs it, so that they share a shift."""
+    sums = [own for own in whole.atoms(sp.Sum) if _exponential_of(own) == exponential]
+    entries = (f for f in sp.Mul.make_args(total.function) if isinstance(f, sp.Indexed))
+    return [f for f in entries if all(f in sp.Mul.make_args(own.function) for own in sums)]
+
+
+def _shift(exponent: sp.Expr, weights: list[sp.Expr], limits: sp.Tuple) -> tuple[sp.Expr, sp.Expr]:
+    """The greatest exponent that has any weight, and the exponent less that."""
+    counts = Every(*(Fails(Same(weight, sp.S.Zero)) for weight in weights))
+    top = over(Largest, Masked(counts, exponent, -(10**300)), *limits)
+    lowered = sp.Add(exponent, -top, evaluate=False)
+    return top, sp.Min(lowered, 0, evaluate=False) if weights else lowered
 
 
 def _needs_shifts(node: sp.Basic, *, exposed: bool) -> bool:

@@ -1,0 +1,33 @@
+"""Tell whether a sum, product or recurrence may leave the range of floats and come back."""
+
+import sympy as sp
+
+from rateproof.codegen.stability.regions import smooth_kind
+from rateproof.codegen.trees import factors_of
+
+_GAMMAS = (sp.gamma, sp.factorial, sp.binomial, sp.beta)
+
+
+def may_stray(node: sp.Basic, *, has_scans: bool, is_term: bool = False) -> bool:
+    """Where no sum or product is involved, `scaling` sees to the range, and this is false."""
+    if isinstance(node, sp.Product):
+        return True
+    extremes = list(filter(_is_extreme, factors_of(node) if node.is_Mul else node.args))
+    has_total = any(part.has(sp.Sum) for part in extremes)
+    if node.is_Mul and len(extremes) > 1:
+        # A term with a gamma is scaled as a whole, unless a scan takes it apart.
+        if has_total or (is_term and (has_scans or not node.has(*_GAMMAS))):
+            return True
+    elif has_total and (node.is_Pow or isinstance(node, sp.log)):
+        return True
+    is_term |= isinstance(node, sp.Sum)
+    return any(may_stray(part, has_scans=has_scans, is_term=is_term) for part in node.args)
+
+
+def _is_extreme(node: sp.Basic) -> bool:
+    """Whether a part can overflow or underflow at moderate arguments."""
+    if node.is_Pow and not (node.exp.is_number and abs(node.exp) <= 16):
+        return True
+    if isinstance(node, (sp.exp, sp.erfc, *_GAMMAS)) or smooth_kind(node) in ("Phi", "phi"):
+        return True
+    return not isinstance(node, sp.log) and any(map(_is_extreme, node.args))
