@@ -48,12 +48,13 @@ def overflow(program: Program) -> tuple[float, str, dict[str, Any]] | None:
 def _long_points(program: Program) -> Iterator[tuple[str, dict[str, Any]]]:
     rng = random.Random(0)
     names = [parameter.name for parameter in program.parameters if not parameter.is_whole]
+    rates = {n for n in names if is_a_rate(n) or is_a_rate(str(program.form.arguments[n]))}
     examples = list(_long_examples(program))
     groups = [[name] for name in names] + [names] * (len(names) > 1)
     for group, (length, sizes, base), words in product(groups, examples, _VALUES):
         for value in _VALUES[words]:
             # A chance or a rate of 750 would fail in a way that troubles nobody.
-            values = {n: min(abs(value), 2) if is_a_rate(n) else value for n in group}
+            values = {n: min(abs(value), 2) if n in rates else value for n in group}
             point = changed(base, values, rng)
             if not broken_assumptions(program, sizes, point):
                 who = f"{group[0]} is" if len(group) == 1 else "all arguments are"
