@@ -158,3 +158,9 @@ def test_no_variance_where_noise_reaches_the_root_or_grows_with_it(text):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RateproofWarning)
         assert math.isnan(fund(schemes.analyse(text, None, ONE))["variance"])
+
+
+def test_a_proof_that_runs_out_of_time_points_at_the_limit(cli):
+    text = "F[t] = 1.04*F[t-1] - 0.2*F[t-3] + e[t]"
+    outcome = cli("feedback", "model", text, "--noise", "e=1", "--time-limit", "1e-9")
+    assert "--time-limit" in outcome.err

@@ -59,9 +59,8 @@ def verdicts(record: Record) -> dict[str, str]:
 
 
 def ran_out_of_time(record: Record) -> bool:
-    """The prover tells this only in its words."""
     decisions = (x.decision for x in record.outcomes if isinstance(x, Finding))
-    return any("time limit" in step.text for each in decisions for step in each.steps)
+    return any(each.is_out_of_time for each in decisions)
 
 
 def characteristic(linear: Linear) -> sp.Expr:

@@ -91,9 +91,8 @@ def decide(claim: Claim, time_limit: float = DEFAULT_TIME_LIMIT) -> Decision:
     try:
         return within(time_limit, lambda: _decide(trials))
     except OutOfTime:
-        return _undecided(
-            f"The time limit of {time_limit:g} seconds was reached.", *_so_far(trials)
-        )
+        reason = f"The time limit of {time_limit:g} seconds was reached."
+        return replace(_undecided(reason, *_so_far(trials)), is_out_of_time=True)
     except Unsupported as unsupported:
         return _undecided(f"The evaluator cannot confirm a claim with {unsupported}.")
     except (RecursionError, MemoryError):

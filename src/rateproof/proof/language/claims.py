@@ -89,6 +89,7 @@ class Decision:
     counterexample: Counterexample | None = None
     conditions: tuple[str, ...] = ()
     by_part: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
+    is_out_of_time: bool = field(default=False, repr=False, compare=False)
 
 
 def _plain(value: Any) -> str:
