@@ -75,6 +75,16 @@ def test_a_derivation_prints_how_far_its_assumptions_reach():
     assert "read as: mu(x) = c for every x with x < 1" in str(record)
 
 
+def test_a_long_definition_is_printed_once_with_its_range():
+    total = sp.IndexedBase("total")
+
+    def body(d):
+        d.assume(sp.Eq(total[k], c * w[k] + v * w[k] ** 2))
+        d.prove(sp.Sum(total[j] - c * w[j], (j, 1, n)), v * sp.Sum(w[j] ** 2, (j, 1, n)))
+
+    assert "read as: total[k] = ... for k in 1..n" in str(run(body))
+
+
 def test_each_form_of_a_list_has_its_own_conditions():
     def body(d):
         annuity = (1 - v**n) / (1 - v)

@@ -1,6 +1,7 @@
 """What running a derivation leaves behind: its steps, findings and closed forms."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,6 +25,8 @@ _WEAKEST_FIRST = (
     "proved",
     "reproduced",
 )
+# A reading is shown for its range. Its formula stands among the assumptions already.
+_LONG_DEFINITION = re.compile(r"^(\w+\[[^]]*\] =) (?:(?! for ).){16,}(?= for )")
 _NATURES = {
     "proved": "proofs",
     "refuted": "refutations",
@@ -147,7 +150,8 @@ class Record:
     def declarations(self) -> list[Step]:
         """The assumptions that are carried by the symbols of the claims, or were taken as meant."""
         claims = [entry.statement for entry in self.entries if isinstance(entry, Finding)]
-        readings = (f"read as: {reading}" for reading in self.readings)
+        briefly = "; ".join(_LONG_DEFINITION.sub(r"\1 ...", text) for text in self.readings)
+        readings = [f"read as: {briefly}"] * bool(briefly)
         return [Step(text) for text in (*declared_kinds(claims), *readings)]
 
     @property
