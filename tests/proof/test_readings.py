@@ -53,6 +53,17 @@ def test_conditions_say_no_more_than_is_needed(claim, assume, conditions):
     assert (found.verdict, found.conditions) == ("proved", conditions)
 
 
+@pytest.mark.parametrize("limit", ["Limit(exp(-1/x), x, 0) = 0", "Limit(Abs(x)/x, x, 0) = 1"])
+def test_a_limit_from_the_declared_side_says_so(limit):
+    assert rateproof.check(limit, positive=["x"]).conditions == ["x tends to 0 from above"]
+
+
+def test_the_room_that_a_slope_needs_is_a_condition_whatever_letter_the_claim_uses():
+    claim = "Integral(diff(f(s), s), (s, 0, n)) > 0"
+    found = rateproof.check(claim, function=["f"], assume=["f(t) = t", "0 <= t", "t <= n"])
+    assert (found.verdict, found.conditions) == ("proved", ["0 < n"])
+
+
 def test_an_exported_form_names_the_end_that_it_took():
     def body(d):
         d.assume(k <= n)

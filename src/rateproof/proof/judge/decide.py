@@ -133,7 +133,7 @@ def _decide(trials: list["_Trial"]) -> Decision:
     count = min(trial.search.borne_out for trial in trials)
     agreement = Step(f"A separate evaluator agrees on {count} instance{'s' * (count > 1)}.")
     by_part = tuple(
-        (*trial.claim.implied_limits, *each.conditions)
+        (*trial.claim.implied, *each.conditions)
         for trial, each in zip(trials, decisions, strict=True)
     )
     needed = tuple(dict.fromkeys(text for each in by_part for text in each))

@@ -21,21 +21,16 @@ class Claim:
 
     Everything that it rests on is spelt out: whole numbers are declared, and an assumption about a
     family has its range. `readings` say in words what was taken for granted to get there.
-    `implied` has the readings that count as conditions, each with the name that it is about, if
-    any: a free index and the limits that it took from the claim's sums, for one. Of a `partial`
-    function only some values are given, and no counterexample may rest on a stand-in for the rest.
+    `implied` has the readings that count as conditions, such as the limits that a free index took
+    from the claim's sums. Of a `partial` function only some values are given, and no counterexample
+    may rest on a stand-in for the rest.
     """
 
     statement: Node
     assumptions: tuple[Node, ...] = ()
     readings: tuple[str, ...] = ()
-    implied: tuple[tuple[str, str], ...] = ()
+    implied: tuple[str, ...] = ()
     partial: frozenset[Name] = frozenset()
-
-    @property
-    def implied_limits(self) -> list[str]:
-        free = {name.text for name in self.statement.names}
-        return [limits for index, limits in self.implied if not index or index in free]
 
     @property
     def parts(self) -> tuple[Node, ...]:

@@ -37,7 +37,7 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
             readings.append(text_of(assumed[-1]))
             # One entry may have been meant, so the verdict itself says that all were taken.
             if constant_entry(part) and assumed[-1].has("oo"):
-                implied.append(("", readings[-1]))
+                implied.append(readings[-1])
         elif part not in scope.guards or part.names & scope.all_indices <= statement.names:
             assumed.append(part)
     for index, ranges in scope.free_ranges().items():
@@ -47,7 +47,7 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
             low, high = _unstated(limits, stated)
             chain = [end for end in (low, named(index), high) if end]
             assumed += [Node("<=", pair) for pair in pairwise(chain)]
-            implied += [(index.text, " <= ".join(map(text_of, chain)))] * bool(low or high)
+            implied += [" <= ".join(map(text_of, chain))] * bool(low or high)
     assumed += [part for law in assumed for part in requirements(law)]
     statement, *assumed = with_wholes([statement, *assumed], from_one=from_one)
     sparse = given_at_wholes(statement, assumed)
@@ -214,11 +214,10 @@ def _defined_at(assumption: Node) -> set[Name]:
     return set()
 
 
-def _one_sided(statement: Node) -> Iterator[tuple[str, str]]:
+def _one_sided(statement: Node) -> Iterator[str]:
     for node in (x for x in statement.walk() if x.op == "Limit" and not x.value):
         if node.args[2] == tree.ZERO and (name := node.args[1].value).has("positive"):
-            is_kinked = node.args[0].has("Abs", "sign", "Min", "Max", "Piecewise", "floor", "sqrt")
-            yield from [("", f"{name} tends to 0 from above")] * is_kinked
+            yield f"{name} tends to 0 from above"
 
 
 def _unstated(limits: Limits, stated: list[End]) -> _Ends:

@@ -29,7 +29,7 @@ class Given:
     readings: list[str] = field(default_factory=list)
     partial: set[Name] = field(default_factory=set)
     #: The readings that count as conditions, as in a `Claim`.
-    implied: list[tuple[str, str]] = field(default_factory=list)
+    implied: list[str] = field(default_factory=list)
 
 
 def with_functions_put_in(statement: Node, assumptions: list[Node]) -> Given:
@@ -97,7 +97,7 @@ def _put_in(part: Node, given: Given) -> bool:
     ):
         for room in _room_between([end for each in ends for end in each]):
             others.append(room)
-            given.implied.append((places[0].text, text_of(room)))
+            given.implied.append(text_of(room))
 
     def put_in(node: Node, *, is_free: bool = is_interval) -> Node:
         if node == head and is_free:
@@ -114,7 +114,7 @@ def _put_in(part: Node, given: Given) -> bool:
     reading = f"{text_of(part)} for every {', '.join(map(str, places))}"
     given.readings.append(f"{reading} with {text_of(where)}" if where else reading)
     if head.names.isdisjoint(formula.names) and not stated:
-        given.implied.append(("", given.readings[-1]))  # one value may have been meant
+        given.implied.append(given.readings[-1])  # one value may have been meant
     given.partial |= {head.value} if where else set()
     return True
 

@@ -18,7 +18,7 @@ def describe(asked: Asked) -> tuple[list[str], tuple[str, ...]]:
     """What a claim assumes, and the doubts about how it was read."""
     typed = parse_claim(Question(**asked))
     claim = typed.claim
-    readings = [f"read as: {x}" for x in dict.fromkeys((*claim.readings, *claim.implied_limits))]
+    readings = [f"read as: {x}" for x in dict.fromkeys((*claim.readings, *claim.implied))]
     return [*typed.declarations, *map(str.strip, asked["assume"]), *readings], typed.doubts
 
 
