@@ -2,9 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from rateproof.proof.language.claims import Claim
 from rateproof.proof.language.tree import BINDERS, MOMENTS, Name, Node
+
+_MOVING = ("diff", "Sum", "Product", "Integral", "Limit")
+
+
+class _Tie(NamedTuple):
+    """The names that an assumed equality determines, and those that it determines them from.
+
+    A derivative ignores one that only `is_constraint`, as Lagrange's method needs.
+    """
+
+    given: frozenset[Name]
+    inputs: frozenset[Name]
+    is_constraint: bool = False
 
 
 def objections(claim: Claim) -> Iterator[str]:
@@ -27,41 +41,43 @@ def objections(claim: Claim) -> Iterator[str]:
                     f"{name} moves here, and is also a distribution's parameter. Prove the "
                     "moment's formula first, and then the claim about that formula."
                 )
-    for node in whole.walk():
-        for name in sorted(_may_move(node, claim)):
+    ties = list(_ties(claim))
+    for node in (x for x in whole.walk() if x.op in _MOVING):
+        for name in sorted(_may_move(node, whole.names, ties)):
             yield (
                 f"By an assumption, {name} may be meant to move with {node.args[1].value} or to "
                 "stay fixed. Write it out."
             )
 
 
-def _may_move(node: Node, claim: Claim) -> frozenset[Name]:
+def _may_move(node: Node, free: frozenset[Name], ties: list[_Tie]) -> frozenset[Name]:
     """The names under a derivative, sum, integral or limit that are tied to what it moves."""
-    if node.op not in ("diff", "Sum", "Product", "Integral", "Limit"):
-        return frozenset()
-    variable, free = node.args[1].value, frozenset().union(*(x.names for x in claim.parts))
-    # A bound name is not the free one of the same spelling, but its author may think so.
-    start = {variable} if node.op == "diff" else {x for x in free if x.text == variable.text}
-    counted = {x for x in free if x in start or not x.has("integer")}
-    moved, ties = set(start), list(_ties(claim)) if start else []
-    moved.update(*(inputs & counted for given, inputs in ties if given & start))
-    while more := {x for given, inputs in ties if inputs & moved for x in given} - moved:
+    variable = node.args[1].value
+    if node.op == "diff":
+        start, ties = {variable}, [tie for tie in ties if not tie.is_constraint]
+    else:  # a bound name is not the free one of the same spelling, but its author may think so
+        start = {x for x in free if x.text == variable.text}
+    inverse = (x for tie in ties if tie.given & start for x in tie.inputs & free)
+    moved = start | {x for x in inverse if not x.has("integer")}
+    while more := {x for tie in ties if tie.inputs & moved for x in tie.given} - moved:
         moved |= more
     return node.args[0].names & moved - start
 
 
-def _ties(claim: Claim) -> Iterator[tuple[frozenset[Name], frozenset[Name]]]:
-    """The names that an assumed equality determines, and those that it determines them from."""
+def _ties(claim: Claim) -> Iterator[_Tie]:
     for equality in claim.assumptions:
         while equality.op in ("for", "implies"):
             equality = equality.args[0 if equality.op == "for" else 1]
-        lone = [side.value for side in equality.args if side.op in ("name", "entry")]
-        if equality.op != "==" or (equality.has("apply") and not lone):
+        if equality.op != "==":
             continue
-        if lone:
-            yield frozenset(lone), equality.names
-        elif not equality.has(*BINDERS, *MOMENTS):
-            yield equality.names, equality.names
+        if lone := [side.value for side in equality.args if side.op in ("name", "entry")]:
+            yield _Tie(frozenset(lone), equality.names)
+        elif not equality.has(*BINDERS, *MOMENTS, "apply"):
+            yield _Tie(equality.names, equality.names)
+        # An equation between a function's values or slopes determines that function instead.
+        elif not equality.has("diff") and sum(x.op == "apply" for x in equality.walk()) < 2:
+            scalars = {x.value for x in equality.walk() if x.op == "name" and not x.is_random}
+            yield _Tie(equality.names & scalars, equality.names, is_constraint=True)
 
 
 def namesakes(claim: Claim) -> list[str]:
