@@ -263,7 +263,7 @@ def test_the_search_after_a_proof_catches_the_slip(slip, monkeypatch):
 
     monkeypatch.setattr(owner, name, spoil(getattr(owner, name)))
     trial = judge._Trial(claim)
-    proof = trial._by(trial.goal, "quick") or trial._by(trial.goal, "slow")
+    proof = trial._by("quick") or trial._by("slow")
     assert proof, "the slip gives no false proof, so this case tests nothing"
     with pytest.raises(InternalError):
         trial._guarded(proof)

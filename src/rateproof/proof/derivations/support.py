@@ -63,11 +63,11 @@ def _with_those_used(record: Record) -> Iterator[Record]:
 
 def _parts(finding: Finding) -> Iterator[tuple[sp.Basic, Conditions]]:
     """Each pair of a list has its own conditions."""
-    parts, decision = sp.And.make_args(finding.statement), finding.decision
-    if isinstance(finding.statement, sp.And) and len(parts) == len(decision.by_part):
-        yield from zip(finding.statement.args, decision.by_part, strict=True)
+    statement, decision = finding.statement, finding.decision
+    if isinstance(statement, sp.And) and len(statement.args) == len(decision.by_part):
+        yield from zip(statement.args, decision.by_part, strict=True)
     else:
-        yield finding.statement, decision.conditions
+        yield statement, decision.conditions
 
 
 def _sides(statement: sp.Basic, *premises: str) -> Iterator[tuple[sp.Expr, bool, Conditions]]:

@@ -153,7 +153,7 @@ class _Trial:
 
     def decide(self) -> Decision:
         try:
-            goal = self.goal
+            _ = self.goal  # written here, where a failure has its answer
         except _SYMPY_GIVES_UP as failure:
             self.search.whole()
             return _undecided(f"SymPy cannot work with this claim: {failure}.")
@@ -161,19 +161,19 @@ class _Trial:
             if not self.search.borne_out:
                 self.search.whole()
             return self._concluded(Proof((_DEFINITION,)))
-        proof = self._by(goal, "quick")
+        proof = self._by("quick")
         if proof is None:
             self.search.whole()
             if self.search.borne_out and not self._is_arithmetic:
-                proof = self._by(goal, "slow")
+                proof = self._by("slow")
         return self._without_proof() if proof is None else self._guarded(proof)
 
-    def _by(self, whole: Goal, effort: str) -> Proof | None:
-        goals = [whole]
+    def _by(self, effort: str) -> Proof | None:
+        goals = [self.goal]
         # A random premise picks outcomes, which is not what assuming it does.
         if self.claim.statement.op == "implies" and not self.claim.statement.args[0].is_random:
-            premise, conclusion = whole.statement.args
-            goals.append(replace(whole, statement=conclusion).given(*sp.And.make_args(premise)))
+            premise, conclusion = self.goal.statement.args
+            goals.append(replace(self.goal, statement=conclusion).given(*sp.And.make_args(premise)))
         for goal, algebra in product(goals, ALGEBRAS):
             if (rule := getattr(algebra, effort)) and algebra.applies(goal):
                 self.tried.append(algebra.name)
@@ -227,7 +227,7 @@ class _Trial:
         return _undecided("No proof was found, and no counterexample.", *_so_far([self]), *missing)
 
     def _is_provable(self, claim: Claim) -> bool:
-        return bool(_Trial(claim)._by(goal_of(claim), "quick"))
+        return bool(_Trial(claim)._by("quick"))
 
 
 def _so_far(trials: list[_Trial]) -> Iterator[str]:

@@ -41,7 +41,7 @@ def claim_of(statement: Node, assumptions: Sequence[Node] = (), *, from_one: boo
         elif part not in scope.guards or part.names & scope.all_indices <= statement.names:
             assumed.append(part)
     for index, ranges in scope.free_ranges().items():
-        others = scope.free_indices - {index}
+        others = scope.free_axes.keys() - {index}
         stated = [x for part in assumed if not part.names & others for x in ends_of(index, part)]
         for limits in ranges:
             low, high = _unstated(limits, stated)
@@ -79,12 +79,12 @@ class Scope:
             if not part.has("entry", "array", "for") and part.names & self.all_indices
         ]
         self.axes = self._axis_limits()
-        self.free_indices = set(_free_axes(statement, self.sizes))
+        self.free_axes = _free_axes(statement, self.sizes)
 
     def free_ranges(self) -> dict[Name, list[Limits]]:
         """A free index of the statement lies in the range over which the claim sums its axis."""
         found = {}
-        for index, axes in _free_axes(self.statement, self.sizes).items():
+        for index, axes in self.free_axes.items():
             if not index.is_random:
                 ranges = (self.axes.get(axis) for axis in sorted(axes))
                 found[index] = list(dict.fromkeys(filter(None, ranges)))
@@ -235,21 +235,16 @@ def _unstated(limits: Limits, stated: list[End]) -> _Ends:
 
 def _stated_end(guard: Node, index: Name, indices: set[Name]) -> _Ends | None:
     """The lower and upper limit that a comparison such as k < n gives an index."""
-    form = linear(guard.args[0] - guard.args[1]) if guard.op in tree.RELATIONS else None
-    if (
-        not form
-        or abs(form.get(index, 0)) != 1
-        or set(form) & indices != {index}
-        or guard.op == "!="
-    ):
+    ends = list(ends_of(index, guard))
+    form = (linear(guard.args[0] - guard.args[1]) if ends else None) or {}
+    is_whole = all(c.denominator == 1 for c in form.values())
+    if abs(form.get(index, 0)) != 1 or set(form) & indices != {index} or not is_whole:
         return None
-    op = guard.op if form[index] > 0 else tree.MIRRORED[guard.op]
-    end = {name: -c * form[index] for name, c in form.items() if name != index}
-    if any(c.denominator != 1 for c in end.values()):
-        return None
-    end[None] = end.get(None, Fraction(0)) + {"<": -1, ">": 1}.get(op, 0)
-    node = tree.from_linear(end)
-    return (None if "<" in op else node), (None if ">" in op else node)
+    found: list[Node | None] = [None, None]
+    for end in ends:
+        inward = tree.number(end.is_strict * (-1 if end.is_upper else 1))
+        found[end.is_upper] = tree.from_linear(linear(end.place + inward) or {})
+    return found[0], found[1]
 
 
 def _least(node: Node, bound: Bound) -> Fraction | None:
