@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
-from rateproof.codegen.printing import ATOM, SIGN, SUM, Code, Names, Printer
+from rateproof.codegen.printing import ATOM, SIGN, SUM, Code, Names, Printer, span_text
 from rateproof.codegen.program import Node, Operand, Program, Span
 from rateproof.codegen.stability.nodes import Largest, Prefer, spelt_out
 from rateproof.proof.language.printing import formula_text
@@ -61,6 +61,27 @@ class Labels(Printer):
             spare = (name + "′" * k for k in range(99) for name in known or ["k"])
             letters.append(next(name for name in spare if name not in (*taken, *letters)))
         return letters
+
+    def letter(self, span: Span) -> str:
+        """What the formula calls an index that runs over `span`."""
+        letters = [name for own, name in self.program.letters if own == span]
+        for stage in (stage for stage in self.program.stages if stage.counter):
+            spans = [stage.span, *(self.program.spans_of(a.array)[0] for a in stage.assignments)]
+            letters += [str(stage.counter).rstrip("_")] * (span in spans)
+        return next(iter(letters), "index")
+
+    def equations(self, array: str) -> list[str]:
+        """A recurrence's equations, in the order in which they are computed."""
+        lines = []
+        for stage in self.program.stages:
+            for own in (own for own in stage.assignments if own.array == array):
+                subscript = own.position.plus(self.program.spans_of(array)[0].first).text()
+                value = self.labels.get(own.value) or self.expression(own.value, ()).text
+                line = f"{array}[{subscript}] = {value}"
+                lines.append(
+                    line + f", for {stage.counter} in {span_text(stage.span)}" * bool(stage.counter)
+                )
+        return lines
 
     def meaning(self, node: Node, at: Sequence[str]) -> str:
         """What a guarded value is, without its guards, if that is written in the indices `at`."""
