@@ -11,6 +11,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
 from typing import ClassVar, NamedTuple
 
@@ -288,7 +289,11 @@ class Formulas(Printer):
 
     def single(self, name: str) -> Code:
         """A block without axes, which may be a column with a cell for each policy."""
-        return self.cell(name, (), (), ()) if self.policy and name in self.own else Code(name)
+        if not self.policy or name not in self.own:
+            return Code(name)
+        if isinstance(self.policy, Row):
+            return Code(xl_rowcol_to_cell(self.here[0], self.places[name].column))
+        return Code(f"INDEX({name},{self.policy.cell})")
 
     def operation(self, node: Node, operands: Sequence[Code]) -> Code:
         if node.operation == "negative":  # Excel reads -x^2 as (-x)^2
@@ -357,7 +362,9 @@ class Formulas(Printer):
             return self.single(self.steps[node])
         return self.cell(self.steps[node], list(map(self.ordinal, at)), node.spans, at)
 
-    def ordinal(self, position: Position) -> Affine:
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def ordinal(position: Position) -> Affine:
         return position.index.plus(position.span.first, -1).plus(1)
 
     def cell(
@@ -367,7 +374,7 @@ class Formulas(Printer):
         last = self.whole(ordinals[-1])
         if len(ordinals) > 1:
             return Code(f"INDEX({name},{self._row(ordinals[:-1], spans)},{last})")
-        row = self.policy or (self._stage[1] if self._stage else next(iter(at), None))
+        row = self._stage[1] if self._stage else next(iter(at), None)
         if (
             isinstance(row, Row)
             and (row.table,) == self.places[name].spans
