@@ -235,7 +235,7 @@ def test_the_header_states_the_digits_and_a_warning_names_the_region(recwarn):
     [
         ("f(x) = Sum(x[j]^2, (j, 1, n))/n - Sum(x[j]/n, (j, 1, n))^2", "x are nearly equal"),
         ("f(a, b) = (sin(a*b) - sin(3))/(a*b - 3)", r"a\*b - 3 is near 0"),
-        ("f(a, b) = (phi(a) - phi(b))/(Phi(b) - Phi(a))", "all arguments are large"),
+        ("f(a, b) = (phi(a) - phi(b))/(Phi(b) - Phi(a))", "a is large and b is large"),
     ],
 )
 def test_a_region_that_stays_bad_is_found(definition, region):

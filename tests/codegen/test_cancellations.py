@@ -95,8 +95,8 @@ def test_they_get_no_warning(definition, recwarn):
     [
         ("f(x)[i] = 1 - Max(x[i], 0)/Sum(x[j], (j, 1, n))", "one entry of x is far larger"),
         ("f(x)[t] = Sum(x[j], (j, 1, n)) - Sum(x[j], (j, 1, t))", "one entry of x is far"),
-        ("f(a, b) = log(1/(1 + exp(-b)) - 1/(1 + exp(-a)))", "b is large and a is negative"),
-        ("f(a, b) = log(Max(Phi(b) - Phi(a), 0))", "b is large and a is negative"),
+        ("f(a, b) = log(1/(1 + exp(-b)) - 1/(1 + exp(-a)))", "a is negative and b is large"),
+        ("f(a, b) = log(Max(Phi(b) - Phi(a), 0))", "a is negative and b is large"),
     ],
 )
 def test_what_stays_poor_is_named(definition, region):
@@ -104,10 +104,26 @@ def test_what_stays_poor_is_named(definition, region):
         lambdify(definition)
 
 
-def test_a_random_point_is_described_by_the_arguments_that_matter():
-    bump = "Piecewise((1e-6*x, x > 0.002 & x < 0.008), (1, True))"
-    with pytest.warns(RateproofWarning, match=r"where x is about 0\.00\d\. Worst"):
-        lambdify(f"f(x, y) = y*(Max(1 + {bump}, 0) - 1)")
+def test_a_region_is_described_by_the_arguments_that_matter():
+    corner = "Piecewise((1e-9, x > 10 & y > 0 & y < 1e-3), (1, True))"
+    with pytest.warns(
+        RateproofWarning, match=r"where x is [a-z ]*large and y is near 0[;.]"
+    ) as seen:
+        lambdify(f"f(x, y, z) = z*(Max(1 + {corner}, 0) - 1)")
+    assert "z is" not in str(seen[0].message)
+
+
+def test_a_loss_that_needs_many_terms_is_found():
+    with pytest.warns(RateproofWarning, match="there are 40 terms"):
+        lambdify("f(x, n) = Sum((-x)^k/factorial(k), (k, 0, n))")
+
+
+def test_a_size_that_is_not_the_length_of_its_array_is_pointed_out(recwarn):
+    annuity = "Sum(v^(k - 1)*Product(1 - q[j], (j, 1, k - 1)), (k, 1, n))"
+    lambdify(f"f(q, v, n) = {annuity}")
+    assert not recwarn
+    with pytest.warns(RateproofWarning, match="n is taken to be the length of q plus 1"):
+        lambdify(f"f(q, v) = {annuity}")
 
 
 def test_a_window_of_given_width_moves_while_it_fits():

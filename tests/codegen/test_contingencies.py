@@ -242,3 +242,14 @@ def test_r_takes_a_row_for_each_policy(tmp_path):
     """
     (tmp_path / "run.R").write_text("".join(export(text, "r") for text in definitions) + script)
     assert call("Rscript", "--vanilla", "run.R", folder=tmp_path) == "done"
+
+
+def test_a_recurrence_may_have_two_phases_or_start_at_an_argument():
+    saving = "F[0] = 0; F[k] = (F[k - 1] + P)*(1 + i) for k in 1..m"
+    fund = lambdify(
+        f"f(P, i, m, n) = F[t]; {saving}; F[k] = F[k - 1]*(1 + i) - 2*P for k in m+1..n"
+    )
+    np.testing.assert_allclose(fund(1, 0.1, 3, 5), [0, 1.1, 2.31, 3.641, 2.0051, 0.20561])
+    step = "A[k] = v*(q[k] + (1 - q[k])*A[k + 1]) for k in age..w-1"
+    cover = lambdify(f"f(q, age, v) = A[age]; A[w] = 1; {step}; first(q) = 20")
+    np.testing.assert_allclose(cover([0.1, 0.2, 0.3], [20, 21, 23], 0.9), [0.76068, 0.828, 1])

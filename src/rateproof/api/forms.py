@@ -12,6 +12,7 @@ from rateproof.api.catalogue import TOPICS, Target, find, mathematics
 from rateproof.codegen.accuracy import measure
 from rateproof.codegen.conversion import Dialect
 from rateproof.codegen.lowering import lower
+from rateproof.codegen.program import Affine, Program
 from rateproof.common.errors import InputError, require_number, require_whole, warn
 from rateproof.common.progress import track
 from rateproof.proof.derivations.closed_forms import ClosedForm, inputs_of, parse_definition
@@ -79,11 +80,24 @@ def measured(forms: Sequence[ClosedForm], dialect: Dialect) -> list[ClosedForm]:
         accuracy = measure(program, widens=dialect.widens)
         if accuracy.regions:
             warn(f"{form.name} loses digits, down to {accuracy.digits:.1f}. {accuracy.warning}")
-        for table in sorted(set(program.tables) - form.first.keys()):
-            start = program.spans_of(table)[0].first.text()
-            warn(f"{table} is taken to start at {start}. State it, as in first({table}) = {start}.")
+        _warn_of_guessed_ends(program)
         stated.append(replace(form, accuracy=str(accuracy)))
     return stated
+
+
+def _warn_of_guessed_ends(program: Program) -> None:
+    for table in sorted(set(program.tables) - program.form.first.keys()):
+        start = program.spans_of(table)[0].first.text()
+        warn(f"{table} is taken to start at {start}. State it, as in first({table}) = {start}.")
+    spans = [span for parameter in program.parameters for span in parameter.spans]
+    for size in program.sizes if program.form.is_typed else ():
+        # With q[1..n-1] alone, a table of n entries would silently give a term of n + 1.
+        own = {span for span in spans if size.name in dict(span.length.terms)}
+        if size.offset > 0 and len(own) == 1 and own.pop().first == Affine(1):
+            warn(
+                f"{size.name} is taken to be the length of {size.array} plus {size.offset}, as the "
+                f"formula reads no further. Make {size.name} an argument to have that checked."
+            )
 
 
 def _from_sympy(what: Any) -> ClosedForm:

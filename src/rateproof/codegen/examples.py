@@ -1,7 +1,8 @@
 """Example arguments for a closed form: for a workbook's input cells, and to measure its digits."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -21,7 +22,7 @@ _ATTEMPTS = 400
 _CUSTOMS = {
     "i interest rate yield": 0.04,
     "r delta d j force": 0.03,
-    "g growth inflation escalation": 0.02,
+    "g growth inflation escalation fee charge": 0.02,
     "v discount": 0.96,
     "q qx mortality": 0.01,
     "p px Z z credibility share probability": 0.6,
@@ -32,7 +33,7 @@ _CUSTOMS = {
     "m": 12,
     "age": 40,
     "L S sum principal loan limit benefit": 100_000,
-    "P C c K X premium premiums claim claims cost amount cash fund benefits": 1_200,
+    "P C c F K X premium premiums claim claims cost amount cash fund benefits": 1_200,
     "persons exposure": 1_200,
 }
 _USUAL = {word: value for words, value in _CUSTOMS.items() for word in words.split()}
@@ -42,6 +43,7 @@ _FACTS = {
     "is_negative": lambda x: x < 0,
     "is_nonpositive": lambda x: x <= 0,
     "is_nonzero": lambda x: x != 0,
+    "is_integer": lambda x: x == np.floor(x),
 }
 
 
@@ -108,7 +110,11 @@ def example_arguments(
 
 def is_a_rate(name: str) -> bool:
     """Whether a name usually holds a chance, a rate or a discount factor."""
-    return _USUAL.get(name.rpartition("_")[2], 1) < 1
+    return (_usual(name) or 1) < 1
+
+
+def _usual(name: str) -> float | None:
+    return _USUAL.get(name.rpartition("_")[2].rstrip("0123456789"))
 
 
 def changed(
@@ -124,25 +130,37 @@ def changed(
 
 def flat(results: Any) -> Any:
     """Every entry of every result, row by row."""
-    return np.concatenate(
-        [np.ravel(part) for part in (results if type(results) is tuple else [results])]
-    )
+    if type(results) is not tuple:
+        return np.ravel(results)
+    return np.concatenate([np.ravel(part) for part in results])
 
 
 def as_values(
     program: Program, sizes: Mapping[str, int], arguments: Mapping[str, Any]
 ) -> dict[Any, arb]:
     """The same values for a `Point`."""
-    form = program.form
+    wholes, keys = _keys(program, tuple(sizes.items()))
+    values = dict(wholes)
+    for name, own in keys.items():
+        value = arguments[name]
+        entries = [value] if isinstance(value, float | int) else np.ravel(value).tolist()
+        values.update(zip(own, map(arb, entries), strict=True))
+    return values
+
+
+@lru_cache(maxsize=4)
+def _keys(
+    program: Program, listed: tuple[tuple[str, int], ...]
+) -> tuple[dict[Any, arb], dict[str, list[Any]]]:
+    """The sizes' values, and what a `Point` calls each entry of each argument."""
+    form, sizes, keys = program.form, dict(listed), {}
     parts = [form.expression, *form.assumptions, *(sp.Tuple(*e[1:4]) for e in form.equations)]
     names = sp.Tuple(*parts).atoms(sp.Symbol)
-    values: dict[Any, arb] = {name: arb(sizes[str(name)]) for name in names if str(name) in sizes}
     for parameter in program.parameters:
-        symbol, value = form.arguments[parameter.name], arguments[parameter.name]
+        symbol = form.arguments[parameter.name]
         ranges = [range(s.first.at(sizes), s.last.at(sizes) + 1) for s in parameter.spans]
-        for subscripts, entry in zip(product(*ranges), np.ravel(value).tolist(), strict=True):
-            values[(symbol, subscripts) if subscripts else symbol] = arb(entry)
-    return values
+        keys[parameter.name] = [(symbol, at) if at else symbol for at in product(*ranges)]
+    return {name: arb(sizes[str(name)]) for name in names if str(name) in sizes}, keys
 
 
 def broken_assumptions(
@@ -151,11 +169,7 @@ def broken_assumptions(
     """Those about other symbols do not count. One about x[i] is tried at the first few i."""
     broken = 0
     for name, value in arguments.items():
-        variable = _variable(program.form.arguments[name])
-        broken += sum(
-            not np.all(test(value)) for fact, test in _FACTS.items() if getattr(variable, fact)
-        )
-        broken += bool(variable.is_integer and np.any(value != np.floor(value)))
+        broken += sum(not np.all(test(value)) for test in _tests(program.form.arguments[name]))
     point = Point(as_values(program, sizes, arguments)) if program.form.assumptions else None
     for assumption in program.form.assumptions if point else ():
         subscripts = {at for entry in assumption.atoms(sp.Indexed) for at in entry.indices}
@@ -166,12 +180,17 @@ def broken_assumptions(
     return broken
 
 
+@lru_cache(maxsize=1024)
+def _tests(symbol: sp.Basic) -> list[Callable[[Any], Any]]:
+    return [test for fact, test in _FACTS.items() if getattr(variable_of(symbol), fact)]
+
+
 def _are_telling(sizes: Any) -> bool:
     """Whether some result is neither huge, tiny, nor as good as 1."""
     return bool(((sizes > 1e-5) & (sizes < 1e8) & (abs(sizes - 1) > 1e-4)).any())
 
 
-def _variable(symbol: sp.Basic) -> sp.Expr:
+def variable_of(symbol: sp.Basic) -> sp.Expr:
     is_array = isinstance(symbol, sp.IndexedBase)
     return symbol[(1,) * len(symbol.shape or [1])] if is_array else symbol
 
@@ -184,9 +203,9 @@ def _draw(
     attempt: int,
     is_usual: bool,
 ) -> Any:
-    variable, count = _variable(program.form.arguments[parameter.name]), int(np.prod(shape))
+    variable, count = variable_of(program.form.arguments[parameter.name]), int(np.prod(shape))
     sign = -1 if variable.is_nonpositive or (attempt > 40 and rng.random() < 0.2) else 1
-    usual = _USUAL.get(parameter.name.rpartition("_")[2]) if is_usual else None
+    usual = _usual(parameter.name) if is_usual else None
     if variable.is_integer:
         # It may be a subscript, so a table's first one is a likely start.
         start = rng.choice([0, *program.form.first.values()])

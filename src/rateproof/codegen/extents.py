@@ -63,7 +63,7 @@ def _long_points(program: Program) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def _long_examples(program: Program) -> Iterator[tuple[int, Mapping[str, int], dict[str, Any]]]:
     for length in _LENGTHS:
-        sizes = _long_sizes(program, length)
+        sizes = long_sizes(program, length)
         spans = ([*n.spans, n.value] if n.reduces else n.spans for n in program.nodes)
         at = {**sizes, **{own.name: length for own in program.reaches}}
         at |= {stage.counter: length for stage in program.stages if stage.counter}
@@ -71,7 +71,7 @@ def _long_examples(program: Program) -> Iterator[tuple[int, Mapping[str, int], d
             yield length, sizes, example_arguments(program, sizes)
 
 
-def _long_sizes(program: Program, length: int) -> Mapping[str, int]:
+def long_sizes(program: Program, length: int) -> Mapping[str, int]:
     """As many sizes of this length as fit together."""
     wanted: dict[str, int] = {}
     for name in program.wholes:

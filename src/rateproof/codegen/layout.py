@@ -330,10 +330,10 @@ def _spans_of_sequences(form: ClosedForm) -> dict[Place, tuple[sp.Expr, sp.Expr]
     spans = {}
     for array in dict.fromkeys(equation.array for equation in form.equations):
         own = [equation for equation in form.equations if equation.array == array]
-        ends = [end for equation in own for end in (equation.first, equation.last)]
-        # Sizes are taken to be large, to tell 1 from n.
-        ends.sort(key=lambda end: (sum(linear(end)[1].values()), linear(end)[0]))
-        spans[array, 0] = ends[0], ends[-1]
+        # The equations follow one another, so the outer ends are those that meet no other.
+        firsts = [e.first for e in own if not any(e.first - other.last == 1 for other in own)]
+        lasts = [e.last for e in own if not any(other.first - e.last == 1 for other in own)]
+        spans[array, 0] = (firsts or [own[0].first])[0], (lasts or [own[0].last])[-1]
     return spans
 
 

@@ -59,15 +59,21 @@ class Point:
         self._equations = equations
         self._entries: dict[Any, arb] = {}
         self._known: dict[Any, arb] = {}
+        #: How many values have been asked for.
+        self.steps = 0
 
     def value(self, node: sp.Basic, bound: tuple[tuple[sp.Basic, int], ...] = ()) -> arb:
+        self.steps += 1
         if bound and node.args:  # a part is worked out once for the indices that it has
-            bound = tuple(pair for pair in dict(bound).items() if pair[0] in _names_in(node))
-        if (key := (node, bound)) not in self._known:
-            self._known[key] = self._value(node, bound)
-        return self._known[key]
+            names = _names_in(node)
+            bound = tuple([pair for pair in dict(bound).items() if pair[0] in names])
+        if (known := self._known.get(key := (node, bound))) is None:
+            known = self._known[key] = self._value(node, bound)
+        return known
 
     def _value(self, node: Any, bound: tuple[tuple[sp.Basic, int], ...]) -> arb:
+        if node.is_Integer:
+            return arb(node.p)
         if node.is_Number:
             return arb(sp.Rational(node).p) / sp.Rational(node).q if node.is_finite else NAN
         if isinstance(node, sp.Symbol | sp.Idx):
@@ -145,8 +151,9 @@ class Point:
 
         def across(step: arb) -> arb:
             moved = ({**self.given, key: self.given.get(key, NAN) + own} for own in (step, -step))
-            sides = (Point(given, self._equations) for given in moved)
+            sides = [Point(given, self._equations) for given in moved]
             above, below = (side._slope(node, variables[1:], bound) for side in sides)
+            self.steps += sum(side.steps for side in sides)
             return (above - below) / (2 * step)
 
         slope = across(step)
