@@ -90,7 +90,8 @@ def _warn_of_guessed_ends(program: Program) -> None:
         start = program.spans_of(table)[0].first.text()
         warn(f"{table} is taken to start at {start}. State it, as in first({table}) = {start}.")
     spans = [span for parameter in program.parameters for span in parameter.spans]
-    for size in program.sizes if program.form.is_typed else ():
+    typed = set(map(str, program.form.expression.free_symbols)) if program.form.is_typed else ()
+    for size in (size for size in program.sizes if size.name in typed):
         # With q[1..n-1] alone, a table of n entries would silently give a term of n + 1.
         own = {span for span in spans if size.name in dict(span.length.terms)}
         if size.offset > 0 and len(own) == 1 and own.pop().first == Affine(1):

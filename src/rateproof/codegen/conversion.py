@@ -14,9 +14,9 @@ from rateproof.codegen.derivatives import defined_at_zero
 from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, is_affine, linear
 from rateproof.codegen.program import Affine, Node, Program, Span, below
-from rateproof.codegen.stability import nodes, stable
-from rateproof.codegen.stability.overlaps import separated
+from rateproof.codegen.stability import nodes
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
+from rateproof.codegen.stability.totals import stable_with_sums
 from rateproof.codegen.trees import cases, factors_of, substituted, times
 from rateproof.common.errors import InputError
 from rateproof.proof.derivations.closed_forms import ClosedForm
@@ -39,7 +39,7 @@ _FUNCTIONS = {
 }
 _FOLDS = {sp.Min: "min", sp.Max: "max", nodes.Larger: "max"}
 _COMPARISONS = {nodes.Below: "<", nodes.Smaller: "<", nodes.AtMost: "<=", nodes.Same: "=="}
-_COMPARISONS |= {nodes.Whole: "=="}
+_COMPARISONS |= {nodes.Whole: "==", nodes.NoLarger: "<="}
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
 _NEVER_MISSING = ("number", "index", "size")
 _LARGEST_MULTIPLIED_POWER = 16
@@ -101,17 +101,17 @@ class Converter:
         self.letters[self.span(first, last), str(index)] = None
         return Axis(self.span(first, last))
 
-    def stable(self, node: sp.Expr, *, is_term: bool = False) -> sp.Expr:
-        return stable(node, is_term) if self.dialect.rewrites else node
+    def stable(self, node: sp.Expr, scope: Scope, *, is_term: bool = False) -> sp.Expr:
+        if not self.dialect.rewrites:
+            return node
+        certain = partial(self.is_certain, scope=scope)
+        return stable_with_sums(node, list(scope), certain, is_term=is_term)
 
     def number(self, node: sp.Basic, scope: Scope) -> Value:
         """A formula as written, in which true and false are 1 and 0."""
         if isinstance(node, Boolean) and not isinstance(node, sp.Expr):
             node = cases((1, node), (0, True))
-        apart = node
-        if self.dialect.rewrites:
-            apart = separated(node, list(scope), partial(self.is_certain, scope=scope))
-        return self.rewritten(node, self.stable(apart), scope)
+        return self.rewritten(node, self.stable(node, scope), scope)
 
     def rewritten(self, node: sp.Basic, better: sp.Basic, scope: Scope) -> Value:
         """The value of `better`. If that chooses among equal forms, it is known as `node`."""
@@ -162,7 +162,8 @@ class Converter:
                 return value(both)
             case nodes.Prefer(args=[test, first, second]):
                 holds = self.test(test, scope)
-                first = self.stable(first, is_term=True) if type(node) is nodes.Masked else first
+                if type(node) is nodes.Masked:
+                    first = self.stable(first, scope, is_term=True)
                 if holds == graph.apply("==", graph.number(1), graph.number(1)):
                     return value(first)
                 return graph.apply("where", holds, value(first), value(second))
@@ -261,7 +262,7 @@ class Converter:
             case nodes.Fails():
                 return graph.apply("not", self.test(node.args[0], scope))
         parts = [self.value(part, scope) for part in node.args]
-        if isinstance(node, nodes.Smaller):
+        if isinstance(node, nodes.Smaller | nodes.NoLarger):
             parts = [graph.apply("abs", part) for part in parts]
         if isinstance(node, nodes.Whole):
             parts.append(graph.apply("floor", *parts))

@@ -251,6 +251,17 @@ class Program:
             needed.update([self.usual[node]] if node in self.usual else operands)
         return set(self.nodes) - needed
 
+    @cached_property
+    def seldom(self) -> set[Node]:
+        """The nodes of arrays that only a careful program reads."""
+        if self.is_elementwise:
+            return set()
+        needed = set(self.roots)
+        for node in (node for node in reversed(self.nodes) if node in needed):
+            operands = node.operands[:2] if node.operation == "mend" else node.operands
+            needed.update(operand.node for operand in operands)
+        return set(self.nodes) - needed
+
     @property
     def operations(self) -> set[str]:
         return {node.operation for node in self.nodes}

@@ -11,7 +11,6 @@ from rateproof.codegen.derivatives import defined_at_zero
 from rateproof.codegen.graph import Axis, Factor, Value
 from rateproof.codegen.layout import extremes, is_affine, linear
 from rateproof.codegen.stability.nodes import AtMost, Every, Largest, Whole
-from rateproof.codegen.stability.overlaps import separated
 from rateproof.codegen.trees import depends, factors_of, fresh, over, substituted
 
 _Part = tuple[sp.Expr, Scope]
@@ -61,7 +60,7 @@ class Reducer(Converter):
             return self.term(substituted(node.function, {index: low}), scope)
         scope, axes = self.bind(node, scope)
         if type(node) is sp.Sum:
-            term = self.stable_term(node.function, scope)
+            term = self.stable(node.function, scope, is_term=True)
             if self.dialect.powers == "looped":
                 term = scans.with_powers_inside(term, index, low)
             return self.total([(term, scope)], axes)
@@ -70,12 +69,7 @@ class Reducer(Converter):
         return reduce(lambda value, axis: fold(axis, value), axes, term)
 
     def term(self, node: sp.Expr, scope: Scope) -> Value:
-        return self.rewritten(node, self.stable_term(node, scope), scope)
-
-    def stable_term(self, node: sp.Expr, scope: Scope) -> sp.Expr:
-        if self.dialect.rewrites:
-            node = separated(node, [], partial(self.is_certain, scope=scope))
-        return self.stable(node, is_term=True)
+        return self.rewritten(node, self.stable(node, scope, is_term=True), scope)
 
     def ragged(self, node: _Total, scope: Scope) -> Value:
         ((index, low, high),) = node.limits
@@ -151,7 +145,7 @@ class Reducer(Converter):
             (part, scope), others = parts[position], parts[:position] + parts[position + 1 :]
             if type(part) is sp.Sum and not self.is_ragged(part, scope):
                 inner, axes = self.bind(part, scope)
-                term = self.stable(part.function, is_term=True)
+                term = self.stable(part.function, inner, is_term=True)
                 return self.total([*others, (term, inner)], [*axes, *bound])
             if part.is_Add and len(outsize) == 1:
                 terms = (

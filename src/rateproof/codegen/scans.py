@@ -6,6 +6,7 @@ divides by nothing: a reserve stays right where a discount factor or a survival 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import permutations
 from typing import NamedTuple
 
@@ -83,12 +84,36 @@ class _Search:
         mixed = [f for f in factors if f.is_Add and depends(f, self.t) and depends(f, self.k)]
         if len(mixed) == 1 and mixed[0].has(sp.Pow, sp.exp, sp.Product):
             others = [factor for factor in factors if factor is not mixed[0]]
+            with suppress(_NoRecurrence):
+                return [self._of_difference(mixed[0], others, outside)]
             return [run for part in mixed[0].args for run in self._sums(times(part, *others))]
         inner = times(*(factor for factor in factors if factor not in outside))
         factor = self._ratio(inner)
         if depends(factor, self.k) or (self.is_masked and depends(factor, self.t)):
             raise _NoRecurrence
         return [self._run(inner, factor, times(*outside))]
+
+    def _of_difference(self, pair: sp.Expr, others: list[sp.Expr], outside: list[sp.Expr]) -> Run:
+        """Terms c[k]*(r^(t - k) - 1), as one run. Two would cancel where r is near 1.
+
+        When t moves, each old term is multiplied by r, and gains c[k]*(r - 1).
+        """
+        steady = [part for part in pair.args if not depends(part, self.t)]
+        weight = times(*(factor for factor in others if factor not in outside))
+        if len(pair.args) != 2 or not steady or depends(weight, self.t) or self.is_masked:
+            raise _NoRecurrence
+        factor = self._ratio(next(part for part in pair.args if part is not steady[0]))
+        if depends(factor, self.k) or depends(steady[0], self.k):
+            raise _NoRecurrence
+        run = self._run(times(weight, pair), factor, times(*outside))
+        _, low, high = self.node.limits[0]
+        old = (low, whole(high - 1)) if self.edge == high else (whole(low + 1), high)
+        varying = [own for own in factors_of(weight) if depends(own, self.k)]
+        fixed = [own for own in factors_of(weight) if own not in varying]
+        rate = times(*fixed, steady[0], sp.Add(1, times(-1, factor), evaluate=False))
+        gain = times(rate, over(sp.Sum, times(*varying), (self.k, *old)))
+        run.parts["term"] = sp.Add(run.parts["term"], gain, evaluate=False)
+        return run
 
     def _run(self, term: sp.Expr, factor: sp.Expr, outside: sp.Expr) -> Run:
         node, t = self.node, self.t

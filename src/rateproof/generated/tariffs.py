@@ -11,7 +11,6 @@ from rateproof.runtime import (
     _finite,
     _in_blocks,
     _known,
-    _mending,
     _power,
     _replayed,
 )
@@ -454,28 +453,6 @@ def log_trend_integral(
     Verdict: proved.
     """
 
-    def careful1(
-        a: Any,
-        sigma: Any,
-        sigma_b: Any,
-        q: Any,
-        w: Any,
-        tbar: Any,
-        s: Any,
-        beta: Any,
-        Gbar: Any,
-    ) -> Any:
-        t1 = a**2
-        t2 = sigma**2
-        t3 = sigma_b**2
-        t4 = t1 * t3 * (q + w * tbar**2) / t2
-        t5 = 1 + t4
-        t6 = q * w * t1 * t3 * (Gbar - a - tbar * s)**2
-        t7 = q * (s - a * beta)**2 + w * (Gbar - a * (1 + tbar * beta))**2
-        t8 = (t7 + t6 / t2) / t2 / t5
-        t9 = -(np.log1p(t4) + t8) / 2
-        return np.where(_finite(t9), t9, -(t8 + np.log(t5)) / 2)
-
     def formula(
         mean_weight: Any,
         slope_weight: Any,
@@ -486,7 +463,6 @@ def log_trend_integral(
         common_trend: Any,
         trend_spread: Any,
         noise: Any,
-        mend: Any,
     ) -> list[Any]:
         t1 = level**2
         t2 = noise**2
@@ -495,15 +471,12 @@ def log_trend_integral(
         t5 = mean_weight * slope_weight * t1 * t3 * (mean_claim - level - mean_time * slope)**2
         t6 = slope_weight * (slope - level * common_trend)**2 + mean_weight * (mean_claim - level * (1 + mean_time * common_trend))**2
         t7 = -(np.log1p(t4) + (t6 + t5 / t2) / t2 / (1 + t4))
-        t8 = t7 / 2
-        t9 = mend(_finite(t8), t8, careful1, level, noise, trend_spread, slope_weight, mean_weight, mean_time, slope, common_trend, mean_claim)
-        return [t9]
+        return [t7 / 2]
 
     _results = _elementwise(
         formula,
         (mean_weight, slope_weight, mean_time, mean_claim, slope, level, common_trend, trend_spread, noise),
-        _mending,
-        quiet=True,
+        _replayed,
     )
     return _results[0]
 

@@ -16,6 +16,20 @@ def _margin(matrix: Any, axis: int) -> Any:
     return matrix @ ones if axis else ones @ matrix
 
 
+def _shift(exponents: Any, axis: int) -> Any:
+    """What to take from exponents to keep them in range: the greatest, or 0 if all are mild."""
+    has_rows = type(exponents) is np.ndarray and exponents.ndim > 1 and exponents.size
+    if has_rows and exponents.min() > -300 and exponents.max() < 300:  # quicker than row by row
+        return np.zeros(np.delete(exponents.shape, axis))
+    return exponents.max(axis=axis, initial=-np.inf)
+
+
+def _exp_in_place(spare: Any) -> Any:
+    """A second large array would cost more, in fresh pages of memory, than the exponentials do."""
+    is_large = type(spare) is np.ndarray and spare.dtype == float and spare.size > 1000
+    return np.exp(spare, out=spare) if is_large else np.exp(spare)
+
+
 def _matrix(entries: list[Any], *shape: int) -> Any:
     """Put a matrix's entries on the last axes."""
     stack = np.stack(entries, axis=-1)
@@ -64,11 +78,15 @@ def _known(value: Any) -> Any:
 
 
 def _finite(value: Any) -> Any:
-    return abs(value) < math.inf
+    is_plain = type(value) is np.ndarray and value.dtype == float
+    return np.isfinite(value) if is_plain else abs(value) < math.inf
 
 
 def _ordinary(value: Any) -> Any:
     """Whether a number is defined, and has neither overflowed nor underflowed."""
+    is_long = type(value) is np.ndarray and value.size > 1000
+    if is_long and value.min() > 1e-290 and value.max() < 1e290:  # quicker than entry by entry
+        return np.ones(value.shape, bool)
     size = abs(value)
     return (size > 1e-290) & (size < 1e290)
 
@@ -82,9 +100,15 @@ def _power(base: Any, exponent: Any) -> Any:
     return np.where(missing, np.nan, power)[()] if np.any(missing) else power
 
 
+def _needs_mending(fine: Any, value: Any) -> bool:
+    """Exact numbers never do."""
+    is_fine = fine.all() if type(fine) is np.ndarray else fine
+    return not is_fine and np.asarray(value).dtype == float
+
+
 def _mend(fine: Any, value: Any, careful: Callable[..., Any], *inputs: Any) -> Any:
     """Keep `value` where it is `fine`, and compute the rest by the slower `careful` form."""
-    if fine is True or np.all(fine) or np.asarray(value).dtype != float:
+    if not _needs_mending(fine, value):
         return value
     if any(hasattr(part, "digits") for part in inputs):  # a separate exponent
         return np.where(fine, value, careful(*inputs))

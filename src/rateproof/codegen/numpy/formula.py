@@ -11,6 +11,8 @@ from rateproof.codegen.python import as_tuple, is_reserved, spell, wrapped
 
 _PLAIN = "exp expm1 log log1p sqrt sin cos tan sinh cosh tanh abs sign floor ceil"
 SPECIAL = ("erf", "erfc", "gamma", "lgamma")
+#: The operations whose result is always a new array.
+_FRESH = ("+", "-", "*", "/", "negative", "min")
 _EXACT = {"number", "scalar", "size", "index", "entry", "sum", "product", "+", "-", "*", "/"}
 _EXACT |= {"negative", "where", "min", "max", "abs", "sign"}
 _EXACT |= {"scan", "lookup", "mend", "open_power"}
@@ -51,7 +53,8 @@ class Formula(Printer):
         counters = [node for node in program.nodes if node.operation == "index"]
         self.name_steps(counters + program.steps())
         self.portable = portable
-        self.exact = not (portable or program.stages) and all(map(_keeps_exact, program.nodes))
+        usual = (node for node in program.nodes if node not in program.seldom)
+        self.exact = not (portable or program.stages) and all(map(_keeps_exact, usual))
         choices = (node for node in program.nodes if node.operation in ("where", "mend"))
         self.guarded = set(below(branch.node for node in choices for branch in node.operands))
         ranks = [len(node.spans) for node in program.nodes] + [
@@ -85,7 +88,22 @@ class Formula(Printer):
         return lines + wrapped("return [", results, "]", 12)
 
     def taken(self, steps: Sequence[Node]) -> list[str]:
-        return [f"{self.steps[node]} = {self.definition(node)}" for node in steps]
+        """What only a careful form reads is put off until that is needed."""
+        seldom = self.program.seldom
+        lines = []
+        for node in (node for node in steps if node not in seldom):
+            inputs = below(own.node for own in node.operands[2:] if node.operation == "mend")
+            if not (later := [own for own in inputs if own in seldom and own in self.steps]):
+                lines.append(self.step_line(node))
+                continue
+            fine, value = (self.operand(own, _places(len(node.spans))) for own in node.operands[:2])
+            name = self.steps[node]
+            lines += [f"{name} = {value.text}", f"if _needs_mending({fine.text}, {name}):"]
+            lines += indented([self.step_line(own) for own in (*later, node)])
+        return lines
+
+    def step_line(self, node: Node) -> str:
+        return f"{self.steps[node]} = {self.definition(node)}"
 
     def stage(self, stage: Stage, lines: list[str]) -> list[str]:
         for array, position, node in stage.assignments:
@@ -136,13 +154,10 @@ class Formula(Printer):
         if len(codes) == 1:
             if node.operation == "sum" and summed == 1 and codes[0].text.isidentifier():
                 return f"_margin({codes[0].text}, axis={axes[0].index(summed)})"
-            method = {
-                "sum": "sum({})",
-                "product": "prod({})",
-                "largest": "max({}, initial=-np.inf)",
-            }
             axis = f"axis={axes[0].index(summed)}"
-            return f"{codes[0].within(ATOM)}.{method[node.operation].format(axis)}"
+            if node.operation == "largest":
+                return f"_shift({codes[0].text}, {axis})"
+            return f"{codes[0].within(ATOM)}.{'sum' if node.operation == 'sum' else 'prod'}({axis})"
         if self.together:
             return f"_dot({codes[0].text}, {codes[1].text})"
         kept = [[axis for axis in own if axis != summed] for own in axes]
@@ -173,6 +188,13 @@ class Formula(Printer):
             return Code(f"{mend}({', '.join([fine, value, self.careful[node.value], *inputs])})")
         if name in ("erfc", "gamma") and self.program.strays:
             return Code(f'_watched_special("{name}", {operands[0].text})')
+        if (
+            name == "exp"
+            and node.spans
+            and nodes[0].operation in _FRESH
+            and nodes[0] not in self.steps
+        ):
+            return Code(f"_exp_in_place({operands[0].text})")
         if name == "lookup":
             firsts = as_tuple([self.size_text(s.first) for s in self.program.spans_of(node.value)])
             subscripts = ", ".join(code.text for code in operands)

@@ -1,4 +1,4 @@
-"""Rewrite formulas so that floating point keeps their digits. docs/accuracy.md explains how."""
+"""Rewrite formulas so that floating point keeps their digits. docs/digits.md explains how."""
 
 from rateproof.codegen.stability.guards import stable
 

@@ -1,7 +1,6 @@
 """Rewrite differences that cancel into forms that never do: expm1, log1p, conjugates, tails."""
 
 from collections import Counter
-from collections.abc import Callable
 from itertools import combinations
 
 import sympy as sp
@@ -9,7 +8,6 @@ import sympy as sp
 from rateproof.codegen.stability import rules
 from rateproof.codegen.stability.nodes import (
     Below,
-    Every,
     Expm1,
     Fails,
     Kept,
@@ -19,7 +17,6 @@ from rateproof.codegen.stability.nodes import (
     Mend,
     Prefer,
     Sliver,
-    Smaller,
     Tail,
 )
 
@@ -28,15 +25,10 @@ _MOST_TERMS = 8
 
 
 class Rewriter:
-    """`log_of_name` gives the logarithm of a name that stands for a product near 1, or None.
+    """One that is not `bold` leaves a difference of two powers alone, either of which may be 0."""
 
-    One that is not `bold` leaves a difference of two powers alone, either of which may be 0.
-    """
-
-    def __init__(
-        self, log_of_name: Callable[[sp.Expr], sp.Expr | None], *, bold: bool = True
-    ) -> None:
-        self._log_of_name, self._is_bold = log_of_name, bold
+    def __init__(self, *, bold: bool = True) -> None:
+        self._is_bold = bold
         #: The sum that each choice among forms came from.
         self._sums: dict[sp.Expr, sp.Expr] = {}
         #: Each u in exp(w)*expm1(u), whose factors may offset each other if u is large.
@@ -69,6 +61,8 @@ class Rewriter:
         if argument.is_Add and [type(term) for term in argument.args] == [sp.exp, sp.exp]:
             a, b = (term.exp for term in argument.args)
             return rules.LOG_ADD_EXP(Larger(a, b), Larger(a - b, b - a))
+        if isinstance(argument, sp.exp):
+            return argument.exp
         excess = None if argument.is_number else self.less_one(argument)
         if excess is None:
             for factor in sp.Mul.make_args(argument):
@@ -99,9 +93,25 @@ class Rewriter:
         if (better := _over_one_denominator(node)) is not None:
             above, below = better
             return self._paired(above) / below
+        if (outweighed := self._exponent_into_log(node)) is not None:
+            return outweighed
         if (conjugate := _conjugate(node)) is not None:
             return conjugate
         return self._paired(node)
+
+    def _exponent_into_log(self, node: sp.Expr) -> sp.Expr | None:
+        """As in y*x - log(1 + exp(x)), where for large x the two cancel if y is 1."""
+        for term in node.args:
+            weight, softened = term.as_independent(Log1p, as_Add=False)
+            if isinstance(softened, Log1p) and isinstance(softened.args[0], sp.exp):
+                u = softened.args[0].exp
+                like = [t for t in node.args if not (t / u).free_symbols & u.free_symbols]
+                if like and not weight.free_symbols & u.free_symbols:
+                    slope, rest = sp.Add(*(t / u for t in like)), node - term - sp.Add(*like)
+                    rise, fall = Larger(u, 0), Larger(-u, 0)
+                    straight = Kept(slope + weight) * rise - Kept(slope) * fall
+                    return rest + straight + weight * Log1p(sp.exp(-Larger(u, -u)))
+        return None
 
     def _paired(self, node: sp.Expr) -> sp.Expr:
         if node.is_Mul:
@@ -129,12 +139,12 @@ class Rewriter:
             case 1, _:
                 pass
             case _:
-                return None
+                return self._logs_joined(plainer, other)
         match ratio.as_numer_denom():
             case Tail(args=[a]) as above, Tail(args=[b]) as below:
                 return other / above * _between_tails(a, b, self(_tidied(b - a)))
             case (sp.log() | Log1p() | Log()) as above, (sp.log() | Log1p() | Log()) as below:
-                quotient = rules.LOG_QUOTIENT(_argument(above), _argument(below))
+                quotient = rules.LOG_QUOTIENT(log_argument(above), log_argument(below))
                 joined = self.log(quotient.args[0]) if isinstance(quotient, sp.log) else quotient
                 return None if isinstance(joined, sp.log) else other / above * joined
         excess = self._powers_less_one(ratio, is_alone=not growing_parts(plainer))
@@ -144,6 +154,17 @@ class Rewriter:
             self.offsets.append(excess.args[0])
         return None if excess is None else -plainer * excess
 
+    def _logs_joined(self, one: sp.Expr, other: sp.Expr) -> sp.Expr | None:
+        """As in log(m^2 + v) - 2*log(m) = log1p(v/m^2)."""
+        for first, second in ((one, other), (other, one)):
+            count, logs = (-first / second).as_coeff_Mul()
+            match logs.as_numer_denom():
+                case sp.log(args=[a]), (sp.log() | Log1p() | Log()) as below:
+                    if _is_small_whole(count):
+                        joined = self.log(rules.LOG_QUOTIENT(log_argument(below), a**count).args[0])
+                        return None if isinstance(joined, sp.log) else second / below * joined
+        return None
+
     def _powers_less_one(self, ratio: sp.Expr, *, is_alone: bool) -> sp.Expr | None:
         exponents: dict[sp.Expr, sp.Expr] = {}
         logs, has_powers = [], False
@@ -152,8 +173,6 @@ class Rewriter:
             has_powers |= not exponent.is_Integer
             if base == sp.E:
                 logs.append(exponent)
-            elif (known := self._log_of_name(factor)) is not None:
-                logs.append(known)
             else:
                 exponents[base] = exponents.get(base, sp.S.Zero) + exponent
         bases: dict[sp.Expr, sp.Expr] = {}
@@ -221,7 +240,7 @@ def growing_parts(node: sp.Expr) -> list[sp.Expr]:
 def _between_tails(a: sp.Expr, b: sp.Expr, gap: sp.Expr) -> sp.Expr:
     """Tail(a) - Tail(b), from the tails on their side of 0, or by a series if they are close."""
     sign = Prefer(Below(a + b, sp.S.Zero), -1, 1)
-    is_close = Every(Smaller(gap, Sliver.reach / 2), Smaller(gap * Kept(a + b), Sliver.reach))
+    is_close = Sliver(a + gap / 2, gap).is_in_reach
     apart = sign * (Tail(sign * a) - Tail(sign * b))
     return Mend(Fails(is_close), apart, rules.CLOSE_TAILS(a, gap))
 
@@ -243,7 +262,7 @@ def _less_one_by_tails(total: sp.Expr) -> sp.Expr | None:
     return None
 
 
-def _argument(logarithm: sp.Expr) -> sp.Expr:
+def log_argument(logarithm: sp.Expr) -> sp.Expr:
     return logarithm.args[0] + (1 if isinstance(logarithm, Log1p) else 0)
 
 
@@ -257,7 +276,16 @@ def _tidied(total: sp.Expr) -> sp.Expr:
         return total
     if (better := _over_one_denominator(total)) is not None:
         return better[0] / better[1]
-    return _common_factor_out(total)
+    total = _common_factor_out(total)
+    return sp.Mul(*(_squares_factored(factor) for factor in sp.Mul.make_args(total)))
+
+
+def _squares_factored(node: sp.Expr) -> sp.Expr:
+    """b^2 - a^2 as (b - a)*(b + a), as in a ratio of two normal densities."""
+    match [term.as_coeff_Mul() for term in sp.Add.make_args(node)]:
+        case [(size, sp.Pow(args=[b, 2])), (other, sp.Pow(args=[a, 2]))] if size == -other:
+            return size * Kept(b - a) * Kept(b + a)
+    return node
 
 
 def _common_factor_out(total: sp.Expr) -> sp.Expr:
@@ -288,7 +316,10 @@ def _product(node: sp.Mul) -> sp.Expr:
         if type(factor) is Prefer:
             test, *branches = factor.args
             if branches[0].as_numer_denom()[0].free_symbols & (node / factor).free_symbols:
-                return Prefer(test, *(node / factor * branch for branch in branches))
+                # What may overflow stays outside, where it can be scaled.
+                outside = sp.Mul(*(f for f in node.args if f != factor and growing_parts(f)))
+                inside = node / factor / outside
+                return outside * Prefer(test, *(inside * branch for branch in branches))
         elif factor.is_Pow and not factor.exp.is_number and 1 / factor.base in node.args:
             return node / factor * factor.base * factor.base ** (factor.exp - 1)
     return node
@@ -347,6 +378,19 @@ def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
     below = [base**power for base, power in divisors.items()]
     above = _multiplied_out([sp.Mul(term, *below) for term in total.args])
     return None if above is None else (above, sp.Mul(*below))
+
+
+def without_ones(total: sp.Expr) -> sp.Expr | None:
+    """A sum with its brackets like 1 - exp(-t) multiplied out, if its leading terms then cancel."""
+    parts = parts_of(total)
+    has_bracket = any(p.is_Add and p.has(sp.exp) and p.as_coeff_Add()[0] for p in parts[:-1])
+    if not (total.is_Add and has_bracket) or (better := _over_one_denominator(total)) is None:
+        return None
+    vanished = {part: sp.S.Zero for part in parts if isinstance(part, sp.exp)}
+    above, below, *terms = (part.xreplace(vanished) for part in (*better, *total.args))
+    is_lower = not all(term == 0 for term in terms) and above == 0
+    is_lower |= above.is_number and not all(term.is_number for term in terms)
+    return better[0] / better[1] if is_lower and below != 0 else None
 
 
 def _conjugate(total: sp.Expr) -> sp.Expr | None:

@@ -18,13 +18,16 @@ from rateproof.codegen.stability.nodes import (
     ExpRest,
     Finite,
     Gamma,
+    Kept,
     Log,
     Log1p,
     LogGamma,
     LogRest,
+    Mend,
     OverArgument,
     Prefer,
     Remainder,
+    Sliver,
     spelt_out,
 )
 from rateproof.codegen.stability.places import Trouble
@@ -101,6 +104,10 @@ class Expansion:
                 raise Unexpandable
             case sp.log() | Log() | Log1p():
                 return self._factor_log(node)
+            case Mend(args=[_, _, thin]) if thin.has(Sliver) and self._factored(thin).order:
+                return self._factored(thin)
+            case Kept(args=[inner]):
+                return self._factored(inner)
             case Prefer():
                 raise Unexpandable
         if len(node.args) == 1 and (inner := self._factored(node.args[0])).order > 0:

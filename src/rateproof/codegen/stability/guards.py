@@ -5,7 +5,13 @@ from functools import lru_cache
 
 import sympy as sp
 
-from rateproof.codegen.stability.differences import Rewriter, growing_parts, parts_of
+from rateproof.codegen.stability.differences import (
+    Rewriter,
+    growing_parts,
+    log_argument,
+    parts_of,
+    without_ones,
+)
 from rateproof.codegen.stability.expansion import Expansion, Unexpandable
 from rateproof.codegen.stability.nodes import (
     Below,
@@ -21,6 +27,7 @@ from rateproof.codegen.stability.nodes import (
     Prefer,
     Remainder,
     Same,
+    Sliver,
     Smaller,
     Test,
 )
@@ -63,8 +70,8 @@ def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
 class _Guards:
     def __init__(self, region: Region, is_term: bool) -> None:
         self._region, self._is_term = region, is_term
-        self._rewriter = Rewriter(region.log_of_name)
-        self._mild = Rewriter(region.log_of_name, bold=False)
+        self._rewriter = Rewriter()
+        self._mild = Rewriter(bold=False)
 
     def guarded(self, formula: sp.Expr, depth: int) -> sp.Expr:
         if isinstance(formula, Prefer):
@@ -74,20 +81,20 @@ class _Guards:
         if logs and set(logs) <= set(parts_of(fast)):  # exp is then also faster than a power
             fast = self._rewriter.by_logarithms(fast)
         tests, careful = self._within_range(formula, fast)
-        limits, mended = [], 0
+        tests, careful = self._far_out(formula, tests, careful)
+        limits: list[tuple[Test, sp.Expr]] = []
+        mended = 0
         for trouble in troubles(fast) if depth < 2 else ():
-            if mended == _MOST_PLACES:
-                break
             expansion, zero = Expansion(trouble), Same(trouble.place.distance, sp.S.Zero)
             with suppress(Unexpandable):
-                if trouble.cancelling:
-                    keeps = _keeps_digits(trouble)
+                if trouble.cancelling and mended < _MOST_PLACES:
+                    keeps = _keeps_digits(trouble.cancelling)
                     careful = self._nearby(expansion.nearby(fast), keeps, careful, depth)
                     tests.append(keeps)
-                if trouble.is_undefined:
-                    limit = self.guarded(expansion.limit(fast), depth + 1)
+                    mended += 1
+                if trouble.is_undefined and len(limits) < _MOST_PLACES:
+                    limit = self._limit(expansion.limit(fast), depth + 1)
                     limits.append((zero, self._as_defined(limit, formula, trouble)))
-                mended += 1
         for zero, limit in reversed(limits):
             careful = Prefer(zero, limit, careful)
         if not tests and not growing_parts(fast):
@@ -122,17 +129,40 @@ class _Guards:
             careful = Prefer(Every(Fails(Every(*close)), Finite(formula)), spare, careful)
         return tests + in_range + close, careful
 
+    def _far_out(
+        self, formula: sp.Expr, tests: list[Test], careful: sp.Expr
+    ) -> tuple[list[Test], sp.Expr]:
+        """With a form for where exponentials vanish, and the 1s beside them cancel."""
+        for part in parts_of(formula):
+            if (opened := without_ones(part)) is None:
+                continue
+            keeps = _keeps_digits([self._rewriter(part)])
+            are_small = [
+                Below(e.exp, sp.S.NegativeOne) for e in parts_of(part) if isinstance(e, sp.exp)
+            ]
+            form = formula.xreplace({part: opened})
+            is_better = Every(Fails(keeps), *are_small, Finite(form))
+            return [*tests, keeps], Prefer(is_better, form, careful)
+        return tests, careful
+
     def _nearby(self, form: sp.Expr, keeps: Test, otherwise: sp.Expr, depth: int) -> sp.Expr:
         series = (p for p in parts_of(form) if isinstance(p, Remainder | LogGammaSlope))
-        sizes = [Smaller(p.args[1], p.reach) for p in series]
+        sizes: list[Test] = [Smaller(p.args[1], p.reach) for p in series]
+        sizes += [p.is_in_reach for p in parts_of(form) if isinstance(p, Sliver)]
         form = self._rewriter.by_logarithms(form)
         for trouble in troubles(form)[:1] if depth == 0 else ():
             if trouble.cancelling:
                 with suppress(Unexpandable):
                     inner = Expansion(trouble).nearby(form)
-                    form = self._nearby(inner, _keeps_digits(trouble), form, depth + 1)
+                    form = self._nearby(inner, _keeps_digits(trouble.cancelling), form, depth + 1)
         form = _within(self._region.domain, [], form)
         return Prefer(Every(Fails(keeps), *sizes, Known(form)), form, otherwise)
+
+    def _limit(self, limit: sp.Expr, depth: int) -> sp.Expr:
+        """The other factor of a 0 may have a removable point of its own."""
+        if isinstance(limit, Prefer) and isinstance(limit.args[0], Finite):
+            return Prefer(Finite(self.guarded(limit.args[0].args[0], depth)), *limit.args[1:])
+        return self.guarded(limit, depth)
 
     def _as_defined(self, limit: sp.Expr, formula: sp.Expr, trouble: Trouble) -> sp.Expr:
         """A limit is missing or undefined wherever the formula is so for another reason."""
@@ -146,11 +176,11 @@ def _tested(limit: sp.Expr) -> set[sp.Symbol]:
     return limit.args[0].free_symbols if is_tested else set()
 
 
-def _keeps_digits(trouble: Trouble) -> Test:
+def _keeps_digits(cancelling: list[sp.Expr]) -> Test:
     """Each cancellation may cost two digits if it is alone, and one otherwise."""
-    share = sp.Rational(1, 128 if len(trouble.cancelling) == 1 else 16)
+    share = sp.Rational(1, 128 if len(cancelling) == 1 else 16)
     tests = []
-    for part in trouble.cancelling:
+    for part in cancelling:
         # Of the terms that cancel at least two are large, so one need not be looked at.
         terms = sorted(part.args, key=sp.count_ops)[:-1] if part.is_Add else [sp.S.One]
         tests += [Smaller(share * term, part) for term in terms]
@@ -161,7 +191,7 @@ def _may_fail(better: sp.Expr, formula: sp.Expr) -> bool:
     def risks(node: sp.Expr) -> set[sp.Expr]:
         parts = parts_of(node)
         divisors = {p for p in parts if p.is_Pow and p.exp == -1 and p.base.is_Add}
-        logs = (p for p in parts if isinstance(p, sp.log | Log | Log1p))
+        logs = (log_argument(p) for p in parts if isinstance(p, sp.log | Log | Log1p))
         return {*logs, *(d for d in divisors if not d.is_rational_function())}
 
     new = set(parts_of(better)) - set(parts_of(formula))
@@ -175,7 +205,13 @@ def _signs(parts: list[sp.Expr]) -> set[sp.Expr]:
     """The quantities at whose negative values these parts are undefined."""
     logs = {p.args[0] for p in parts if isinstance(p, sp.log | Log)}
     logs |= {1 + p.args[0] for p in parts if isinstance(p, Log1p)}
-    return logs | {p.base for p in parts if p.is_Pow and p.exp.is_Rational and p.exp.q > 1}
+    roots = {p.base for p in parts if p.is_Pow and p.exp.is_Rational and p.exp.q > 1}
+    return set(map(_without_exponentials, logs | roots))
+
+
+def _without_exponentials(node: sp.Expr) -> sp.Expr:
+    """They do not change a sign, and may overflow."""
+    return sp.Mul(*(f for f in sp.Mul.make_args(node) if not isinstance(f, sp.exp)))
 
 
 def _domain_of(formula: sp.Expr, lost_by: sp.Expr) -> list[sp.Expr]:
@@ -195,6 +231,7 @@ def _within(
     kept = _signs(parts_of(main))
     if spare is not None:
         kept = {p for p in kept if {p, 1 / p} & _signs(parts_of(spare))}
+    domain = list(map(_without_exponentials, domain))
     lost = [p for p in domain if not {p, 1 / p} & kept and not p.is_number and not _is_positive(p)]
     tests = [Fails(Below(part, sp.S.Zero)) for part in lost]
     tests += [Known(name) for name in names if name not in main.free_symbols]

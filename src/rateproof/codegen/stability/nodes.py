@@ -14,6 +14,8 @@ import sympy as sp
 EXP_REACH, LOG_REACH = sp.Rational(1, 2), sp.Rational(1, 8)
 #: Beyond this the normal's tail is computed from Mills's ratio.
 FAR_TAIL = 5
+#: An exponent of this size leaves room for weights and for many terms.
+SHIFT_ROOM = 300
 
 
 class Test(sp.Basic):
@@ -26,6 +28,10 @@ class Below(Test):
 
 class Smaller(Test):
     """|a| < |b|"""
+
+
+class NoLarger(Test):
+    """|a| <= |b|"""
 
 
 class AtMost(Test):
@@ -121,7 +127,7 @@ class Larger(Special):
 
 
 class Largest(sp.Sum):
-    """The greatest of the terms."""
+    """The greatest of the terms, as a shift for exponents. Within `SHIFT_ROOM` of it will do."""
 
 
 class Expm1(Special):
@@ -169,13 +175,20 @@ class Tail(Special):
 
 
 class Sliver(Special):
-    """The normal's mass around m, over a width d with |d|*(1 + |m|) below `reach`."""
+    """The normal's mean density around m, over a small width d."""
 
-    reach = sp.Rational(1, 15)
+    @property
+    def is_in_reach(self) -> Test:
+        m, d = self.args
+        return Every(Smaller(d, sp.Rational(1, 30)), Smaller(d * Kept(m), sp.Rational(1, 30)))
+
+    @classmethod
+    def plainly(cls, *args: Any) -> sp.Expr | None:
+        return sp.exp(-(args[0] ** 2) / 2) / sp.sqrt(2 * sp.pi) if args[1] == 0 else None
 
     def meaning(self) -> sp.Expr:
         m, d = self.args
-        return Tail(m - d / 2) - Tail(m + d / 2)
+        return (Tail(m - d / 2) - Tail(m + d / 2)) / d
 
     def method(self) -> sp.Expr:
         """The density's Taylor series at m, integrated. Its coefficients are Hermite's."""
@@ -184,7 +197,7 @@ class Sliver(Special):
         terms = [
             _horner(own.all_coeffs()[::-2], m**2) / factorial(own.degree() + 1) for own in hermite
         ]
-        return d * sp.exp(-(m**2) / 2) / sp.sqrt(2 * sp.pi) * _horner(terms, d**2 / 4)
+        return sp.exp(-(m**2) / 2) / sp.sqrt(2 * sp.pi) * _horner(terms, d**2 / 4)
 
 
 class Mills(Special):

@@ -1,6 +1,6 @@
 """Write sums and products that share terms by what they share, so that it can cancel exactly."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import permutations
 
 import sympy as sp
@@ -10,41 +10,41 @@ from rateproof.codegen.stability.regions import Region, smooth_kind
 from rateproof.codegen.trees import cases, depends, fresh, over, rebuilt, substituted
 
 _MOST_EXTRA_TERMS = 3
-_Certain = Callable[[sp.Expr], bool]
+Certain = Callable[[sp.Expr], bool]
 
 
-def separated(node: sp.Expr, indices: Sequence[sp.Basic], is_certain: _Certain) -> sp.Expr:
-    """`indices` are those in force, and `is_certain` says if a whole number is never negative."""
-    for part in _smooth_parts(node):
-        if not (part.is_Add or isinstance(part, sp.log)):
-            continue
-        below = dict.fromkeys(_smooth_parts(part))
-        totals = [t for t in below if type(t) in (sp.Sum, sp.Product) and len(t.limits) == 1]
-        ways = (_without_own_term(part, totals, index, is_certain) for index in indices)
-        if pieces := _by_the_shorter(totals, is_certain) or next(filter(None, ways), {}):
-            better = _replaced(node, {part: _replaced(part, pieces)})
-            return separated(better, indices, is_certain)
+def separated(node: sp.Expr, is_certain: Certain) -> sp.Expr:
+    """`is_certain` says if a whole number is never negative."""
+    for part in smooth_parts(node):
+        may_cancel = part.is_Add or isinstance(part, sp.log)
+        if may_cancel and (pieces := _by_the_shorter(totals_in(part), is_certain)):
+            return separated(replaced(node, {part: replaced(part, pieces)}), is_certain)
     return node
 
 
-def _smooth_parts(node: sp.Expr) -> Iterator[sp.Expr]:
+def totals_in(node: sp.Expr) -> list[sp.Expr]:
+    parts = dict.fromkeys(smooth_parts(node))
+    return [part for part in parts if type(part) in (sp.Sum, sp.Product) and len(part.limits) == 1]
+
+
+def smooth_parts(node: sp.Expr) -> Iterator[sp.Expr]:
     for part in node.args if smooth_kind(node) else ():
-        yield from _smooth_parts(part)
+        yield from smooth_parts(part)
     yield node
 
 
-def _replaced(node: sp.Expr, pieces: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+def replaced(node: sp.Expr, pieces: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     """Unlike `substituted`, this enters no sum, so equal sums keep equal indices."""
     if node in pieces or not smooth_kind(node):
         return pieces.get(node, node)
-    return rebuilt(node, [_replaced(part, pieces) for part in node.args])
+    return rebuilt(node, [replaced(part, pieces) for part in node.args])
 
 
-def _term_at(total: sp.Expr, place: sp.Expr) -> sp.Expr:
+def term_at(total: sp.Expr, place: sp.Expr) -> sp.Expr:
     return substituted(total.function, {total.limits[0][0]: place})
 
 
-def _by_the_shorter(totals: list[sp.Expr], is_certain: _Certain) -> dict[sp.Expr, sp.Expr]:
+def _by_the_shorter(totals: list[sp.Expr], is_certain: Certain) -> dict[sp.Expr, sp.Expr]:
     """A sum to t as the sum to t - 1 and one more term, where both occur."""
     for short, long in permutations(totals, 2):
         (index, low, high), (_, first, last) = short.limits[0], long.limits[0]
@@ -53,31 +53,31 @@ def _by_the_shorter(totals: list[sp.Expr], is_certain: _Certain) -> dict[sp.Expr
             type(short) is type(long)
             and all(gap.is_Integer and gap >= 0 for gap in gaps)
             and 0 < sum(gaps) <= _MOST_EXTRA_TERMS
-            and _term_at(short, anywhere) == _term_at(long, anywhere)
+            and term_at(short, anywhere) == term_at(long, anywhere)
             and is_certain(high - low + 1)
         ):
             places = [first + k for k in range(gaps[0])] + [last - k for k in range(gaps[1])]
             join = sp.Add if isinstance(long, sp.Sum) else sp.Mul
-            return {long: join(short, *(_term_at(long, at) for at in places), evaluate=False)}
+            return {long: join(short, *(term_at(long, at) for at in places), evaluate=False)}
     return {}
 
 
-def _without_own_term(
-    part: sp.Expr, totals: list[sp.Expr], index: sp.Basic, is_certain: _Certain
-) -> dict[sp.Expr, sp.Expr]:
-    """A sum as one term and the others, if `part` would be 0 without them, as 1 - w[i]/Sum(w)."""
+def without_own_term(part: sp.Expr, index: sp.Basic, is_certain: Certain) -> sp.Expr | None:
+    """With a sum as one term and the others, if `part` is 0 without those, as 1 - w[i]/Sum(w)."""
     own = {
-        total: _term_at(total, index)
-        for total in totals
-        # A sum of exponentials must stay whole, to be scaled by its largest term.
+        total: term_at(total, index)
+        for total in totals_in(part)
         if isinstance(total, sp.Sum)
-        and not (depends(total, index) or total.has(sp.exp))
+        and not depends(total, index)
         and is_certain(index - total.limits[0][1])
         and is_certain(total.limits[0][2] - index)
     }
-    if not own or not depends(part, index) or Region(_replaced(part, own)).formula != 0:
-        return {}
-    return {t: sp.Add(_others(t, term), term, evaluate=False) for t, term in own.items()}
+    if not own or not depends(part, index):
+        return None
+    alone = Region(replaced(part, own)).formula
+    if alone.replace(sp.log, lambda u: u.exp if isinstance(u, sp.exp) else sp.log(u)) != 0:
+        return None
+    return replaced(part, {t: sp.Add(_others(t, x), x, evaluate=False) for t, x in own.items()})
 
 
 def _others(total: sp.Expr, term: sp.Expr) -> sp.Expr:

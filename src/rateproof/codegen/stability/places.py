@@ -12,8 +12,8 @@ from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.stability.differences import parts_of
 from rateproof.codegen.stability.nodes import Log, Log1p, Prefer
 
-_STEP_BITS = 100
-_BITS = 9 * _STEP_BITS
+STEP_BITS = 100
+BITS = 9 * STEP_BITS
 _MOST_NAMES_TO_PAIR = 6
 
 
@@ -47,7 +47,7 @@ def troubles(formula: sp.Expr) -> list[Trouble]:
     if not any(part.is_Add or isinstance(part, sp.log) or _divisor(part) for part in parts):
         return []
     found: list[Trouble] = []
-    with precision(_BITS):
+    with precision(BITS):
         points = inner_points(formula)
         for place in _likely_places(formula, parts, has_divisor):
             if any(_vanishes(place.distance, trouble) for trouble in found):
@@ -101,27 +101,27 @@ def _likely_places(formula: sp.Expr, parts: list[sp.Expr], has_divisor: bool) ->
 
 
 def _beside(place: Place, values: dict[sp.Expr, arb], side: int) -> Point:
-    moved = Point(values).value(place.value) + side * arb(2) ** -_STEP_BITS
+    moved = Point(values).value(place.value) + side * arb(2) ** -STEP_BITS
     return Point({**values, place.name: moved})
 
 
 def _vanishes(distance: sp.Expr, trouble: Trouble) -> bool:
-    return _order(Point(trouble.values).value(distance)) > 0
+    return order_of(Point(trouble.values).value(distance)) > 0
 
 
-def _order(value: arb) -> int:
+def order_of(value: arb) -> int:
     """The power of the step that a value is like."""
     if not value.is_finite() or value.contains(0):
         return 0
     mantissa, exponent = value.mid().man_exp()
     return round(
-        max(-20 * _STEP_BITS, min(20 * _STEP_BITS, -int(exponent + mantissa.bit_length())))
-        / _STEP_BITS
+        max(-20 * STEP_BITS, min(20 * STEP_BITS, -int(exponent + mantissa.bit_length())))
+        / STEP_BITS
     )
 
 
 def _trouble(place: Place, point: Point, parts: list[sp.Expr]) -> Trouble | None:
-    orders = {part: _order(point.value(part)) for part in parts}
+    orders = {part: order_of(point.value(part)) for part in parts}
     cancelling, divides, has_log = [], False, False
     for part in parts:
         if isinstance(part, Prefer) or not part.has(place.name):
@@ -133,7 +133,7 @@ def _trouble(place: Place, point: Point, parts: list[sp.Expr]) -> Trouble | None
             cancelling.append(part)
         divides |= _divisor(part) and orders[part] < 0
         has_log |= isinstance(part, sp.log | Log) and orders[part.args[0]] != 0
-        has_log |= isinstance(part, Log1p) and point.value(part) < -_STEP_BITS / 2
+        has_log |= isinstance(part, Log1p) and point.value(part) < -STEP_BITS / 2
     is_double = any(orders[part] > 1 for part in cancelling)
     if place.value != 0 and not (divides or is_double):
         cancelling = []

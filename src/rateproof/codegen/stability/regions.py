@@ -4,6 +4,7 @@ import sympy as sp
 from sympy.codegen import cfunctions
 
 from rateproof.codegen.stability.nodes import (
+    SHIFT_ROOM,
     Every,
     Expm1,
     Fails,
@@ -47,13 +48,13 @@ def in_basic_terms(node: sp.Basic) -> sp.Expr:
 class Region:
     """`formula` is evaluated by SymPy, which may widen its domain; `domain` is the one as typed."""
 
-    def __init__(self, node: sp.Expr) -> None:
+    def __init__(self, node: sp.Expr, *, may_shift: bool = True) -> None:
         self._names: dict[sp.Basic, sp.Symbol] = {}
         #: Each quantity that must not be negative.
         self.domain: list[sp.Expr] = []
         self.divisors: set[sp.Expr] = set()
         self._node = node
-        self.shifts = _needs_shifts(node, exposed=False)
+        self.shifts = may_shift and _needs_shifts(node, exposed=False)
         self.formula = self._plain(node)
         self.names = list(self._names.values())
 
@@ -62,13 +63,6 @@ class Region:
 
     def name(self, node: sp.Basic) -> sp.Symbol:
         return self._names.setdefault(node, sp.Symbol(f"x{len(self._names):03}"))
-
-    def log_of_name(self, name: sp.Expr) -> sp.Expr | None:
-        """The logarithm of a product of terms near 1 is a sum that keeps its digits."""
-        node = next((node for node, own in self._names.items() if own == name), None)
-        if isinstance(node, sp.Product) and sp.S.One in sp.Add.make_args(node.function):
-            return self.name(over(sp.Sum, sp.log(node.function, evaluate=False), *node.limits))
-        return None
 
     def _plain(self, node: sp.Expr) -> sp.Expr:
         if node.is_Rational or node in (sp.pi, sp.E):
@@ -122,7 +116,7 @@ def _shift(exponent: sp.Expr, weights: list[sp.Expr], limits: sp.Tuple) -> tuple
     counts = Every(*(Fails(Same(weight, sp.S.Zero)) for weight in weights))
     top = over(Largest, Masked(counts, exponent, -(10**300)), *limits)
     lowered = sp.Add(exponent, -top, evaluate=False)
-    return top, sp.Min(lowered, 0, evaluate=False) if weights else lowered
+    return top, sp.Min(lowered, SHIFT_ROOM, evaluate=False) if weights else lowered
 
 
 def _needs_shifts(node: sp.Basic, *, exposed: bool) -> bool:

@@ -44,7 +44,7 @@ TWO_TAILS_LESS_ONE = Rule(lambda z: 2 * Tail(z) - 1, lambda z: -erf(z / sqrt(2))
 ERF_LESS_ONE = Rule(lambda u: erf(u) - 1, lambda u: -2 * Tail(sqrt(2) * u))
 COS_LESS_ONE = Rule(lambda half: cos(2 * half) - 1, lambda half: -2 * sin(half) ** 2)
 OTHER_TAILS = Rule(lambda a, b: Tail(a) - Tail(b), lambda a, b: -(Tail(-a) - Tail(-b)))
-CLOSE_TAILS = Rule(lambda a, d: Tail(a) - Tail(a + d), lambda a, d: Sliver(a + d / 2, d))
+CLOSE_TAILS = Rule(lambda a, d: Tail(a) - Tail(a + d), lambda a, d: d * Sliver(a + d / 2, d))
 CONJUGATE = Rule(lambda a, b, _: a + b, lambda a, b, squares: squares / (a - b))
 
 # Powers and logarithms.
@@ -55,6 +55,7 @@ LOG_SCALED = Rule(lambda m, s: log(m * exp(s)), lambda m, s: log(m) + s)
 LOG_ADD_EXP = Rule(
     lambda top, gap: log(exp(top) + exp(top - gap)), lambda top, gap: top + Log1p(exp(-gap))
 )
+SOFTENED = Rule(lambda u: Log1p(exp(u)), lambda u: u + Log1p(exp(-u)))
 EXP_PRODUCT = Rule(lambda a, b: exp(a) * exp(b), lambda a, b: exp(a + b))
 
 # A number that may overflow, as a moderate one times exp(s).

@@ -26,6 +26,7 @@ from rateproof.codegen.stability.nodes import (
     LogGamma,
     Ordinary,
     Prefer,
+    Same,
     Smaller,
     Tail,
     Test,
@@ -80,9 +81,14 @@ def range_tests(formula: sp.Expr, *, is_term: bool) -> list[Test]:
             tests.append(Smaller(part, sp.Integer(1000)))
         elif part.is_Pow and is_extreme(part.base) and not part.exp.is_Integer:
             tests.append(Ordinary(part.base))
-        elif part.is_Add and len(tails) == 1 and part.has(Tail) and len(extremes) > 1:
+        elif part.is_Add and len(tails) == 1 and part.has(Tail) and _has_two(extremes):
             tests.append(Below(tails[0].args[0], sp.Integer(FAR_TAIL)))
     return tests
+
+
+def _has_two(extremes: list[sp.Expr]) -> bool:
+    """Two extreme terms, or one that is the ratio of two."""
+    return sum(is_extreme(f) for own in extremes for f in sp.Mul.make_args(own)) > 1
 
 
 def _is_plain(factor: sp.Expr) -> bool:
@@ -132,8 +138,7 @@ class _Scaler:
             case sp.exp(args=[u]):
                 return Scaled(_ONE, self._kept(self.value(u)))
             case Expm1(args=[u]):
-                u = Kept(self.value(u))
-                return Scaled(Prefer(Below(_ZERO, u), rules.LARGE_EXPM1(u), Expm1(u)), Larger(u, 0))
+                return self._expm1(self._scaled(u))
             case sp.Pow(exp=power) if power.is_number and abs(power) <= 16:
                 number, scale = self._scaled(node.base)
                 return Scaled(number**power, scale * power)
@@ -152,6 +157,16 @@ class _Scaler:
                 small, large = self._scaled(z), Below(sp.Integer(40), self._scaled(z).scale)
                 return Scaled(Prefer(large, rules.LARGE_LOG1P(*small), Log1p(small.value)))
         return Scaled(node.func(*map(self.value, node.args)))
+
+    def _expm1(self, exponent: Scaled) -> Scaled:
+        u = Kept(exponent.value)
+        number, scale = Prefer(Below(_ZERO, u), rules.LARGE_EXPM1(u), Expm1(u)), Larger(u, 0)
+        if exponent.scale == 0:
+            return Scaled(number, scale)
+        is_tiny = Smaller(u, sp.Rational(1, 10**20))  # expm1(u) is then u, which may underflow
+        return Scaled(
+            Prefer(is_tiny, exponent.number, number), Prefer(is_tiny, exponent.scale, scale)
+        )
 
     def _log_of(self, node: sp.Expr) -> sp.Expr:
         number, scale = self._scaled(node)
@@ -175,8 +190,15 @@ class _Scaler:
             groups[same] = groups.get(same, _ZERO) + number
         if len(groups) == 1:
             return Scaled(*next(iter(groups.items()))[::-1])
-        top = Larger(*map(Kept, groups))
-        return Scaled(sp.Add(*(n * rules.SHIFTED(Kept(s), top) for s, n in groups.items())), top)
+        # A term with a weight of 0 must not set the scale.
+        scales = [
+            Kept(s)
+            if n.is_number or n.has(Prefer)
+            else Prefer(Same(Kept(n), _ZERO), -(10**300), Kept(s))
+            for s, n in groups.items()
+        ]
+        top, pairs = Larger(*scales), zip(scales, groups.values(), strict=True)
+        return Scaled(sp.Add(*(n * rules.SHIFTED(s, top) for s, n in pairs)), top)
 
     def _product(self, node: sp.Expr) -> Scaled:
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(node)]
