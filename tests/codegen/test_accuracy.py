@@ -116,6 +116,10 @@ def test_numba_keeps_digits_in_its_vector_loops(tmp_path):
     exponential, tail = lambdify("f(x) = (exp(27*x), erfc(x))", backend="numba")(x)
     np.testing.assert_allclose(exponential, np.exp(27 * x), 1e-15)
     np.testing.assert_allclose(tail, list(map(math.erfc, x)), 1e-13)
+    x = np.r_[27.3 * x, x / 20, 10 ** np.linspace(-300, 300, 2001), -1, 1e-16 - 1, 5e-324, 1e308]
+    found = lambdify("f(x) = (expm1(x), log1p(x), log(x))", backend="numba", measure=False)(x)
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(found, [np.expm1(x), np.log1p(x), np.log(x)], 1e-15)
 
 
 @pytest.mark.parametrize("name", RULES)
@@ -233,7 +237,7 @@ def test_the_header_states_the_digits_and_a_warning_names_the_region(recwarn):
 @pytest.mark.parametrize(
     ("definition", "region"),
     [
-        ("f(x) = Sum(x[j]^2, (j, 1, n))/n - Sum(x[j]/n, (j, 1, n))^2", "x are nearly equal"),
+        ("f(x) = log(Sum(x[j], (j, 1, n))/n) - Sum(log(x[j]), (j, 1, n))/n", "x are nearly equal"),
         ("f(a, b) = (sin(a*b) - sin(3))/(a*b - 3)", r"a\*b - 3 is near 0"),
         ("f(a, b) = (phi(a) - phi(b))/(Phi(b) - Phi(a))", "a is large and b is large"),
     ],

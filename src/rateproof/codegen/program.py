@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -261,6 +261,34 @@ class Program:
             operands = node.operands[:2] if node.operation == "mend" else node.operands
             needed.update(operand.node for operand in operands)
         return set(self.nodes) - needed
+
+    @property
+    def seldom_loops(self) -> bool:
+        return any(node.reduces or node.operation == "scan" for node in self.seldom)
+
+    @cached_property
+    def quick(self) -> "Program":
+        """The same without what is `seldom` needed. It gives NaN where that would be."""
+        nan = Operand(Node("constant", (), (), "nan", -1), ())
+        copies: dict[Node, Node] = {}
+
+        def copied(operands: Sequence[Operand]) -> tuple[Operand, ...]:
+            return tuple(Operand(copies[node], axes) for node, axes in operands)
+
+        for node in (node for node in self.nodes if node not in self.seldom):
+            if any(own.node in self.seldom for own in node.operands):
+                operands = (*copied(node.operands[:2]), nan)
+                copies[node] = Node("where", operands, node.spans, None, node.serial)
+            else:
+                copies[node] = replace(node, operands=copied(node.operands))
+        outputs = tuple(replace(own, entries=copied(own.entries)) for own in self.outputs)
+        stages = tuple(
+            replace(
+                own, assignments=tuple(a._replace(value=copies[a.value]) for a in own.assignments)
+            )
+            for own in self.stages
+        )
+        return replace(self, outputs=outputs, stages=stages)
 
     @property
     def operations(self) -> set[str]:

@@ -27,6 +27,7 @@ from rateproof.runtime.operations import (
 from rateproof.runtime.threads import (
     _on_cores,
     _pool,
+    _require_known,
     _run_elementwise,
     _run_with_arrays,
     _watching,
@@ -74,6 +75,7 @@ __all__ = [
     "_reach",
     "_record",
     "_replayed",
+    "_require_known",
     "_run_elementwise",
     "_run_with_arrays",
     "_scan",

@@ -25,8 +25,8 @@ def _in_blocks(formula: Callable[..., list[Any]], values: list[Any]) -> list[Any
     if not shapes:
         return [part[()] if type(part) is np.ndarray else part for part in formula(*values)]
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes))
-    size, block = math.prod(shape), 8192
-    if size <= 4 * block or len(shapes) > 1:
+    size, block = math.prod(shape), 16000
+    if size <= 2 * block or len(shapes) > 1:
         parts = formula(*values)
         return [part if np.shape(part) == shape else np.full(shape, part) for part in parts]
     # Blocks keep the intermediate values in the processor's cache.

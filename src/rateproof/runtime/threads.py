@@ -115,3 +115,8 @@ def _run_with_arrays(
     else:
         _on_cores(policies, batch.count, max(entries, 20 * batch.count))
     return _masked(batch.finished(stacks), arguments, aligned=False)
+
+
+def _require_known(results: list[Any]) -> None:
+    if any(np.isnan(np.asarray(result)).any() for result in results):
+        raise FloatingPointError

@@ -26,10 +26,18 @@ from rateproof.proof.derivations.closed_forms import ClosedForm
 DIALECT = Dialect(powers="looped")
 # fmin, fmax and pow alone would drop an undefined operand.
 _HELPERS = {
-    "min": ("double", "double x, double y", "return x < y || isnan(x) ? x : y;"),
-    "max": ("double", "double x, double y", "return x > y || isnan(x) ? x : y;"),
+    "min": ("double", "double x, double y", "return isnan(x) ? x : x < y ? x : y;"),
+    "max": ("double", "double x, double y", "return isnan(x) ? x : x > y ? x : y;"),
     "pow": ("double", "double x, double y", "return isunordered(x, y) ? NAN : pow(x, y);"),
     "sign": ("double", "double x", "return x > 0.0 ? 1.0 : x < 0.0 ? -1.0 : x;"),
+    # The C library's exp and log are about three times as fast as its expm1 and log1p.
+    "expm1": ("double", "double x", "return fabs(x) < 0.25 ? expm1(x) : exp(x) - 1.0;"),
+    "log1p": (
+        "double",
+        "double x",
+        "const double u = 1.0 + x;\n"
+        "return fabs(x) < 1.0 ? log(u) + (x - (u - 1.0)) * (1.0 - x) : log(u);",
+    ),
     "ordinary": ("int", "double x", "return fabs(x) > 1e-290 && fabs(x) < 1e290;"),
     "place": (
         "double",
@@ -51,6 +59,8 @@ _HELPERS = {
         "return isfinite(best) ? (long long)(sign * fmax(-4e9, fmin(best, 4e9))) : 0;",
     ),
 }
+_CAREFUL = "For the arguments at which the usual form loses its digits."
+_QUICK = "The usual form, which gives NaN where it would lose its digits."
 
 
 def source(forms: Sequence[ClosedForm], header: str) -> str:
@@ -61,8 +71,14 @@ def source(forms: Sequence[ClosedForm], header: str) -> str:
     for form in forms:
         program, name = lower(form, DIALECT), names[form.name]
         careful = {own: f"rateproof_{name}_careful{k}" for k, own in enumerate(program.careful, 1)}
-        parts += [_Function(own, {}).source(called, is_own=True) for own, called in careful.items()]
-        parts.append(_Function(program, careful).source(name))
+        parts += [_Function(own, {}).source(called, _CAREFUL) for own, called in careful.items()]
+        function = _Function(program, careful)
+        if program.seldom_loops:
+            quick, full = (f"rateproof_{name}_{kind}" for kind in ("quick", "full"))
+            parts.append(_Function(program.quick, careful, is_quick=True).source(quick, _QUICK))
+            parts += [function.source(full, _CAREFUL), function.either(name, quick, full)]
+        else:
+            parts.append(function.source(name))
     helpers = [_helper(name) for name in _HELPERS if f"rateproof_{name}(" in "".join(parts)]
     includes = "#include <math.h>\n#include <stdlib.h>"
     return "\n\n".join([f"/* {_commented(header)} */", includes, *helpers, *parts]) + "\n"
@@ -89,7 +105,7 @@ class _Function(LoopPrinter):
     functions: ClassVar = {
         **{name: f"{name}({{0}})" for name in SAME.split()},
         **{name: f"rateproof_{name}({{0}}, {{1}})" for name in ("min", "max")},
-        **{name: f"rateproof_{name}({{0}})" for name in ("sign", "ordinary")},
+        **{name: f"rateproof_{name}({{0}})" for name in ("sign", "ordinary", "expm1", "log1p")},
         "abs": "fabs({0})",
         "gamma": "tgamma({0})",
         "power": "pow({0}, {1})",
@@ -100,17 +116,21 @@ class _Function(LoopPrinter):
         "where": "({0} ? {1} : {2})",
     }
 
-    def __init__(self, program: Program, careful: dict[Program, str]) -> None:
+    def __init__(
+        self, program: Program, careful: dict[Program, str], *, is_quick: bool = False
+    ) -> None:
         super().__init__(program, Names(is_reserved, ascii_name))
         self.careful, outputs = careful, program.outputs
         self.returns_value = len(outputs) == 1 and not (outputs[0].spans or outputs[0].shape)
         numbers = [""] if len(outputs) == 1 else range(1, len(outputs) + 1)
         self.results = [self.namer.new(f"result{number}") for number in numbers]
         self.work, self.room = self.namer.new("work"), self.namer.new("room")
+        #: What a function that fills arrays returns. A quick one also returns 1 if it wrote NaN.
+        self.status = self.namer.new("failed") if is_quick and not self.returns_value else "0"
         self.given = dict(self.names)
         self.names |= {name: self.namer.new(f"{self.names[name]}_") for name in program.wholes}
 
-    def source(self, name: str, *, is_own: bool = False) -> str:
+    def signature(self, name: str, *, is_own: bool) -> str:
         program = self.program
         arguments = [
             f"{'const double *' if p.spans else 'int ' if p.is_whole else 'double '}"
@@ -123,8 +143,25 @@ class _Function(LoopPrinter):
         opening = f"{'static ' * is_own}{'double' if self.returns_value else 'int'} {name}("
         signature = f"{opening}{', '.join(arguments) or 'void'})"
         if len(signature) > 100:
-            signature = f"{opening}\n" + ",\n".join(indented(arguments)) + ")"
-        body = self.body()
+            return f"{opening}\n" + ",\n".join(indented(arguments)) + ")"
+        return signature
+
+    def source(self, name: str, purpose: str = "") -> str:
+        """A function with a stated `purpose` is the file's own."""
+        return self.function(name, self.body(), purpose)
+
+    def either(self, name: str, quick: str, full: str) -> str:
+        """A function that calls `quick`, and `full` if that fails."""
+        passed = [self.given[parameter.name] for parameter in self.program.parameters]
+        passed += [self.given[size.name] for size in self.program.sizes]
+        listed = ", ".join(passed + self.results * (not self.returns_value))
+        first = self.namer.new("first")
+        kind, test = ("double", f"isnan({first})") if self.returns_value else ("int", first)
+        body = [f"const {kind} {first} = {quick}({listed});"]
+        return self.function(name, [*body, f"return {test} ? {full}({listed}) : {first};"])
+
+    def function(self, name: str, body: list[str], purpose: str = "") -> str:
+        program = self.program
         body = [
             f"const long long {self.names[whole]} = {self.given[whole]};"
             for whole in program.wholes
@@ -134,16 +171,9 @@ class _Function(LoopPrinter):
             self.given[own] for own in (*(p.name for p in program.parameters), *program.wholes)
         )
         unused = [f"(void){own};" for own in dict.fromkeys(passed) if own not in _words(body)]
-        comment = ["/* For the arguments at which the usual form loses its digits. */"]
-        return "\n".join(
-            [
-                *(comment if is_own else self.comment()),
-                signature,
-                "{",
-                *indented(unused + body),
-                "}",
-            ]
-        )
+        comment = [f"/* {purpose} */"] if purpose else self.comment()
+        signature = self.signature(name, is_own=bool(purpose))
+        return "\n".join([*comment, signature, "{", *indented(unused + body), "}"])
 
     def comment(self) -> list[str]:
         paragraphs = describe(self.program, self.given)
@@ -176,8 +206,9 @@ class _Function(LoopPrinter):
             lines.append(
                 f"const long long {self.names[reach.name]} = rateproof_reach({arguments});"
             )
+        lines += [f"int {self.status} = 0;"] * (self.status != "0")
         if not self.workspace:
-            return lines + self.statements() + ["return 0;"] * (not self.returns_value)
+            return lines + self.statements() + [f"return {self.status};"] * (not self.returns_value)
         counts = {
             name: " * ".join(f"fmax({self.size_text(length)}, 0)" for length in lengths)
             for name, lengths in self.workspace.items()
@@ -192,7 +223,7 @@ class _Function(LoopPrinter):
         for name, count in counts.items():
             lines.append(f"double *const {name} = {start};")
             start = f"{name} + (size_t)({count})"
-        returned = self.results[0] if self.returns_value else 0
+        returned = self.results[0] if self.returns_value else self.status
         return [*lines, *self.statements(), f"free({self.work});", f"return {returned};"]
 
     def loop(self, counter: str, start: str, stop: str, backward: bool) -> str:
@@ -211,10 +242,15 @@ class _Function(LoopPrinter):
             return [
                 self.constant.format(name, values[0]) if self.workspace else f"return {values[0]};"
             ]
-        if not output.shape:
-            return [f"{name}[{self.offset(at, output.spans)}] = {values[0]};"]
         spans = (*output.spans, Span(Affine(1), Affine(len(values))))
-        return [f"{name}[{self.offset([*at, str(k)], spans)}] = {v};" for k, v in enumerate(values)]
+        lines = []
+        for k, value in enumerate(values):
+            place = (
+                self.offset([*at, str(k)], spans) if output.shape else self.offset(at, output.spans)
+            )
+            lines.append(f"{name}[{place}] = {value};")
+            lines += [f"{self.status} |= !!isnan({name}[{place}]);"] * (self.status != "0")
+        return lines
 
     def as_float(self, whole: str) -> Code:
         return Code(f"(double){bracketed(whole)}", SIGN)

@@ -18,7 +18,8 @@ DIALECT = Dialect(powers="looped", widens=True)
 _MATH = "exp expm1 log log1p sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
 _ARITHMETIC = {"number", "constant", "scalar", "+", "-", "*", "/", "negative"}
 _LOOPS = {"size", "index", "entry", "sum", "product", "scan"}
-_VECTORISED = {"exp", "erfc", "sqrt", "abs", "min", "max", "floor", "ceil", "where", "mend"}
+_OWN = ("exp", "expm1", "log", "log1p", "erfc")
+_VECTORISED = {*_OWN, "sqrt", "abs", "min", "max", "floor", "ceil", "where", "mend"}
 
 
 def module_source(forms: Sequence[ClosedForm], header: str, *, portable: bool = True) -> str:
@@ -62,6 +63,9 @@ class _Kernel(LoopPrinter):
         names = Names(
             lambda own: python.is_reserved(own) or own in ("len", "min", "max"), python.spell
         )
+        #: Whether a call is handed to NumPy if it gives NaN, so that the kernel can be quick.
+        self.is_quick = program.seldom_loops
+        program = program.quick if self.is_quick else program
         super().__init__(program, names)
         self.name, self.policy = name, names.new("policy")
         self.results = list(map(names.new, entries))
@@ -91,8 +95,10 @@ class _Kernel(LoopPrinter):
         else:
             watched = f"_watching({kernel})" if program.strays else kernel
             call = [watched, "formula", *python.layout_of(self)]
-            body = wrapped("_results = _run_with_arrays(", call, ")", 8 if program.strays else 4)
-            if program.strays:
+            has_spare = program.strays or self.is_quick
+            body = wrapped("_results = _run_with_arrays(", call, ")", 8 if has_spare else 4)
+            body += ["_require_known(_results)"] * self.is_quick
+            if has_spare:
                 spare = f"_{self.name}_in_numpy"
                 parts.append(Function(lower(program.form, numpy.DIALECT), True).source(spare))
                 again = wrapped(f"return {spare}(", python.arguments_of(self), ")", 8)
@@ -194,7 +200,7 @@ class _Kernel(LoopPrinter):
         return Code(f"({self.element(array, places)} if {found} else math.nan)")
 
     def operation(self, node: Node, operands: Sequence[Code]) -> Code:
-        if self.deferred is not None and node.operation in ("exp", "erfc"):
+        if self.deferred is not None and node.operation in _OWN:
             return Code(f"_{node.operation}({operands[0].text})")
         if self.deferred is not None and node.operation == "mend":
             self.deferred.append(f"({operands[0].text})")

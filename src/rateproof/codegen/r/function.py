@@ -123,7 +123,12 @@ class _Function(Printer):
         return lines + results
 
     def taken(self, steps: Sequence[Node]) -> list[str]:
-        return [f"{self.steps[node]} <- {self.definition(node)}" for node in steps]
+        """What only a careful form reads is put off until that is needed."""
+        seldom, later, now = self.program.seldom, 'delayedAssign("{}", {})', "{} <- {}"
+        return [
+            (later if node in seldom else now).format(self.steps[node], self.definition(node))
+            for node in steps
+        ]
 
     def stage(self, stage: Stage, lines: list[str]) -> list[str]:
         for array, position, node in stage.assignments:

@@ -18,8 +18,9 @@ open.power <- function(x, y) x^y * ifelse(is.na(x) | is.na(y), NA, 1)
 # Keep `value` where it is `fine`, and compute the rest by the slower `careful` form.
 mend.where <- function(fine, value, careful, ...) {
   bad <- which(!rep_len(fine, length(value)))
+  if (!length(bad)) return(value)
   inputs <- lapply(list(...), function(x) rep_len(x, length(value))[bad])
-  if (length(bad)) value[bad] <- do.call(careful, inputs)
+  value[bad] <- do.call(careful, inputs)
   value
 }
 

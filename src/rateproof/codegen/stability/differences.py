@@ -105,11 +105,13 @@ class Rewriter:
             weight, softened = term.as_independent(Log1p, as_Add=False)
             if isinstance(softened, Log1p) and isinstance(softened.args[0], sp.exp):
                 u = softened.args[0].exp
+                opened = sp.Add.make_args(sp.expand_mul(-weight * u, deep=False))
                 like = [t for t in node.args if not (t / u).free_symbols & u.free_symbols]
+                slope = sp.Add(*(t / u for t in like)) if like else -weight
+                like = like or (opened if set(opened) <= set(node.args) else [])
                 if like and not weight.free_symbols & u.free_symbols:
-                    slope, rest = sp.Add(*(t / u for t in like)), node - term - sp.Add(*like)
-                    rise, fall = Larger(u, 0), Larger(-u, 0)
-                    straight = Kept(slope + weight) * rise - Kept(slope) * fall
+                    straight = Kept(slope + weight) * Larger(u, 0) - Kept(slope) * Larger(-u, 0)
+                    rest = node - term - sp.Add(*like)
                     return rest + straight + weight * Log1p(sp.exp(-Larger(u, -u)))
         return None
 

@@ -14,6 +14,7 @@ from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.stability import rules
 from rateproof.codegen.stability.differences import parts_of
 from rateproof.codegen.stability.nodes import (
+    Below,
     Expm1,
     ExpRest,
     Finite,
@@ -28,6 +29,7 @@ from rateproof.codegen.stability.nodes import (
     Prefer,
     Remainder,
     Sliver,
+    Test,
     spelt_out,
 )
 from rateproof.codegen.stability.places import Trouble
@@ -52,7 +54,9 @@ class Factored(NamedTuple):
 class Expansion:
     def __init__(self, trouble: Trouble) -> None:
         self._place, self._values = trouble.place, trouble.values
-        self._name = trouble.place.name
+        self._name, self.cancelling = trouble.place.name, trouble.cancelling
+        #: What the forms hold under: that a name is positive, if a proof needed that.
+        self.conditions: list[Test] = []
         self._h = self._name if trouble.place.value == 0 else sp.Symbol("h")
         self._unbounded = sp.Symbol("unbounded")
         self._factored = cache(self._factor)
@@ -60,7 +64,13 @@ class Expansion:
         self._slope = cache(self._divided_difference)
 
     def nearby(self, formula: sp.Expr) -> sp.Expr:
-        order, rest = self._factored(formula)
+        """If the whole has no series, as under a root, the parts that cancel may have."""
+        try:
+            order, rest = self._factored(formula)
+        except Unexpandable:
+            if formula in self.cancelling or not formula.has(*self.cancelling):
+                raise
+            return formula.xreplace({part: self.nearby(part) for part in self.cancelling})
         return (self._h**order * rest).xreplace({self._h: self._place.distance})
 
     def limit(self, formula: sp.Expr) -> sp.Expr:
@@ -168,8 +178,12 @@ class Expansion:
                 raise Unexpandable
             if not gap.contains(0):
                 return value
-        if not _is_proved(value - number):
-            raise Unexpandable
+        if not _is_proved(value - number, ()):
+            powers = (p for p in parts_of(value) if p.is_Pow and not p.exp.is_Integer)
+            bases = tuple(dict.fromkeys(power.base for power in powers if power.base.is_Symbol))
+            if not (bases and _is_proved(value - number, bases)):
+                raise Unexpandable
+            self.conditions += (Below(sp.S.Zero, base) for base in bases)
         return sp.Integer(number)
 
     def _divided_difference(self, node: sp.Expr) -> sp.Expr:
@@ -215,7 +229,8 @@ class Expansion:
 
 
 @cache
-def _is_proved(zero: sp.Expr) -> bool:
+def _is_proved(zero: sp.Expr, positive: tuple[sp.Symbol, ...]) -> bool:
     claim = spelt_out(zero)
-    claim = claim.xreplace({name: sp.Symbol(name.name, real=True) for name in claim.free_symbols})
+    names = {name: sp.Symbol(name.name, real=True) for name in claim.free_symbols}
+    claim = claim.xreplace(names | {name: sp.Symbol(name.name, positive=True) for name in positive})
     return claim == 0 or decide(claim_from(sp.Eq(claim, 0, evaluate=False)), 10).verdict == "proved"

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -67,6 +68,14 @@ def stable(node: sp.Expr, is_term: bool = False) -> sp.Expr:
     return region.restored(_within(region.domain, names, better, spare=formula))
 
 
+class _Nearby(NamedTuple):
+    """A `form` for beside a place. It `is_sound` where it has no cancellation of its own."""
+
+    applies: Test
+    is_sound: Test
+    form: sp.Expr
+
+
 class _Guards:
     def __init__(self, region: Region, is_term: bool) -> None:
         self._region, self._is_term = region, is_term
@@ -83,18 +92,22 @@ class _Guards:
         tests, careful = self._within_range(formula, fast)
         tests, careful = self._far_out(formula, tests, careful)
         limits: list[tuple[Test, sp.Expr]] = []
-        mended = 0
+        forms: list[_Nearby] = []
         for trouble in troubles(fast) if depth < 2 else ():
             expansion, zero = Expansion(trouble), Same(trouble.place.distance, sp.S.Zero)
             with suppress(Unexpandable):
-                if trouble.cancelling and mended < _MOST_PLACES:
-                    keeps = _keeps_digits(trouble.cancelling)
-                    careful = self._nearby(expansion.nearby(fast), keeps, careful, depth)
-                    tests.append(keeps)
-                    mended += 1
+                if trouble.cancelling and len(forms) < _MOST_PLACES:
+                    forms.append(self._nearby(expansion, fast, depth))
+                    tests.append(_keeps_digits(trouble.cancelling))
                 if trouble.is_undefined and len(limits) < _MOST_PLACES:
                     limit = self._limit(expansion.limit(fast), depth + 1)
-                    limits.append((zero, self._as_defined(limit, formula, trouble)))
+                    limit = self._as_defined(limit, formula, trouble)
+                    limits.append((Every(zero, *expansion.conditions), limit))
+        for applies, _, form in forms:
+            careful = Prefer(applies, form, careful)
+        # Near two places at once, a form that does not cancel at the other comes first.
+        for applies, is_sound, form in forms if forms[1:] else ():
+            careful = Prefer(Every(applies, is_sound), form, careful)
         for zero, limit in reversed(limits):
             careful = Prefer(zero, limit, careful)
         if not tests and not growing_parts(fast):
@@ -145,18 +158,21 @@ class _Guards:
             return [*tests, keeps], Prefer(is_better, form, careful)
         return tests, careful
 
-    def _nearby(self, form: sp.Expr, keeps: Test, otherwise: sp.Expr, depth: int) -> sp.Expr:
+    def _nearby(self, expansion: Expansion, formula: sp.Expr, depth: int) -> _Nearby:
+        form = expansion.nearby(formula)
         series = (p for p in parts_of(form) if isinstance(p, Remainder | LogGammaSlope))
         sizes: list[Test] = [Smaller(p.args[1], p.reach) for p in series]
         sizes += [p.is_in_reach for p in parts_of(form) if isinstance(p, Sliver)]
         form = self._rewriter.by_logarithms(form)
-        for trouble in troubles(form)[:1] if depth == 0 else ():
-            if trouble.cancelling:
-                with suppress(Unexpandable):
-                    inner = Expansion(trouble).nearby(form)
-                    form = self._nearby(inner, _keeps_digits(trouble.cancelling), form, depth + 1)
+        others = [trouble for trouble in troubles(form) if trouble.cancelling] if not depth else []
+        for trouble in others[:1]:
+            with suppress(Unexpandable):
+                applies, _, inner = self._nearby(Expansion(trouble), form, depth + 1)
+                form = Prefer(applies, inner, form)
         form = _within(self._region.domain, [], form)
-        return Prefer(Every(Fails(keeps), *sizes, Known(form)), form, otherwise)
+        cancels = Fails(_keeps_digits(expansion.cancelling))
+        is_sound = Every(*(_keeps_digits(trouble.cancelling) for trouble in others))
+        return _Nearby(Every(cancels, *sizes, *expansion.conditions, Known(form)), is_sound, form)
 
     def _limit(self, limit: sp.Expr, depth: int) -> sp.Expr:
         """The other factor of a 0 may have a removable point of its own."""

@@ -3,18 +3,18 @@
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, islice
 
 import sympy as sp
 from flint import arb
 
 from rateproof.codegen.precise import Point, precision
-from rateproof.codegen.stability.differences import parts_of
+from rateproof.codegen.stability.differences import Rewriter, growing_parts, parts_of
 from rateproof.codegen.stability.nodes import Log, Log1p, Prefer
 
 STEP_BITS = 100
 BITS = 9 * STEP_BITS
-_MOST_NAMES_TO_PAIR = 6
+_MOST_NAMES_TO_PAIR = _MOST_TERMS_OF_A_DIVISOR = 6
 
 
 @dataclass(frozen=True)
@@ -85,19 +85,21 @@ def _likely_places(formula: sp.Expr, parts: list[sp.Expr], has_divisor: bool) ->
     fractions = (p.args[0].as_numer_denom() for p in parts if isinstance(p, sp.log))
     ones = [above - below for above, below in fractions if not below.is_number]
     for part in (*parts, *ones):
-        if part.is_Add and len(part.args) <= 3:
-            for name in sorted(
-                part.free_symbols, key=lambda name: (part.coeff(name) ** 2 != 1, str(name))
-            ):
-                rest, term = part.as_independent(name, as_Add=True)
-                if not (slope := term / name).has(name):
-                    yield Place(name, -rest / slope, part)
-                    break
+        is_below = any(_divisor(own) and own.has(part) for own in parts)
+        if part.is_Add and len(part.args) <= (_MOST_TERMS_OF_A_DIVISOR if is_below else 3):
+            yield from islice(linear_places(part), 1)
     divisors = {name for part in parts if _divisor(part) for name in part.free_symbols}
     inside = [name for name in names if name in divisors]
     yield from (Place(name, sp.S.One, name - 1) for name in inside)
     if len(inside) <= _MOST_NAMES_TO_PAIR:
         yield from (Place(a, b, a - b) for a, b in combinations(inside, 2))
+
+
+def linear_places(part: sp.Expr) -> Iterator[Place]:
+    """The zero of `part` in each name in which it is linear. A slope of 1 comes first."""
+    for name in sorted(part.free_symbols, key=lambda name: (part.coeff(name) ** 2 != 1, str(name))):
+        if part.is_polynomial(name) and (slope := part.diff(name)) != 0 and not slope.has(name):
+            yield Place(name, -part.xreplace({name: sp.S.Zero}) / slope, part)
 
 
 def _beside(place: Place, values: dict[sp.Expr, arb], side: int) -> Point:
@@ -120,6 +122,18 @@ def order_of(value: arb) -> int:
     )
 
 
+def _is_one_to_infinity(power: sp.Pow, point: Point) -> bool:
+    """Unless the base is a 1 plus the rest, for which logarithms see to it."""
+    if order_of(point.value(power.exp)) >= 0 or power.base.is_Symbol:
+        return False
+    return order_of(point.value(power.base) - 1) > 0 and not _is_one_plus(power.base)
+
+
+def _is_one_plus(base: sp.Expr) -> bool:
+    excess = Rewriter().less_one(base)
+    return excess is not None and not (excess.is_Add and growing_parts(excess))
+
+
 def _trouble(place: Place, point: Point, parts: list[sp.Expr]) -> Trouble | None:
     orders = {part: order_of(point.value(part)) for part in parts}
     cancelling, divides, has_log = [], False, False
@@ -131,10 +145,12 @@ def _trouble(place: Place, point: Point, parts: list[sp.Expr]) -> Trouble | None
                 cancelling.append(part)
         elif isinstance(part, sp.log) and orders[part] > 0 and not part.args[0].is_Symbol:
             cancelling.append(part)
+        elif part.is_Pow and _is_one_to_infinity(part, point):
+            cancelling.append(sp.log(part.base))
         divides |= _divisor(part) and orders[part] < 0
         has_log |= isinstance(part, sp.log | Log) and orders[part.args[0]] != 0
         has_log |= isinstance(part, Log1p) and point.value(part) < -STEP_BITS / 2
-    is_double = any(orders[part] > 1 for part in cancelling)
+    is_double = any(orders.get(part, 0) > 1 for part in cancelling)
     if place.value != 0 and not (divides or is_double):
         cancelling = []
     is_undefined = (divides or has_log) and orders[parts[-1]] >= 0

@@ -14,6 +14,7 @@ from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.stability import rules
 from rateproof.codegen.stability.differences import Rewriter, parts_of
 from rateproof.codegen.stability.guards import stable
+from rateproof.codegen.stability.moments import centred
 from rateproof.codegen.stability.nodes import Every, Expm1, Finite, Mend, NoLarger, Prefer, Smaller
 from rateproof.codegen.stability.overlaps import (
     Certain,
@@ -24,7 +25,14 @@ from rateproof.codegen.stability.overlaps import (
     totals_in,
     without_own_term,
 )
-from rateproof.codegen.stability.places import BITS, STEP_BITS, inner_points, order_of, troubles
+from rateproof.codegen.stability.places import (
+    BITS,
+    STEP_BITS,
+    inner_points,
+    linear_places,
+    order_of,
+    troubles,
+)
 from rateproof.codegen.stability.regions import Region, smooth_kind
 from rateproof.codegen.trees import depends, factors_of, fresh, over, rebuilt, substituted, times
 
@@ -87,7 +95,8 @@ class _Regrouping:
         if not (new.is_Add or isinstance(new, sp.log)):
             return new
         ways = (without_own_term(new, index, self._is_certain) for index in self._owners)
-        if (better := next(filter(None, ways), None) or self._merged(new)) is not None:
+        better = next(filter(None, ways), None) or self._merged(new) or centred(new, self._indices)
+        if better is not None:
             self.cancelling[part] = _SHARE
         elif (better := _by_logarithms(new)) is not None:
             products = (own.limits[0] for own in totals_in(new) if isinstance(own, sp.Product))
@@ -180,9 +189,16 @@ def _by_logarithms(part: sp.Expr) -> sp.Expr | None:
     products = [total for total in totals_in(part) if isinstance(total, sp.Product)]
     if not products:
         return None
+    first, *others = products
     logs = [over(sp.Sum, sp.log(own.function, evaluate=False), *own.limits) for own in products]
-    exponentials = (sp.exp(total, evaluate=False) for total in logs)
-    form = replaced(part, dict(zip(products, exponentials, strict=True)))
+    pieces = {own: sp.exp(log, evaluate=False) for own, log in zip(products, logs, strict=True)}
+    if [own.limits[0][1:] for own in others] == [first.limits[0][1:]]:  # they may be nearly equal
+        index = fresh(first.limits[0][0], part)
+        ratio = times(term_at(others[0], index), sp.Pow(term_at(first, index), -1, evaluate=False))
+        gap = over(sp.Sum, sp.log(ratio, evaluate=False), (index, *first.limits[0][1:]))
+        if _evaluated(replaced(part, {others[0]: first})) == 0:
+            logs, pieces = [gap], {others[0]: times(first, sp.exp(gap, evaluate=False))}
+    form = replaced(part, pieces)
     region = Region(form, may_shift=False)
     names = list(map(region.name, logs))
     readers = {type(own) for own in parts_of(Rewriter()(region.formula)) if own.has(*names)}
@@ -238,11 +254,13 @@ def _zeros_of_divisors(node: sp.Expr, indices: Sequence[sp.Basic]) -> Iterator[_
     for divisor in dict.fromkeys(f.base if f.is_Pow and f.exp.is_Integer else f for f in factors):
         if divisor.has(sp.Sum, sp.Product, sp.Indexed, *indices):
             continue
-        plain = _evaluated(divisor)
-        for name in sorted((n for n in plain.free_symbols if not n.is_integer), key=str):
-            rest, term = plain.as_independent(name, as_Add=True)
-            if not (slope := term / name).has(name):
-                yield _Zero(divisor, name, -rest / slope)
+        region = Region(divisor)
+        plain = region.formula
+        roots = [(place.name, place.value) for place in linear_places(plain)]
+        roots += [(n, sp.S.Zero) for n in region.names if plain.xreplace({n: sp.S.Zero}) == 0]
+        for name, value in ((region.restored(n), region.restored(v)) for n, v in roots):
+            if name.is_Symbol and not name.is_integer:
+                yield _Zero(divisor, name, value)
                 break
 
 
