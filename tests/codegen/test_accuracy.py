@@ -197,6 +197,14 @@ def test_targets_agree_on_bad_input(target, tmp_path):
     assert misses(BAD_INPUT, target, tmp_path, 1e-14) == []
 
 
+def test_a_workbook_divides_by_an_exponential_that_overflows(tmp_path):
+    table = {
+        "f(r, w) = 1/r - w/(exp(r*w) - 1)": [([2, 500], 0.5), ([2, NAN], NAN)],
+        "f(x) = 1/(1 + exp(-x))": [([-800], 0), ([0], 0.5), ([NAN], NAN)],
+    }
+    assert misses(table, "excel", tmp_path, 1e-14) == []
+
+
 @pytest.mark.parametrize("backend", ["numpy", "numba"])
 def test_masks_and_missing_values_survive(backend):
     pytest.importorskip(backend)

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from rateproof.codegen.examples import (
     broken_assumptions,
@@ -79,8 +80,10 @@ def measure(program: Program, *, widens: bool = True) -> Accuracy:
     sizes = example_sizes(program, dict.fromkeys(program.wholes, 3) if takes_threes else {})
     results = list(search.results(sizes, is_long=False))
     if program.wholes:
-        long = search.results(long_sizes(program, _LONG), is_long=True)
-        results += (own._replace(region=(*own.region, f"there are {_LONG} terms")) for own in long)
+        loops = _depth(program.form.expression) + max(len(own.spans) for own in program.outputs)
+        length = round(_LONG ** (2 / max(loops, 2)))
+        long = search.results(long_sizes(program, length), is_long=True)
+        results += (own._replace(region=(*own.region, f"there are {length} terms")) for own in long)
     if is_narrow and (found := overflow(program)):
         results.insert(0, _Result(_digits(found[0]), (found[1],), found[2]))
     if not results:
@@ -115,9 +118,8 @@ class _Search:
             if arguments is None or broken_assumptions(program, sizes, arguments):
                 return None
             zeros = sum(np.size(own) > 1 and not own.any() for own in arguments.values())
-            error = reference.error(
-                arguments, self._computed(arguments), len(probe.changes) + zeros
-            )
+            oddities = zeros + sum(1 + change.is_odd for change in probe.changes)
+            error = reference.error(arguments, self._computed(arguments), oddities)
             return None if error is None else _digits(error)
 
         seeds = [None] if is_long else [None, 1, 2]
@@ -138,6 +140,12 @@ class _Search:
             if digits < GOOD_DIGITS:
                 self._poor.append(set(probe.region))
             yield _Result(digits, probe.region, probe.arguments() or {})
+
+
+def _depth(node: sp.Basic) -> int:
+    """How many sums or products stand inside one another."""
+    own = len(node.limits) if isinstance(node, sp.Sum | sp.Product) else 0
+    return own + max(map(_depth, node.args), default=0)
 
 
 def _digits(error: float) -> float:

@@ -15,6 +15,7 @@ from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, is_affine, linear
 from rateproof.codegen.program import Affine, Node, Program, Span, below
 from rateproof.codegen.stability import nodes
+from rateproof.codegen.stability.ranges import exponent_below
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
 from rateproof.codegen.stability.totals import stable_with_sums
 from rateproof.codegen.trees import cases, factors_of, substituted, times
@@ -42,7 +43,7 @@ _COMPARISONS = {nodes.Below: "<", nodes.Smaller: "<", nodes.AtMost: "<=", nodes.
 _COMPARISONS |= {nodes.Whole: "==", nodes.NoLarger: "<="}
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
 _NEVER_MISSING = ("number", "index", "size")
-_LARGEST_MULTIPLIED_POWER = 16
+_LARGEST_MULTIPLIED_POWER, _LARGEST_EXPONENT = 16, 709
 
 #: The indices in force, each with its axis and the least and greatest value that it takes.
 Scope = Mapping[sp.Basic, tuple[Axis, tuple[sp.Expr, sp.Expr]]]
@@ -319,6 +320,16 @@ class Converter:
         return graph.add(signed, in_order=self.form.is_typed)
 
     def signed(self, node: sp.Expr, scope: Scope) -> tuple[bool, Value]:
+        negated, product = self.product(node, scope)
+        if self.dialect.undefined == "error" and (exponent := exponent_below(node)) is not None:
+            # A spreadsheet has no infinity to divide by.
+            overflows = self.test(nodes.Below(sp.Integer(_LARGEST_EXPONENT), exponent), scope)
+            guarded = self.graph.apply("where", overflows, self.graph.number(0), product)
+            self.usual[guarded.node], product = product.node, guarded
+            self.meanings[guarded.node] = times(-1, node) if negated else node
+        return negated, product
+
+    def product(self, node: sp.Expr, scope: Scope) -> tuple[bool, Value]:
         graph, parts = self.graph, factors_of(defined_at_zero(node))
         numbers = [part for part in parts if part.is_number and not part.has(nodes.Special)]
         others = [part for part in parts if part not in numbers]
@@ -332,7 +343,7 @@ class Converter:
             return negated, graph.multiply(factors)
         # Constants such as 1/sqrt(2*pi) are multiplied together, and applied once.
         (first, constant), (second, rest) = (
-            self.signed(times(*own), scope) for own in (numbers, others)
+            self.product(times(*own), scope) for own in (numbers, others)
         )
         return first != second, graph.apply("*", constant, rest)
 

@@ -108,6 +108,12 @@ def example_arguments(
     return best
 
 
+def real_names(program: Program) -> list[str]:
+    """The arguments that may take any value: those that are no limits of sums or products."""
+    limits = {reach.array for reach in program.reaches}
+    return [own.name for own in program.parameters if not (own.is_whole or own.name in limits)]
+
+
 def is_a_rate(name: str) -> bool:
     """Whether a name usually holds a chance, a rate or a discount factor."""
     return (_usual(name) or 1) < 1

@@ -16,6 +16,7 @@ from rateproof.codegen.examples import (
     example_sizes,
     flat,
     is_a_rate,
+    real_names,
 )
 from rateproof.codegen.numpy import compile_program
 from rateproof.codegen.program import Program
@@ -47,7 +48,7 @@ def overflow(program: Program) -> tuple[float, str, dict[str, Any]] | None:
 
 def _long_points(program: Program) -> Iterator[tuple[str, dict[str, Any]]]:
     rng = random.Random(0)
-    names = [parameter.name for parameter in program.parameters if not parameter.is_whole]
+    names = real_names(program)
     rates = {n for n in names if is_a_rate(n) or is_a_rate(str(program.form.arguments[n]))}
     examples = list(_long_examples(program))
     groups = [[name] for name in names] + [names] * (len(names) > 1)

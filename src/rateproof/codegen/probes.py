@@ -4,14 +4,14 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate, count, permutations, product
+from itertools import accumulate, combinations, count, permutations, product
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 from flint import arb
 
-from rateproof.codegen.examples import as_values, variable_of
+from rateproof.codegen.examples import as_values, real_names, variable_of
 from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.program import Program
 from rateproof.codegen.stability.regions import smooth_kind
@@ -29,6 +29,7 @@ class Change(NamedTuple):
     words: str
     name: str
     value: Callable[[Arguments], Any]
+    is_odd: bool = False
 
 
 class Probe(NamedTuple):
@@ -74,13 +75,13 @@ _KINDS = (
     _Kind("is large", 1, 0, (1,), (2.85, 3.2)),  # where exp overflows
     _Kind("is very large", 2, 0, (1,), (3.2, 9)),
 )
-#: These are odd enough by themselves. Mixed with others, they would put a warning on every formula.
+_NEGATIVE = _Kind("is negative", 3, 0, (-1,), (-1, 2))
+#: These are odd enough by themselves. Freely mixed, they would put a warning on every formula.
 _ODD_KINDS = (
     _Kind("is very large", 3, 0, (1,), (9, REACH)),
     _Kind("is near 0", 2, 0, (-1,), (-12, -2)),
     _Kind("is negative", 1, -1),
-    _Kind("is negative", 1, 0, (-1,), (-1, 0)),
-    _Kind("is negative", 2, 0, (-1,), (0, 2)),
+    _NEGATIVE,
     _Kind("is negative", 2, 0, (-1,), (2.85, 3.2)),
 )
 _WEIGHTS = list(accumulate(kind.weight for kind in _KINDS))
@@ -95,6 +96,7 @@ def probes(program: Program, usual: Sequence[Arguments], *, are_odd: bool) -> It
     rng.shuffle(alone)
     for own in (*changes.particular(), *((change,) for change in alone)):
         yield Probe(usual[0] if len(own) > 1 else rng.choice(usual), own)
+    yield from (Probe(rng.choice(usual), own) for own in changes.exact_pairs())
     for _ in count() if changes.names else ():
         yield Probe(rng.choice(usual), changes.mixed())
 
@@ -103,7 +105,7 @@ class _Changes:
     def __init__(
         self, program: Program, usual: Arguments, kinds: Sequence[_Kind], rng: random.Random
     ) -> None:
-        names = [parameter.name for parameter in program.parameters if not parameter.is_whole]
+        names = real_names(program)
         self._program, self.names, self._kinds, self._rng = program, names, kinds, rng
         self._shapes = {name: np.shape(usual[name]) for name in names}
         self._arrays = [name for name in names if np.size(usual[name]) > 1]
@@ -136,6 +138,13 @@ class _Changes:
                 self._sized(b, _Kind("is negative", 0, low)),
             )
 
+    def exact_pairs(self) -> Iterator[tuple[Change, ...]]:
+        """Two removable points may meet where two arguments are 0 or 1."""
+        exact = [kind for kind in _KINDS if not any(kind.signs)]
+        names = combinations(self.names[:_MOST_NAMES_TO_PAIR], 2)
+        for pair, kinds in product(names, product(exact, repeat=2)):
+            yield tuple(map(self._sized, pair, kinds))
+
     def mixed(self) -> tuple[Change, ...]:
         rng, names = self._rng, self.names
         if len(names) > 1 and rng.random() < 0.1:  # of one size, as sums of money are
@@ -145,6 +154,8 @@ class _Changes:
             return tuple(self._sized(name, alike) for name in names)
         chosen = rng.sample(names, min(rng.choice((2, 2, 3)), len(names)))
         changes = [self._sized(name, self._kind()) for name in chosen]
+        if _NEGATIVE in self._kinds and rng.random() < 0.15:
+            changes[0] = self._sized(chosen[0], _NEGATIVE)._replace(is_odd=True)
         if self._arrays and rng.random() < 0.5:
             last = self._patterned(rng.choice(self._arrays))
             return (*changes[:2], last)

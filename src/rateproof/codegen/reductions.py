@@ -1,5 +1,6 @@
 """Convert sums and products: to contractions, to scans, or failing those to masked grids."""
 
+from fractions import Fraction
 from functools import partial, reduce
 from typing import TypeAlias
 
@@ -15,6 +16,7 @@ from rateproof.codegen.trees import depends, factors_of, fresh, over, substitute
 
 _Part = tuple[sp.Expr, Scope]
 _Total: TypeAlias = sp.Sum | sp.Product
+_KEPT_SHARE, _ROUNDING = Fraction(1, 64), Fraction(1, 10**11)
 
 
 class Reducer(Converter):
@@ -83,8 +85,13 @@ class Reducer(Converter):
                 term = substituted(node.function, {index: low + index})
                 return self.value(over(type(node), term, (index, 0, high - low)), scope)
         certain = partial(self.is_certain, scope=scope)
-        if not isinstance(node, Largest) and (runs := scans.found(node, _hulls(scope), certain)):
-            return self.graph.add((False, self.running(run, scope)) for run in runs)
+        runs, gains = scans.found(node, _hulls(scope), certain)
+        if runs and not isinstance(node, Largest):
+            values = [self.running(run, scope) for run in runs]
+            total = self.graph.add((False, value) for value in values)
+            if gains is None or not self.dialect.rewrites:
+                return total
+            return self.uncancelled(total, values[0], self.running(gains, scope))
         inner, axes = self.bind(node, scope)
         inside = self.test(Every(AtMost(low, index), AtMost(index, high)), inner)
         term, neutral = self.term(node.function, inner), self.graph.number(scans.neutral(node))
@@ -92,6 +99,20 @@ class Reducer(Converter):
         if isinstance(node, sp.Product):
             return self.graph.product_over(axes[0], masked)
         return self.graph.contract([Factor(masked)], axes)
+
+    def uncancelled(self, total: Value, part: Value, careful: Value) -> Value:
+        """`careful` where `total` is far below its `part`, if they differ by no more than rounding."""
+        graph = self.graph
+
+        def exceeds(value: Value, share: Fraction) -> Value:
+            least = graph.apply("*", graph.number(share), graph.apply("abs", part))
+            return self.decided(graph.apply("<", least, graph.apply("abs", value)))
+
+        gap = graph.apply("-", total, careful)
+        stands = graph.apply("or", exceeds(total, _KEPT_SHARE), exceeds(gap, _ROUNDING))
+        choice = graph.apply("where", stands, total, careful)
+        self.usual[choice.node] = total.node
+        return choice
 
     def running(self, run: scans.Run, scope: Scope) -> Value:
         axis, (first, last) = scope[run.index]

@@ -34,19 +34,26 @@ def neutral(node: sp.Expr) -> int:
     return int(isinstance(node, sp.Product))
 
 
-def found(node: sp.Expr, ranges: Ranges, is_certain: Callable[[sp.Expr], bool]) -> list[Run]:
-    """The runs that add up to `node`, or none. `is_certain` says if a number is never negative."""
+def found(
+    node: sp.Expr, ranges: Ranges, is_certain: Callable[[sp.Expr], bool]
+) -> tuple[list[Run], Run | None]:
+    """The runs that add up to `node`, or none, and one for where two of them cancel.
+
+    `is_certain` says if a number is never negative.
+    """
     ((_, low, high),) = node.limits
     for index in reversed(list(ranges)):
         for moving, fixed, is_upper in ((high, low, True), (low, high, False)):
             slope = linear(moving)[1].get(index, 0)
             if abs(slope) == 1 and not depends(fixed, index) and not moving.has(sp.Indexed):
                 step = slope if is_upper else -slope
-                try:
-                    return _Search(node, ranges, index, step, is_upper).runs(is_certain)
-                except _NoRecurrence:
-                    continue
-    return []
+                search = _Search(node, ranges, index, step, is_upper)
+                with suppress(_NoRecurrence):
+                    runs = search.runs(is_certain)
+                    with suppress(_NoRecurrence):
+                        return runs, search.gains() if len(runs) == 2 else None
+                    return runs, None
+    return [], None
 
 
 class _Search:
@@ -84,8 +91,6 @@ class _Search:
         mixed = [f for f in factors if f.is_Add and depends(f, self.t) and depends(f, self.k)]
         if len(mixed) == 1 and mixed[0].has(sp.Pow, sp.exp, sp.Product):
             others = [factor for factor in factors if factor is not mixed[0]]
-            with suppress(_NoRecurrence):
-                return [self._of_difference(mixed[0], others, outside)]
             return [run for part in mixed[0].args for run in self._sums(times(part, *others))]
         inner = times(*(factor for factor in factors if factor not in outside))
         factor = self._ratio(inner)
@@ -93,27 +98,33 @@ class _Search:
             raise _NoRecurrence
         return [self._run(inner, factor, times(*outside))]
 
-    def _of_difference(self, pair: sp.Expr, others: list[sp.Expr], outside: list[sp.Expr]) -> Run:
-        """Terms c[k]*(r^(t - k) - 1), as one run. Two would cancel where r is near 1.
+    def gains(self) -> Run:
+        """Terms c[k]*(r^(t - k) - 1), as the running total of what their sum gains at each step.
 
-        When t moves, each old term is multiplied by r, and gains c[k]*(r - 1).
+        That is the new term, and r - 1 times the old c[k]*r^(t - k). Nothing cancels if r is near 1.
         """
-        steady = [part for part in pair.args if not depends(part, self.t)]
-        weight = times(*(factor for factor in others if factor not in outside))
-        if len(pair.args) != 2 or not steady or depends(weight, self.t) or self.is_masked:
+        factors, t, k = factors_of(self.node.function), self.t, self.k
+        inner = [factor for factor in factors if depends(factor, k) or not depends(factor, t)]
+        match [factor for factor in inner if depends(factor, t)]:
+            case [sp.Add(args=[one, other]) as pair] if not self.is_masked:
+                moving, steady = (one, other) if depends(one, t) else (other, one)
+            case _:
+                raise _NoRecurrence
+        if depends(steady, t) or depends(ratio := self._ratio(moving), k):
             raise _NoRecurrence
-        factor = self._ratio(next(part for part in pair.args if part is not steady[0]))
-        if depends(factor, self.k) or depends(steady[0], self.k):
-            raise _NoRecurrence
-        run = self._run(times(weight, pair), factor, times(*outside))
+        run = self._run(times(*inner), sp.S.One, times(*(f for f in factors if f not in inner)))
         _, low, high = self.node.limits[0]
         old = (low, whole(high - 1)) if self.edge == high else (whole(low + 1), high)
-        varying = [own for own in factors_of(weight) if depends(own, self.k)]
-        fixed = [own for own in factors_of(weight) if own not in varying]
-        rate = times(*fixed, steady[0], sp.Add(1, times(-1, factor), evaluate=False))
-        gain = times(rate, over(sp.Sum, times(*varying), (self.k, *old)))
-        run.parts["term"] = sp.Add(run.parts["term"], gain, evaluate=False)
+        weights = [factor for factor in inner if factor is not pair and depends(factor, k)]
+        before = over(sp.Sum, times(*weights, substituted(moving, {t: t - self.step})), (k, *old))
+        rate = times(*(f for f in inner if not depends(f, k)), sp.Add(ratio, -1, evaluate=False))
+        run.parts["term"] = sp.Add(run.parts["term"], times(rate, before), evaluate=False)
+        if "start" not in run.parts and depends(ratio, t):
+            run.parts["start"] = self._start(times(*inner))
         return run
+
+    def _start(self, term: sp.Expr) -> sp.Expr:
+        return over(type(self.node), substituted(term, {self.t: self.t0}), (self.k, *self.opening))
 
     def _run(self, term: sp.Expr, factor: sp.Expr, outside: sp.Expr) -> Run:
         node, t = self.node, self.t
@@ -125,9 +136,7 @@ class _Search:
         if factor != 1:
             parts["factor"] = factor
         if self.opening[0] != self.opening[1] or depends(factor, t):
-            parts["start"] = over(
-                type(node), substituted(term, {t: self.t0}), (self.k, *self.opening)
-            )
+            parts["start"] = self._start(term)
         return Run(t, self.step < 0, parts, outside)
 
     def _ratio(self, node: sp.Expr) -> sp.Expr:

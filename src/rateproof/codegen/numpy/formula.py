@@ -76,7 +76,7 @@ class Formula(Printer):
             for own in program.sequences
         ]
         for stage, before, inside in program.sections(list(self.steps)):
-            lines += self.taken(before)
+            lines += self.taken(before, may_put_off=stage is None)
             lines += self.stage(stage, self.taken(inside)) if stage else []
         if not as_list:
             return [*lines, f"return {self.operand(program.entries[0], ()).text}"]
@@ -87,18 +87,21 @@ class Formula(Printer):
                 seen.add(entry.node)
         return lines + wrapped("return [", results, "]", 12)
 
-    def taken(self, steps: Sequence[Node]) -> list[str]:
+    def taken(self, steps: Sequence[Node], *, may_put_off: bool = True) -> list[str]:
         """What only a careful form reads is put off until that is needed."""
-        seldom = self.program.seldom
+        seldom = self.program.seldom.intersection(steps) if may_put_off else set()
         lines = []
         for node in (node for node in steps if node not in seldom):
             inputs = below(own.node for own in node.operands[2:] if node.operation == "mend")
-            if not (later := [own for own in inputs if own in seldom and own in self.steps]):
+            if not (later := [own for own in inputs if own in seldom]):
                 lines.append(self.step_line(node))
                 continue
             fine, value = (self.operand(own, _places(len(node.spans))) for own in node.operands[:2])
             name = self.steps[node]
-            lines += [f"{name} = {value.text}", f"if _needs_mending({fine.text}, {name}):"]
+            test = (
+                f"_needs_mending({fine.text}, {name}){' and number is not Fraction' * self.exact}"
+            )
+            lines += [f"{name} = {value.text}", f"if {test}:"]
             lines += indented([self.step_line(own) for own in (*later, node)])
         return lines
 

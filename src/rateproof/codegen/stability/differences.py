@@ -112,7 +112,7 @@ class Rewriter:
                 if like and not weight.free_symbols & u.free_symbols:
                     straight = Kept(slope + weight) * Larger(u, 0) - Kept(slope) * Larger(-u, 0)
                     rest = node - term - sp.Add(*like)
-                    return rest + straight + weight * Log1p(sp.exp(-Larger(u, -u)))
+                    return rest + straight + weight * rules.SOFTENED(u)
         return None
 
     def _paired(self, node: sp.Expr) -> sp.Expr:

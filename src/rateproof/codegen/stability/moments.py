@@ -27,8 +27,12 @@ def centred(part: sp.Expr, indices: Sequence[sp.Basic]) -> sp.Expr | None:
     for entry in sorted(entries, key=sp.default_sort_key):
         # The sum that has the fewest other factors says how the entries are weighted.
         weights = [term / entry for term in terms.values() if not (term / entry).has(entry)]
+        others = [own for own in indices if not depends(entry, own)]
+        weights = [weight for weight in weights if not depends(weight, *others)]
         if weights and _can_move(part, terms, entry, index):
             weight = min(weights, key=sp.count_ops)
+            # Any centre would do. Without signs, this one lies among the entries.
+            weight = sp.Abs(weight, evaluate=False) if depends(weight, index) else sp.S.One
             total, mass = (over(sp.Sum, own, (index, *ends)) for own in (weight * entry, weight))
             means[entry] = times(total, sp.Pow(mass, -1, evaluate=False))
     if not means:

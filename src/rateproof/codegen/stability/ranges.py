@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from rateproof.codegen.stability.nodes import Expm1, Special
 from rateproof.codegen.stability.regions import smooth_kind
 from rateproof.codegen.trees import factors_of
 
@@ -22,6 +23,18 @@ def may_stray(node: sp.Basic, *, has_scans: bool, is_term: bool = False) -> bool
         return True
     is_term |= isinstance(node, sp.Sum)
     return any(may_stray(part, has_scans=has_scans, is_term=is_term) for part in node.args)
+
+
+def exponent_below(product: sp.Expr) -> sp.Expr | None:
+    """The u in a/(b + exp(u)) or a/expm1(u), if nothing else in it can overflow."""
+    match [f for f in factors_of(product) if _is_extreme(f) or f.has(Special, sp.Sum, sp.Product)]:
+        case [sp.Pow(args=[base, sp.Integer() as power])] if power < 0:
+            growing = [
+                term for term in sp.Add.make_args(base) if _is_extreme(term) or term.has(Special)
+            ]
+            if len(growing) == 1 and isinstance(growing[0], sp.exp | Expm1):
+                return growing[0].args[0]
+    return None
 
 
 def _is_extreme(node: sp.Basic) -> bool:

@@ -15,6 +15,7 @@ from rateproof.codegen.stability.nodes import (
     Gamma,
     GammaRest,
     Kept,
+    Larger,
     Log1p,
     LogGamma,
     LogGammaSlope,
@@ -55,7 +56,7 @@ LOG_SCALED = Rule(lambda m, s: log(m * exp(s)), lambda m, s: log(m) + s)
 LOG_ADD_EXP = Rule(
     lambda top, gap: log(exp(top) + exp(top - gap)), lambda top, gap: top + Log1p(exp(-gap))
 )
-SOFTENED = Rule(lambda u: Log1p(exp(u)), lambda u: u + Log1p(exp(-u)))
+SOFTENED = Rule(lambda u: Log1p(exp(u)) - Larger(u, 0), lambda u: Log1p(exp(-Larger(u, -u))))
 EXP_PRODUCT = Rule(lambda a, b: exp(a) * exp(b), lambda a, b: exp(a + b))
 
 # A number that may overflow, as a moderate one times exp(s).

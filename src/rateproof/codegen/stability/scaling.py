@@ -16,6 +16,7 @@ from rateproof.codegen.stability.nodes import (
     Below,
     Every,
     Expm1,
+    Fails,
     Finite,
     Gamma,
     Kept,
@@ -212,16 +213,17 @@ class _Scaler:
         plain = [self._scaled(b**e) for b, e in others if (b, e) not in powers]
         number, linear = sp.Mul(*(p.number for p in plain)), sp.Add(*(p.scale for p in plain))
         scale = log_of_product(gammas, powers, linear, self._rewriter)
-        # A power of 0 has no logarithm, and one over a pole of gamma is 0.
+        # A base of 0 or less has no logarithm, and one over a pole of gamma is 0.
         logs = sp.Add(*(e * rules.LOG_OF_GAMMA(z).args[0] for z, e in gammas.items()), linear)
-        holds = Every(Known(scale), *(Below(_ZERO, z) for z in gammas))
+        logs += sp.Add(*(e * sp.log(Prefer(Same(b, _ZERO), 1, Larger(b, -b))) for b, e in powers))
+        signs = (Prefer(Below(b, _ZERO), -1, Prefer(Same(b, _ZERO), 0, 1)) ** e for b, e in powers)
         positive = Every(*(Below(_ZERO, z) for z in gammas))
-        otherwise = Prefer(positive, sp.Mul(*(b**e for b, e in powers)), sp.nan)
+        holds, otherwise = Every(Known(scale), positive), Prefer(positive, sp.Mul(*signs), sp.nan)
         finite = [*map(Finite, gammas), *(Below(_ZERO, z) for z, e in gammas.items() if e > 0)]
         for z in (z for z, e in gammas.items() if e < 0):
             pole = Every(Below(z, sp.S.Half), Whole(z), *finite)
             otherwise = Prefer(pole, 0, otherwise)
-        spare = Prefer(Every(positive, Below(_ZERO, otherwise)), logs, 0)
+        spare = Prefer(Every(positive, Fails(Same(otherwise, _ZERO))), logs, 0)
         return Scaled(number * Prefer(holds, 1, otherwise), Prefer(holds, scale, spare))
 
 

@@ -15,7 +15,17 @@ from rateproof.codegen.stability import rules
 from rateproof.codegen.stability.differences import Rewriter, parts_of
 from rateproof.codegen.stability.guards import stable
 from rateproof.codegen.stability.moments import centred
-from rateproof.codegen.stability.nodes import Every, Expm1, Finite, Mend, NoLarger, Prefer, Smaller
+from rateproof.codegen.stability.nodes import (
+    Below,
+    Every,
+    Expm1,
+    Finite,
+    Mend,
+    NoLarger,
+    Prefer,
+    Smaller,
+    Test,
+)
 from rateproof.codegen.stability.overlaps import (
     Certain,
     replaced,
@@ -34,7 +44,16 @@ from rateproof.codegen.stability.places import (
     troubles,
 )
 from rateproof.codegen.stability.regions import Region, smooth_kind
-from rateproof.codegen.trees import depends, factors_of, fresh, over, rebuilt, substituted, times
+from rateproof.codegen.trees import (
+    cases,
+    depends,
+    factors_of,
+    fresh,
+    over,
+    rebuilt,
+    substituted,
+    times,
+)
 
 #: The fast form holds while a difference is this share of its terms, or of each product's factor.
 _SHARE, _SHARE_OF_A_FACTOR = sp.Rational(1, 64), sp.Rational(1, 4096)
@@ -53,11 +72,13 @@ def stable_with_sums(
 ) -> sp.Expr:
     """`indices` are those in force, and `is_certain` says if a whole number is never negative."""
     node = separated(node, is_certain)
+    if is_term and node.is_Mul:
+        node = rebuilt(node, [_apart(f, node, indices, is_certain) for f in node.args])
     fast = stable(node, is_term)
     if not smooth_kind(node) or not totals_in(node):
         return fast
-    regrouping = _Regrouping(node, indices, is_certain, is_term)
-    if (near := regrouping.form) == node:
+    regrouping = Regrouping(node, indices, is_certain, is_term)
+    if not regrouping.forms:
         return fast
     tests = [Finite(fast)] * regrouping.divides
     for part, share in regrouping.cancelling.items():
@@ -66,12 +87,27 @@ def stable_with_sums(
         for term in terms[:-1] if part.is_Add else [sp.S.One]:
             test = Smaller if share == _SHARE else NoLarger  # an empty product is exact
             tests.append(test(times(share, stable(term, is_term)), stable(part, is_term)))
-    careful = stable(near)
-    return Mend(Every(*tests), fast, Prefer(Finite(careful), careful, fast))
+    careful = fast
+    for form, applies in regrouping.forms:
+        careful = Prefer(Every(applies, Finite(stable(form))), stable(form), careful)
+    return Mend(Every(*tests), fast, careful)
 
 
-class _Regrouping:
-    """`form` equals the formula, and keeps its digits where the parts `cancelling` are small."""
+def _apart(
+    factor: sp.Expr, term: sp.Expr, indices: Sequence[sp.Basic], certain: Certain
+) -> sp.Expr:
+    """A factor with fewer indices than its term is mended alone, so that the sum can factorise."""
+    is_smaller = any(depends(term, index) and not depends(factor, index) for index in indices)
+    if is_smaller and smooth_kind(factor) and Regrouping(factor, indices, certain, True).forms:
+        return cases((factor, True))
+    return factor
+
+
+class Regrouping:
+    """`forms` equal the formula, and keep their digits where the parts `cancelling` are small.
+
+    Each comes with the test of where it may be used. The last that may be is the best.
+    """
 
     def __init__(
         self, node: sp.Expr, indices: Sequence[sp.Basic], is_certain: Certain, is_term: bool
@@ -80,13 +116,22 @@ class _Regrouping:
         # Inside a sum, taking its own term out of another sum would stop it from factorising.
         self._owners = () if is_term else indices
         self._index = fresh(sp.Symbol("k"), node, *indices)
+        self._conditions: list[Test] = []
         self.cancelling: dict[sp.Expr, sp.Expr] = {}
         self.divides = False
-        self.form = self._joined(node)
+        joined = self._joined(node)
+        self.forms = [(joined, Every(*self._conditions))] * (joined != node)
         for zero in _zeros_of_divisors(node, indices):
-            if pieces := self._around(zero, node):
-                self.form, self.divides = replaced(self.form, pieces), True
-                break
+            if self._expands(joined, zero, node):
+                self.divides = True
+                return
+        # A logarithm of sums can cancel where a name is 0, though nothing is divided by it.
+        logs = (part for part in smooth_parts(node) if isinstance(part, sp.log) and _sums_in(part))
+        names = {name for log in logs for name in log.free_symbols if name.is_Symbol}
+        for name in sorted(names, key=str) if joined == node else ():
+            if not name.is_integer and self._expands(node, _Zero(name, name, sp.S.Zero), node):
+                self.forms *= bool(self.cancelling)
+                return
 
     def _joined(self, part: sp.Expr) -> sp.Expr:
         if not smooth_kind(part):
@@ -130,12 +175,13 @@ class _Regrouping:
                     inside.append(share)
                     others.remove(term)
             if len(inside) > 1 and _is_improved(term := sp.Add(*inside, evaluate=False)):
+                self._conditions.append(Below(sp.S.Zero, length))
                 total = over(sp.Sum, term, (self._index, low, high))
                 return sp.Add(total, *others, evaluate=False)
         return None
 
-    def _around(self, zero: _Zero, node: sp.Expr) -> dict[sp.Expr, sp.Expr]:
-        """Each sum as what it is at a divisor's zero, plus a power of the divisor times a sum."""
+    def _expands(self, joined: sp.Expr, zero: _Zero, node: sp.Expr) -> bool:
+        """Add a form with each sum as what it is at a zero, plus a power of the divisor times a sum."""
         at_zero = {
             total: self._at(total, zero, node)
             for total in _sums_in(node)
@@ -147,8 +193,8 @@ class _Regrouping:
             for part in vanishing
             if _evaluated(substituted(replaced(part, at_zero), {zero.name: zero.value})) == 0
         ]
-        pieces = {}
-        for total in _sums_in(self.form):
+        pieces, conditions = {}, list(self._conditions)
+        for total in _sums_in(joined):
             if not depends(total.function, zero.name):
                 continue
             term, there = term_at(total, self._index), self._at(total, zero, node)
@@ -162,8 +208,13 @@ class _Regrouping:
                 rest = times(gap, sp.Pow(zero.divisor, -order, evaluate=False))
                 slope = over(sp.Sum, rest, (self._index, *total.limits[0][1:]))
                 pieces[total] = sp.Add(there, times(power, slope), evaluate=False)
-        self.cancelling |= dict.fromkeys(vanishing if pieces else (), _SHARE)
-        return pieces
+                if first != 0:  # far from the zero, these two parts would cancel
+                    conditions.append(NoLarger(times(2, power, slope), stable(there)))
+                    conditions.append(Below(sp.S.Zero, total.limits[0][2] - total.limits[0][1] + 1))
+        if pieces:
+            self.cancelling |= dict.fromkeys(vanishing, _SHARE)
+            self.forms.append((replaced(joined, pieces), Every(*conditions)))
+        return bool(pieces)
 
     def _at(self, total: sp.Sum, zero: _Zero, node: sp.Expr) -> sp.Expr:
         """A sum at the zero. One that the formula has already is used, so that it can cancel."""
