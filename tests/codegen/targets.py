@@ -60,6 +60,16 @@ class Case:
         ]
 
 
+def case_at(program, arguments):
+    given = {
+        parameter.name: int(value) if parameter.is_whole else np.array(value, float)[()]
+        for parameter, value in zip(program.parameters, arguments, strict=True)
+    }
+    sizes = {name: given[name] for name in program.wholes if name in given}
+    sizes |= {own.name: given[own.array].shape[own.axis] + own.offset for own in program.sizes}
+    return Case(program, sizes, given)
+
+
 def cases_of(forms, **given):
     """Sizes differ from each other, so that no transposed axis goes unnoticed."""
     programs = [lower(form) for form in forms]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy as sp
-from codegen.targets import RUNNERS, Case, at_points
+from codegen.targets import RUNNERS, at_points, case_at
 
 from rateproof import RateproofWarning, export, lambdify
 from rateproof.codegen.lowering import lower
@@ -29,16 +29,6 @@ OF_NUMBERS = {text: own for text, own in PRACTICE.items() if text not in OF_ARRA
 
 def is_right(found, value, tolerance=1e-12):
     return bool(np.all(abs(np.ravel(found) - np.ravel(value)) <= tolerance * abs(np.ravel(value))))
-
-
-def case_at(program, arguments):
-    given = {
-        parameter.name: int(value) if parameter.is_whole else np.array(value, float)[()]
-        for parameter, value in zip(program.parameters, arguments, strict=True)
-    }
-    sizes = {name: given[name] for name in program.wholes if name in given}
-    sizes |= {own.name: given[own.array].shape[own.axis] + own.offset for own in program.sizes}
-    return Case(program, sizes, given)
 
 
 @pytest.fixture(scope="module")

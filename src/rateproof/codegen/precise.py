@@ -157,7 +157,8 @@ class Point:
             return (above - below) / (2 * step)
 
         slope = across(step)
-        if not slope.is_finite() or not abs(slope) < step.sqrt():
+        is_vague = not slope.is_finite() or slope.rel_accuracy_bits() < 4
+        if is_vague or not abs(slope) < step.sqrt():
             return slope
         # A small slope that shrinks with the step is the method's error, and stands for 0.
         return slope if abs(across(step / 4)) > abs(slope) / 2 else arb(0)

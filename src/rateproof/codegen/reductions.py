@@ -101,7 +101,7 @@ class Reducer(Converter):
         return self.graph.contract([Factor(masked)], axes)
 
     def uncancelled(self, total: Value, part: Value, careful: Value) -> Value:
-        """`careful` where `total` is far below its `part`, if they differ by no more than rounding."""
+        """`careful` where `total` is far below its `part`, if only rounding sets the two apart."""
         graph = self.graph
 
         def exceeds(value: Value, share: Fraction) -> Value:

@@ -101,7 +101,7 @@ class _Search:
     def gains(self) -> Run:
         """Terms c[k]*(r^(t - k) - 1), as the running total of what their sum gains at each step.
 
-        That is the new term, and r - 1 times the old c[k]*r^(t - k). Nothing cancels if r is near 1.
+        That is the new term and r - 1 times the old c[k]*r^(t - k), which do not cancel near r = 1.
         """
         factors, t, k = factors_of(self.node.function), self.t, self.k
         inner = [factor for factor in factors if depends(factor, k) or not depends(factor, t)]

@@ -150,7 +150,7 @@ class Rewriter:
                 joined = self.log(quotient.args[0]) if isinstance(quotient, sp.log) else quotient
                 return None if isinstance(joined, sp.log) else other / above * joined
         excess = self._powers_less_one(ratio, is_alone=not growing_parts(plainer))
-        if isinstance(excess, Expm1) and growing_parts(plainer):
+        if isinstance(excess, Expm1) and (growing_parts(plainer) or plainer.has(Tail)):
             if not self._is_bold:
                 return None
             self.offsets.append(excess.args[0])

@@ -20,11 +20,13 @@ from rateproof.codegen.stability.nodes import (
     Expm1,
     Fails,
     Finite,
+    Kept,
     Known,
     Log,
     Log1p,
     LogGammaSlope,
     Mend,
+    Ordinary,
     Prefer,
     Remainder,
     Same,
@@ -126,7 +128,7 @@ class _Guards:
         careful, spare = precise, formula
         # Where one of two powers is 0 or far smaller, what stands around them still needs care.
         if rewriter.offsets and (mild := self._mild(formula)) not in (formula, fast):
-            spare = Prefer(Finite(mild), mild, formula)
+            spare = Prefer(Ordinary(mild), mild, formula)
         if precise != formula and _may_fail(precise, formula):
             careful = Prefer(Finite(precise), precise, spare)
         if fast != formula and _may_fail(fast, formula):
@@ -147,13 +149,21 @@ class _Guards:
     ) -> tuple[list[Test], sp.Expr]:
         """With a form for where exponentials vanish, and the 1s beside them cancel."""
         for part in parts_of(formula):
-            if (opened := without_ones(part)) is None:
+            if not (part.is_Add and (better := self._rewriter(part)).is_Add):
                 continue
-            keeps = _keeps_digits([self._rewriter(part)])
+            # As typed, 1 - p + p*exp(x) is such a form already. As 1 + p*expm1(x) it is not.
+            is_mixture = len(part.args) == 3 and better.as_coeff_Add()[1].is_Mul
+            is_mixture &= 1 in better.args and better.has(Expm1) and not part.has(Expm1)
+            plain = sp.Add(*(term for term in part.args if not growing_parts(term)))
+            opened = Kept(plain) + (part - plain) if is_mixture else without_ones(part)
+            if opened is None:
+                continue
+            keeps = _keeps_digits([better])
             are_small = [
                 Below(e.exp, sp.S.NegativeOne) for e in parts_of(part) if isinstance(e, sp.exp)
             ]
-            form = formula.xreplace({part: opened})
+            held = sp.Symbol("held")  # the rewrites would put the 1s back
+            form = self._rewriter(formula.xreplace({part: held})).xreplace({held: opened})
             is_better = Every(Fails(keeps), *are_small, Finite(form))
             return [*tests, keeps], Prefer(is_better, form, careful)
         return tests, careful

@@ -156,7 +156,9 @@ class _Scaler:
                 return Scaled(Prefer(Smaller(z, sp.S.Half), Log1p(z), self._log_of(u)))
             case Log1p(args=[z]) if is_extreme(z):
                 small, large = self._scaled(z), Below(sp.Integer(40), self._scaled(z).scale)
-                return Scaled(Prefer(large, rules.LARGE_LOG1P(*small), Log1p(small.value)))
+                value = Prefer(large, rules.LARGE_LOG1P(*small), Log1p(small.value))
+                is_zero = Same(Kept(small.number), _ZERO)
+                return Scaled(value if small.number.is_number else Prefer(is_zero, 0, value))
         return Scaled(node.func(*map(self.value, node.args)))
 
     def _expm1(self, exponent: Scaled) -> Scaled:

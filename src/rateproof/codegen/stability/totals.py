@@ -181,7 +181,7 @@ class Regrouping:
         return None
 
     def _expands(self, joined: sp.Expr, zero: _Zero, node: sp.Expr) -> bool:
-        """Add a form with each sum as what it is at a zero, plus a power of the divisor times a sum."""
+        """Add a form in which each sum is its value at a zero, plus divisor^order times a sum."""
         at_zero = {
             total: self._at(total, zero, node)
             for total in _sums_in(node)
