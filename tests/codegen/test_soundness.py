@@ -33,6 +33,7 @@ POINTS = {
     "f(c, i)[t] = Sum(c[k]*(1 - (1 + i)^(t - k))/i, (k, t + 1, n))": ([1, 2, 3], 1e-12),
     "f(x, n) = Sum(x^k/factorial(k), (k, 0, n))": (-2, 200),
     "f(x, n) = Sum(binomial(n, k)*x^k, (k, 0, n))": (-0.001, 200),
+    "f(w, b) = log(Sum(w[j]*exp(-j*b), (j, 1, n))/Sum(w[j], (j, 1, n)))": ([1, 2, 3], 1e-11),
     "f(x, k) = x^k/factorial(k)": (-2, 171),
     "f(x, p, h) = p*x*exp(h*x)/(1 - p + p*exp(h*x))": (9, 1, -4),
     "f(p, a) = log(1 - p + p*exp(a))": (1, -30),

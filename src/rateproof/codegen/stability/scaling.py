@@ -157,8 +157,7 @@ class _Scaler:
             case Log1p(args=[z]) if is_extreme(z):
                 small, large = self._scaled(z), Below(sp.Integer(40), self._scaled(z).scale)
                 value = Prefer(large, rules.LARGE_LOG1P(*small), Log1p(small.value))
-                is_zero = Same(Kept(small.number), _ZERO)
-                return Scaled(value if small.number.is_number else Prefer(is_zero, 0, value))
+                return Scaled(_unless_zero(small.number, 0, value))
         return Scaled(node.func(*map(self.value, node.args)))
 
     def _expm1(self, exponent: Scaled) -> Scaled:
@@ -193,13 +192,7 @@ class _Scaler:
             groups[same] = groups.get(same, _ZERO) + number
         if len(groups) == 1:
             return Scaled(*next(iter(groups.items()))[::-1])
-        # A term with a weight of 0 must not set the scale.
-        scales = [
-            Kept(s)
-            if n.is_number or n.has(Prefer)
-            else Prefer(Same(Kept(n), _ZERO), -(10**300), Kept(s))
-            for s, n in groups.items()
-        ]
+        scales = [_unless_zero(n, -(10**300), Kept(s)) for s, n in groups.items()]
         top, pairs = Larger(*scales), zip(scales, groups.values(), strict=True)
         return Scaled(sp.Add(*(n * rules.SHIFTED(s, top) for s, n in pairs)), top)
 
@@ -227,6 +220,12 @@ class _Scaler:
             otherwise = Prefer(pole, 0, otherwise)
         spare = Prefer(Every(positive, Fails(Same(otherwise, _ZERO))), logs, 0)
         return Scaled(number * Prefer(holds, 1, otherwise), Prefer(holds, scale, spare))
+
+
+def _unless_zero(number: sp.Expr, instead: int, value: sp.Expr) -> sp.Expr:
+    """A term with a weight of 0 must not set a scale, however large its exponent."""
+    weight = sp.Mul(*(factor for factor in sp.Mul.make_args(number) if not factor.has(Prefer)))
+    return value if weight.is_number else Prefer(Same(Kept(weight), _ZERO), instead, value)
 
 
 def _cancels(total: sp.Expr) -> bool:
