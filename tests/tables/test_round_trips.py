@@ -50,9 +50,16 @@ amounts = st.builds(
 )
 
 
+def has_no_total(rows):
+    """A row called =SUM(A1) that holds the sum of the others is rightly taken for their total."""
+    total = sum(premium for _, premium, _ in rows)
+    sums = [premium for label, premium, _ in rows if "sum" in label.lower()]
+    return not any(abs(total - 2 * premium) <= 5 + abs(premium) / 100 for premium in sums)
+
+
 def tables(labels):
     row = st.tuples(labels.filter(bool), amounts, amounts | st.none())
-    return st.lists(row, min_size=1, max_size=6)
+    return st.lists(row, min_size=1, max_size=6).filter(has_no_total)
 
 
 @st.composite

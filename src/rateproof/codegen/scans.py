@@ -89,7 +89,7 @@ class _Search:
         factors = factors_of(term)
         outside = [f for f in factors if depends(f, self.t) and not depends(f, self.k)]
         mixed = [f for f in factors if f.is_Add and depends(f, self.t) and depends(f, self.k)]
-        if len(mixed) == 1 and mixed[0].has(sp.Pow, sp.exp, sp.Product):
+        if len(mixed) == 1 and self._needs_splitting(mixed[0]):
             others = [factor for factor in factors if factor is not mixed[0]]
             return [run for part in mixed[0].args for run in self._sums(times(part, *others))]
         inner = times(*(factor for factor in factors if factor not in outside))
@@ -97,6 +97,13 @@ class _Search:
         if depends(factor, self.k) or (self.is_masked and depends(factor, self.t)):
             raise _NoRecurrence
         return [self._run(inner, factor, times(*outside))]
+
+    def _needs_splitting(self, terms: sp.Add) -> bool:
+        """Terms that grow alike stay together, where their difference can keep its digits."""
+        with suppress(_NoRecurrence):
+            self._ratio(terms)
+            return False
+        return terms.has(sp.Pow, sp.exp, sp.Product)
 
     def gains(self) -> Run:
         """Terms c[k]*(r^(t - k) - 1), as the running total of what their sum gains at each step.
@@ -154,6 +161,8 @@ class _Search:
                 return sp.exp(self._increment(node.exp), evaluate=False)
             case sp.Product():
                 return self._new_term(node)
+            case sp.Add() if len(ratios := set(map(self._ratio, node.args))) == 1:
+                return ratios.pop()
         raise _NoRecurrence
 
     def _increment(self, node: sp.Expr) -> sp.Expr:

@@ -385,10 +385,10 @@ def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
 def without_ones(total: sp.Expr) -> sp.Expr | None:
     """A sum with its brackets like 1 - exp(-t) multiplied out, if its leading terms then cancel."""
     parts = parts_of(total)
-    has_bracket = any(p.is_Add and p.has(sp.exp) and p.as_coeff_Add()[0] for p in parts[:-1])
+    has_bracket = any(p.is_Add and p.as_coeff_Add()[0] and growing_parts(p) for p in parts[:-1])
     if not (total.is_Add and has_bracket) or (better := _over_one_denominator(total)) is None:
         return None
-    vanished = {part: sp.S.Zero for part in parts if isinstance(part, sp.exp)}
+    vanished = dict.fromkeys(growing_parts(total), sp.S.Zero)
     above, below, *terms = (part.xreplace(vanished) for part in (*better, *total.args))
     is_lower = not all(term == 0 for term in terms) and above == 0
     is_lower |= above.is_number and not all(term.is_number for term in terms)

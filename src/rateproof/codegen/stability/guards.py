@@ -159,9 +159,7 @@ class _Guards:
             if opened is None:
                 continue
             keeps = _keeps_digits([better])
-            are_small = [
-                Below(e.exp, sp.S.NegativeOne) for e in parts_of(part) if isinstance(e, sp.exp)
-            ]
+            are_small = [Smaller(own, sp.S.Half) for own in growing_parts(part)]
             held = sp.Symbol("held")  # the rewrites would put the 1s back
             form = self._rewriter(formula.xreplace({part: held})).xreplace({held: opened})
             is_better = Every(Fails(keeps), *are_small, Finite(form))
@@ -259,9 +257,15 @@ def _within(
         kept = {p for p in kept if {p, 1 / p} & _signs(parts_of(spare))}
     domain = list(map(_without_exponentials, domain))
     lost = [p for p in domain if not {p, 1 / p} & kept and not p.is_number and not _is_positive(p)]
-    tests = [Fails(Below(part, sp.S.Zero)) for part in lost]
+    tests = [Fails(_is_negative(part)) for part in lost]
     tests += [Known(name) for name in names if name not in main.free_symbols]
     return Prefer(Every(*tests), formula, sp.nan)
+
+
+def _is_negative(node: sp.Expr) -> Test:
+    """Beyond doubt: a difference that cancels, as under a root, may be negative by rounding."""
+    terms = node.args if node.is_Add and len(node.args) > 1 + bool(node.as_coeff_Add()[0]) else ()
+    return Every(Below(node, sp.S.Zero), *(Smaller(term / 10**14, node) for term in terms))
 
 
 def _is_positive(node: sp.Expr) -> bool:
