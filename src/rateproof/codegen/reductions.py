@@ -1,6 +1,5 @@
 """Convert sums and products: to contractions, to scans, or failing those to masked grids."""
 
-from fractions import Fraction
 from functools import partial, reduce
 from typing import TypeAlias
 
@@ -16,7 +15,8 @@ from rateproof.codegen.trees import depends, factors_of, fresh, over, substitute
 
 _Part = tuple[sp.Expr, Scope]
 _Total: TypeAlias = sp.Sum | sp.Product
-_KEPT_SHARE, _ROUNDING = Fraction(1, 64), Fraction(1, 10**11)
+#: A running total is trusted while its steps' sizes add up to no more than this multiple of it.
+_MOST_CANCELLATION = 256
 
 
 class Reducer(Converter):
@@ -88,10 +88,9 @@ class Reducer(Converter):
         runs, gains = scans.found(node, _hulls(scope), certain)
         if runs and not isinstance(node, Largest):
             values = [self.running(run, scope) for run in runs]
-            total = self.graph.add((False, value) for value in values)
             if gains is None or not self.dialect.rewrites:
-                return total
-            return self.uncancelled(total, values[0], self.running(gains, scope))
+                return self.graph.add((False, value) for value in values)
+            return self.uncancelled(gains, values, scope)
         inner, axes = self.bind(node, scope)
         inside = self.test(Every(AtMost(low, index), AtMost(index, high)), inner)
         term, neutral = self.term(node.function, inner), self.graph.number(scans.neutral(node))
@@ -100,18 +99,20 @@ class Reducer(Converter):
             return self.graph.product_over(axes[0], masked)
         return self.graph.contract([Factor(masked)], axes)
 
-    def uncancelled(self, total: Value, part: Value, careful: Value) -> Value:
-        """`careful` where `total` is far below its `part`, if only rounding sets the two apart."""
-        graph = self.graph
-
-        def exceeds(value: Value, share: Fraction) -> Value:
-            least = graph.apply("*", graph.number(share), graph.apply("abs", part))
-            return self.decided(graph.apply("<", least, graph.apply("abs", value)))
-
-        gap = graph.apply("-", total, careful)
-        stands = graph.apply("or", exceeds(total, _KEPT_SHARE), exceeds(gap, _ROUNDING))
-        choice = graph.apply("where", stands, total, careful)
-        self.usual[choice.node] = total.node
+    def uncancelled(self, gains: scans.Run, parts: list[Value], scope: Scope) -> Value:
+        """The total of `gains`, unless the two `parts` that also add up to it cancel less."""
+        apply, value = self.graph.apply, self.running(gains, scope)
+        sizes = {name: sp.Abs(own, evaluate=False) for name, own in gains.parts.items()}
+        size = apply("abs", self.running(gains._replace(parts=sizes), scope))
+        most = apply("*", self.graph.number(_MOST_CANCELLATION), apply("abs", value))
+        fine = self.decided(apply("<=", size, most))
+        are_smaller = self.decided(apply("<", apply("+", *(apply("abs", p) for p in parts)), size))
+        are_better = apply("or", are_smaller, apply("not", apply("finite", value)))
+        careful = apply("where", are_better, apply("+", *parts), value)
+        if self.dialect.calls:  # as a mending, it is computed only when it is needed
+            same = self.careful_program(sp.Symbol("value"), {"value": sp.Symbol("value")})
+            return apply("mend", fine, value, careful, of=same)
+        self.usual[(choice := apply("where", fine, value, careful)).node] = value.node
         return choice
 
     def running(self, run: scans.Run, scope: Scope) -> Value:

@@ -63,7 +63,9 @@ class Reference:
                 )
                 errors[place] = exact, error if math.isfinite(error) else math.inf
         doubtful = {place: pair for place, pair in errors.items() if 1e-13 < pair[1] < math.inf}
-        for moved in self._last_bits_moved(values) if doubtful else ():
+        # As a flag or a whole share, 1 is exact. A result of 0 is never held to that.
+        fixed = [1] * all(exact != 0 for exact, _ in doubtful.values())
+        for moved in self._last_bits_moved(values, fixed) if doubtful else ():
             for place, (exact, error) in list(doubtful.items()):
                 if (change := _relative(moved[place], exact)) > 1e-14 and error <= 30 * change:
                     del errors[place], doubtful[place]
@@ -71,13 +73,13 @@ class Reference:
                 break
         return max((error for _, error in errors.values()), default=None)
 
-    def _last_bits_moved(self, values: Mapping[Any, arb]) -> Iterator[list[arb]]:
+    def _last_bits_moved(self, values: Mapping[Any, arb], fixed: list[int]) -> Iterator[list[arb]]:
         rng = random.Random(0)
         for _ in range(3):
             with precision(200):
                 moved = {
                     key: value * (1 + arb(rng.choice((-2, -1, 1, 2))) * 2**-53)
-                    if self._is_real(key) and value != 1  # as a flag or a whole share, 1 is exact
+                    if self._is_real(key) and value not in fixed
                     else value
                     for key, value in values.items()
                 }
