@@ -90,7 +90,7 @@ def test_everyday_formulas_keep_their_digits(everyday, target, tmp_path):
 
 def test_awkward_formulas_keep_their_digits_or_warn(tmp_path):
     missed = misses(AWKWARD, "numpy", tmp_path, 1e-12)
-    assert len(missed) <= 10, missed
+    assert len(missed) <= 3, missed
     for definition in {text for text, *_ in missed}:
         with pytest.warns(RateproofWarning, match="loses digits"):
             lambdify(definition)
@@ -197,9 +197,10 @@ def test_targets_agree_on_bad_input(target, tmp_path):
     assert misses(BAD_INPUT, target, tmp_path, 1e-14) == []
 
 
-def test_a_workbook_divides_by_an_exponential_that_overflows(tmp_path):
+def test_a_workbook_survives_an_exponential_that_overflows_to_no_effect(tmp_path):
     table = {
         "f(r, w) = 1/r - w/(exp(r*w) - 1)": [([2, 500], 0.5), ([2, NAN], NAN)],
+        "f(x) = 1 - exp(-exp(x))": [([800], 1), ([0], 1 - math.exp(-1)), ([NAN], NAN)],
         "f(x) = 1/(1 + exp(-x))": [([-800], 0), ([0], 0.5), ([NAN], NAN)],
     }
     assert misses(table, "excel", tmp_path, 1e-14) == []

@@ -15,7 +15,7 @@ from rateproof.codegen.graph import Axis, Factor, Graph, Value
 from rateproof.codegen.layout import Layout, extremes, is_affine, linear
 from rateproof.codegen.program import Affine, Node, Program, Span, below
 from rateproof.codegen.stability import nodes
-from rateproof.codegen.stability.ranges import exponent_below
+from rateproof.codegen.stability.ranges import LARGEST_EXPONENT, exponent_below, saturated
 from rateproof.codegen.stability.regions import in_basic_terms, smooth_kind
 from rateproof.codegen.stability.totals import stable_with_sums
 from rateproof.codegen.trees import cases, factors_of, substituted, times
@@ -43,7 +43,7 @@ _COMPARISONS = {nodes.Below: "<", nodes.Smaller: "<", nodes.AtMost: "<=", nodes.
 _COMPARISONS |= {nodes.Whole: "==", nodes.NoLarger: "<="}
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
 _NEVER_MISSING = ("number", "index", "size")
-_LARGEST_MULTIPLIED_POWER, _LARGEST_EXPONENT = 16, 709
+_LARGEST_MULTIPLIED_POWER = 16
 
 #: The indices in force, each with its axis and the least and greatest value that it takes.
 Scope = Mapping[sp.Basic, tuple[Axis, tuple[sp.Expr, sp.Expr]]]
@@ -170,6 +170,8 @@ class Converter:
                 return graph.apply("where", holds, value(first), value(second))
             case sp.UnevaluatedExpr():
                 return self.number(node.args[0], scope)
+        if self.dialect.undefined == "error":
+            node = saturated(node)
         # What is below a kink or a step has not been rewritten yet.
         is_rewritten = smooth_kind(node) or isinstance(node, nodes.Special)
         part = value if is_rewritten else partial(self.number, scope=scope)
@@ -323,7 +325,7 @@ class Converter:
         negated, product = self.product(node, scope)
         if self.dialect.undefined == "error" and (exponent := exponent_below(node)) is not None:
             # A spreadsheet has no infinity to divide by.
-            overflows = self.test(nodes.Below(sp.Integer(_LARGEST_EXPONENT), exponent), scope)
+            overflows = self.test(nodes.Below(LARGEST_EXPONENT, exponent), scope)
             guarded = self.graph.apply("where", overflows, self.graph.number(0), product)
             self.usual[guarded.node], product = product.node, guarded
             self.meanings[guarded.node] = times(-1, node) if negated else node

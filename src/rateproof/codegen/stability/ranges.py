@@ -1,12 +1,14 @@
-"""Tell whether a sum, product or recurrence may leave the range of floats and come back."""
+"""Find the steps that may leave the range of floats though the result does not."""
 
 import sympy as sp
 
-from rateproof.codegen.stability.nodes import Expm1, Special
+from rateproof.codegen.stability.nodes import Below, Expm1, Prefer, Special
 from rateproof.codegen.stability.regions import smooth_kind
 from rateproof.codegen.trees import factors_of
 
 _GAMMAS = (sp.gamma, sp.factorial, sp.binomial, sp.beta)
+#: Beyond this, exp overflows.
+LARGEST_EXPONENT = sp.Integer(709)
 
 
 def may_stray(node: sp.Basic, *, has_scans: bool, is_term: bool = False) -> bool:
@@ -35,6 +37,16 @@ def exponent_below(product: sp.Expr) -> sp.Expr | None:
             if len(growing) == 1 and isinstance(growing[0], sp.exp | Expm1):
                 return growing[0].args[0]
     return None
+
+
+def saturated(node: sp.Basic) -> sp.Basic:
+    """exp(-exp(u)) or its expm1, with the inner one held where it would overflow to no effect."""
+    if isinstance(node, sp.exp | Expm1) and node.args[0].is_Mul:
+        match node.args[0].args:
+            case [sp.S.NegativeOne, sp.exp(args=[u])]:
+                inner = sp.exp(Prefer(Below(LARGEST_EXPONENT, u), LARGEST_EXPONENT, u))
+                return node.func(-inner)
+    return node
 
 
 def _is_extreme(node: sp.Basic) -> bool:

@@ -75,7 +75,10 @@ def range_tests(formula: sp.Expr, *, is_term: bool) -> list[Test]:
         elif not extremes or (is_term and part.is_Mul and all(map(_is_plain, extremes))):
             continue
         elif part.is_Mul and len(extremes) > 1:
-            tests += map(Ordinary, [part, *(e for e in extremes if not _is_bounded_below(e))])
+            # If the others only shrink a factor, its underflow shows in the product.
+            can_hide = sum(not _shrinks(e) for e in extremes) > 1
+            hidden = (e for e in extremes if can_hide and not _is_bounded_below(e))
+            tests += map(Ordinary, [part, *hidden])
         elif isinstance(part, sp.log | Log):
             tests.append(Ordinary(part.args[0]))
         elif isinstance(part, Log1p):
@@ -100,6 +103,10 @@ def _is_plain(factor: sp.Expr) -> bool:
 def _is_bounded_below(factor: sp.Expr) -> bool:
     base = factor.base if factor.is_Pow and factor.exp.is_number else factor
     return isinstance(base, Expm1) or (base.is_Add and not all(map(is_extreme, base.args)))
+
+
+def _shrinks(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_negative and isinstance(factor.base - 1, sp.exp))
 
 
 def _log_gamma_of(term: sp.Expr) -> sp.Expr | None:
