@@ -1,6 +1,5 @@
 """Rewrite differences that cancel into forms that never do: expm1, log1p, conjugates, tails."""
 
-from collections import Counter
 from itertools import combinations
 
 import sympy as sp
@@ -19,9 +18,14 @@ from rateproof.codegen.stability.nodes import (
     Sliver,
     Tail,
 )
-
-_LARGEST_MULTIPLIED_OUT = 4
-_MOST_TERMS = 8
+from rateproof.codegen.stability.parts import growing_parts, parts_of
+from rateproof.codegen.stability.polynomials import (
+    MOST_TERMS,
+    by_conjugate,
+    is_small_whole,
+    over_one_denominator,
+    tidied,
+)
 
 
 class Rewriter:
@@ -88,14 +92,14 @@ class Rewriter:
 
     def sum(self, node: sp.Expr) -> sp.Expr:
         terms = node.args
-        if not node.is_Add or len(terms) > _MOST_TERMS or node.is_number:
+        if not node.is_Add or len(terms) > MOST_TERMS or node.is_number:
             return node
-        if (better := _over_one_denominator(node)) is not None:
+        if (better := over_one_denominator(node)) is not None:
             above, below = better
             return self._paired(above) / below
         if (outweighed := self._exponent_into_log(node)) is not None:
             return outweighed
-        if (conjugate := _conjugate(node)) is not None:
+        if (conjugate := by_conjugate(node)) is not None:
             return conjugate
         return self._paired(node)
 
@@ -144,7 +148,7 @@ class Rewriter:
                 return self._logs_joined(plainer, other)
         match ratio.as_numer_denom():
             case Tail(args=[a]) as above, Tail(args=[b]) as below:
-                return other / above * _between_tails(a, b, self(_tidied(b - a)))
+                return other / above * _between_tails(a, b, self(tidied(b - a)))
             case (sp.log() | Log1p() | Log()) as above, (sp.log() | Log1p() | Log()) as below:
                 quotient = rules.LOG_QUOTIENT(log_argument(above), log_argument(below))
                 joined = self.log(quotient.args[0]) if isinstance(quotient, sp.log) else quotient
@@ -162,7 +166,7 @@ class Rewriter:
             count, logs = (-first / second).as_coeff_Mul()
             match logs.as_numer_denom():
                 case sp.log(args=[a]), (sp.log() | Log1p() | Log()) as below:
-                    if _is_small_whole(count):
+                    if is_small_whole(count):
                         joined = self.log(rules.LOG_QUOTIENT(log_argument(below), a**count).args[0])
                         return None if isinstance(joined, sp.log) else second / below * joined
         return None
@@ -179,7 +183,7 @@ class Rewriter:
                 exponents[base] = exponents.get(base, sp.S.Zero) + exponent
         bases: dict[sp.Expr, sp.Expr] = {}
         for base, exponent in exponents.items():
-            if _is_small_whole(exponent) or (exponent.is_Integer and self.less_one(base) is None):
+            if is_small_whole(exponent) or (exponent.is_Integer and self.less_one(base) is None):
                 base, exponent = base**exponent, sp.S.One
             elif exponent.could_extract_minus_sign():
                 base, exponent = 1 / base, -exponent
@@ -195,7 +199,7 @@ class Rewriter:
         if total.is_Add:
             if total.has(sp.log) and not is_alone:
                 return None
-            total = self(_tidied(total))
+            total = self(tidied(total))
         return rules.EXP_LESS_ONE(total)
 
     def by_logarithms(self, node: sp.Expr) -> sp.Expr:
@@ -214,29 +218,6 @@ class Rewriter:
         if power.base.is_number or (power.exp.is_number and abs(power.exp) < 100):
             return False
         return self.less_one(power.base) is not None
-
-
-def parts_of(node: sp.Basic) -> list[sp.Expr]:
-    """Each part once, after its own parts. Branches are not entered."""
-    found: dict[sp.Expr, None] = {}
-
-    def visit(part: sp.Expr) -> None:
-        if part not in found:
-            for inner in () if isinstance(part, Prefer) else part.args:
-                visit(inner)
-            found[part] = None
-
-    visit(node)
-    return list(found)
-
-
-def growing_parts(node: sp.Expr) -> list[sp.Expr]:
-    """The exponentials, and the powers with no fixed exponent."""
-    return [
-        part
-        for part in parts_of(node)
-        if isinstance(part, sp.exp | Expm1) or (part.is_Pow and not part.exp.is_number)
-    ]
 
 
 def _between_tails(a: sp.Expr, b: sp.Expr, gap: sp.Expr) -> sp.Expr:
@@ -268,45 +249,6 @@ def log_argument(logarithm: sp.Expr) -> sp.Expr:
     return logarithm.args[0] + (1 if isinstance(logarithm, Log1p) else 0)
 
 
-def _is_small_whole(exponent: sp.Expr) -> bool:
-    return bool(exponent.is_Integer and abs(exponent) <= _LARGEST_MULTIPLIED_OUT)
-
-
-def _tidied(total: sp.Expr) -> sp.Expr:
-    """A sum without the terms that cancel, and with common factors outside."""
-    if not total.is_Add:
-        return total
-    if (better := _over_one_denominator(total)) is not None:
-        return better[0] / better[1]
-    total = _common_factor_out(total)
-    return sp.Mul(*(_squares_factored(factor) for factor in sp.Mul.make_args(total)))
-
-
-def _squares_factored(node: sp.Expr) -> sp.Expr:
-    """b^2 - a^2 as (b - a)*(b + a), as in a ratio of two normal densities."""
-    match [term.as_coeff_Mul() for term in sp.Add.make_args(node)]:
-        case [(size, sp.Pow(args=[b, 2])), (other, sp.Pow(args=[a, 2]))] if size == -other:
-            return size * Kept(b - a) * Kept(b + a)
-    return node
-
-
-def _common_factor_out(total: sp.Expr) -> sp.Expr:
-    terms = [Counter(dict(_whole_powers(term))) for term in sp.Add.make_args(total)]
-    common = terms[0]
-    for term in terms[1:]:
-        common &= term
-    factor = sp.Mul(*(base**power for base, power in common.items()))
-    return factor * sp.Add(*(term / factor for term in sp.Add.make_args(total)))
-
-
-def _whole_powers(term: sp.Expr) -> list[tuple[sp.Expr, int]]:
-    return [
-        (f.base, int(f.exp)) if f.is_Pow and f.exp.is_Integer and f.exp > 0 else (f, 1)
-        for f in sp.Mul.make_args(term)
-        if not f.is_Number
-    ]
-
-
 def _product(node: sp.Mul) -> sp.Expr:
     """One exponential for several, one power for x^a/x, and other factors inside a branch."""
     exponentials = [factor for factor in node.args if isinstance(factor, sp.exp)]
@@ -325,116 +267,3 @@ def _product(node: sp.Mul) -> sp.Expr:
         elif factor.is_Pow and not factor.exp.is_number and 1 / factor.base in node.args:
             return node / factor * factor.base * factor.base ** (factor.exp - 1)
     return node
-
-
-def _multiplied_out(terms: list[sp.Expr]) -> sp.Expr | None:
-    """The sum of polynomials, if multiplying them out makes some term vanish.
-
-    A difference of two quantities is never opened: that would subtract large numbers.
-    """
-    names: dict[sp.Expr, sp.Symbol] = {}
-
-    def closed(node: sp.Expr) -> sp.Expr:
-        if node.is_Symbol or node.is_Rational:
-            return node
-        signs = (
-            {part.could_extract_minus_sign() for part in node.args if not part.is_Number}
-            if node.is_Add
-            else ()
-        )
-        if node.is_Mul or (node.is_Add and len(signs) < 2):
-            return node.func(*map(closed, node.args))
-        if node.is_Pow and _is_small_whole(node.exp) and node.exp > 0:
-            return closed(node.base) ** node.exp
-        return names.setdefault(node, sp.Symbol(f"closed{len(names)}"))
-
-    polynomials = list(map(closed, terms))
-    if sum(map(_most_monomials, polynomials)) > 40:
-        return None
-    opened = [sp.expand(polynomial) for polynomial in polynomials]
-    total = sp.Add(*opened)
-    before = {monomial for part in opened for monomial in part.as_coefficients_dict()}
-    vanished = before - set(total.as_coefficients_dict())
-    if not vanished or len(sp.Add.make_args(total)) > (_MOST_TERMS if 1 in vanished else 3):
-        return None
-    return _common_factor_out(total).xreplace({name: node for node, name in names.items()})
-
-
-def _most_monomials(polynomial: sp.Expr) -> int:
-    counts = [_most_monomials(part) for part in polynomial.args]
-    if polynomial.is_Pow:
-        return int(sp.binomial(counts[0] + polynomial.exp - 1, polynomial.exp))
-    return sum(counts) if polynomial.is_Add else int(sp.prod(counts))
-
-
-def _over_one_denominator(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    """As in 1 - n/(n + k) = k/(n + k), or (1 + i)*(1 + g) - 1 = i + g + i*g."""
-    factors = [factor for term in total.args for factor in sp.Mul.make_args(term)]
-    if not any(f.is_Add or (f.is_Pow and f.base.is_Add and f.exp.is_Integer) for f in factors):
-        return None
-    divisors: Counter[sp.Expr] = Counter()
-    for factor in factors:
-        base, exponent = factor.as_base_exp()
-        if factor.is_Pow and exponent.is_Integer and exponent < 0:
-            divisors |= {base: -int(exponent)}
-    below = [base**power for base, power in divisors.items()]
-    above = _multiplied_out([sp.Mul(term, *below) for term in total.args])
-    return None if above is None else (above, sp.Mul(*below))
-
-
-def without_ones(total: sp.Expr) -> sp.Expr | None:
-    """A sum with its brackets like 1 - exp(-t) multiplied out, if its leading terms then cancel."""
-    parts = parts_of(total)
-    has_bracket = any(p.is_Add and p.as_coeff_Add()[0] and growing_parts(p) for p in parts[:-1])
-    if not (total.is_Add and has_bracket) or (better := _over_one_denominator(total)) is None:
-        return None
-    vanished = dict.fromkeys(growing_parts(total), sp.S.Zero)
-    above, below, *terms = (part.xreplace(vanished) for part in (*better, *total.args))
-    is_lower = not all(term == 0 for term in terms) and above == 0
-    is_lower |= above.is_number and not all(term.is_number for term in terms)
-    return better[0] / better[1] if is_lower and below != 0 else None
-
-
-def _conjugate(total: sp.Expr) -> sp.Expr | None:
-    """As in sqrt(x + h) - sqrt(x) = h/(sqrt(x + h) + sqrt(x))."""
-    for term in total.args:
-        rest = total - term
-        if _without_roots(term) == term:
-            continue
-        # SymPy opens the bracket in sqrt((a + b)^2 + c) - (a + b), so the square is looked for.
-        same = [p for p in sp.Add.make_args(term**2) if _is_square_of(p, rest)]
-        if not same and len(sp.Add.make_args(rest)) > 2:
-            continue
-        signs = _without_roots(term) * _without_roots(rest)
-        if signs.is_number and not signs.is_negative:
-            continue
-        squares = [*sp.Add.make_args(term**2), *(-part for part in sp.Add.make_args(rest**2))]
-        squares = [term**2 - same[0]] if same else squares
-        divisors = sp.Mul(
-            *(f for f in sp.Mul.make_args(sp.Mul(*squares)) if f.is_Pow and f.exp == -1)
-        )
-        above = sp.Add(*squares)
-        above = _multiplied_out(squares) if above.is_Add and not same else above
-        if above is None and divisors != 1:
-            above = _multiplied_out([square / divisors for square in squares])
-            above = None if above is None else above * divisors
-        are_roots = signs.is_number and not rest.is_number
-        if above is None or (above == term**2 - rest**2 and len(squares) == 2 and not are_roots):
-            continue
-        better = rules.CONJUGATE(term, rest, above)
-        return better if signs.is_number else Prefer(Below(signs, sp.S.Zero), better, total)
-    return None
-
-
-def _is_square_of(square: sp.Expr, total: sp.Expr) -> bool:
-    factor, power = square.as_coeff_Mul()
-    if not (total.is_Add and power.is_Pow and power.exp == 2):
-        return False
-    return any(sign * sp.sqrt(factor) * power.base == total for sign in (1, -1))
-
-
-def _without_roots(term: sp.Expr) -> sp.Expr:
-    factors = sp.Mul.make_args(term)
-    return sp.Mul(
-        *(f for f in factors if f.is_number or not (f.is_Pow and abs(f.exp) == sp.S.Half))
-    )

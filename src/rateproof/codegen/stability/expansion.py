@@ -12,7 +12,6 @@ import sympy as sp
 
 from rateproof.codegen.precise import Point, precision
 from rateproof.codegen.stability import rules
-from rateproof.codegen.stability.differences import parts_of
 from rateproof.codegen.stability.nodes import (
     Below,
     Expm1,
@@ -32,6 +31,7 @@ from rateproof.codegen.stability.nodes import (
     Test,
     spelt_out,
 )
+from rateproof.codegen.stability.parts import parts_of
 from rateproof.codegen.stability.places import Trouble
 from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.from_sympy import claim_from

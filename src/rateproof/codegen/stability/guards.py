@@ -6,13 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from rateproof.codegen.stability.differences import (
-    Rewriter,
-    growing_parts,
-    log_argument,
-    parts_of,
-    without_ones,
-)
+from rateproof.codegen.stability.differences import Rewriter, log_argument
 from rateproof.codegen.stability.expansion import Expansion, Unexpandable
 from rateproof.codegen.stability.nodes import (
     Below,
@@ -34,7 +28,9 @@ from rateproof.codegen.stability.nodes import (
     Smaller,
     Test,
 )
+from rateproof.codegen.stability.parts import growing_parts, parts_of
 from rateproof.codegen.stability.places import Trouble, troubles
+from rateproof.codegen.stability.polynomials import without_ones
 from rateproof.codegen.stability.regions import Region, smooth_kind
 from rateproof.codegen.stability.scaling import range_tests, scaled_form
 

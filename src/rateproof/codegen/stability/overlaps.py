@@ -1,6 +1,6 @@
 """Write sums and products that share terms by what they share, so that it can cancel exactly."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
 
 import sympy as sp
@@ -25,6 +25,16 @@ def separated(node: sp.Expr, is_certain: Certain) -> sp.Expr:
 def totals_in(node: sp.Expr) -> list[sp.Expr]:
     parts = dict.fromkeys(smooth_parts(node))
     return [part for part in parts if type(part) in (sp.Sum, sp.Product) and len(part.limits) == 1]
+
+
+def sums_in(node: sp.Expr) -> list[sp.Sum]:
+    return [total for total in totals_in(node) if isinstance(total, sp.Sum)]
+
+
+def is_plain(node: sp.Expr, indices: Sequence[sp.Basic]) -> bool:
+    """A sum whose term may change without turning a running total into a grid."""
+    is_sum = type(node) is sp.Sum and len(node.limits) == 1
+    return is_sum and not depends(term_at(node, sp.Dummy()), *indices)
 
 
 def smooth_parts(node: sp.Expr) -> Iterator[sp.Expr]:

@@ -9,8 +9,9 @@ import sympy as sp
 from flint import arb
 
 from rateproof.codegen.precise import Point, precision
-from rateproof.codegen.stability.differences import Rewriter, growing_parts, parts_of
+from rateproof.codegen.stability.differences import Rewriter
 from rateproof.codegen.stability.nodes import Log, Log1p, Prefer
+from rateproof.codegen.stability.parts import growing_parts, parts_of
 
 STEP_BITS = 100
 BITS = 9 * STEP_BITS

@@ -88,6 +88,12 @@ class Region:
         return _SMOOTH[kind](*parts)
 
 
+def evaluated(node: sp.Expr) -> sp.Expr:
+    """With its smooth top tidied by SymPy."""
+    region = Region(node, may_shift=False)
+    return region.restored(region.formula)
+
+
 def _exponential_of(node: sp.Basic) -> sp.Expr | None:
     """The exponential factor of a sum's term, for a sum over one plain range."""
     if type(node) is not sp.Sum or len(node.limits) > 1:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from rateproof.codegen.stability import rules
-from rateproof.codegen.stability.differences import Rewriter, parts_of
+from rateproof.codegen.stability.differences import Rewriter
 from rateproof.codegen.stability.gammas import log_of_product
 from rateproof.codegen.stability.nodes import (
     FAR_TAIL,
@@ -33,6 +33,7 @@ from rateproof.codegen.stability.nodes import (
     Test,
     Whole,
 )
+from rateproof.codegen.stability.parts import parts_of
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
