@@ -243,6 +243,11 @@ def test_the_header_states_the_digits_and_a_warning_names_the_region(recwarn):
     assert "Fewer than 12" in " ".join(source.split("\n# "))
 
 
+def test_a_loss_at_ordinary_arguments_does_not_end_the_search_for_the_worst():
+    with pytest.warns(RateproofWarning, match="down to 0.0. .* the arguments are ordinary"):
+        lambdify("f(x) = Max(1 + x/10^6, 0) - 1")
+
+
 @pytest.mark.parametrize(
     ("definition", "region"),
     [

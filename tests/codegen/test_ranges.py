@@ -100,7 +100,7 @@ def assert_right(function, definition):
 
 @pytest.mark.parametrize("definition", STRAYING | HIDDEN)
 def test_numpy_carries_the_exponent(definition):
-    assert_right(lambdify(definition, measure=False), definition)
+    assert_right(lambdify(definition), definition)
 
 
 def test_an_exported_module_carries_it_by_itself():

@@ -129,17 +129,18 @@ class _Search:
         for tried, probe in enumerate(islice(probes(program, usual, are_odd=not is_long), most)):
             if tried >= fewest and reference.steps > budget:
                 return
-            is_known = any(known < set(probe.region) for known in self._poor)
+            is_known = any(known and known < set(probe.region) for known in self._poor)
             if is_known or (digits := digits_at(probe)) is None:
                 continue
+            arguments = probe.arguments() or {}
             # A poor point is described by the changes without which it would not be poor.
-            for change in probe.changes if digits < GOOD_DIGITS and probe.changes[1:] else ():
+            for change in probe.changes if digits < GOOD_DIGITS else ():
                 plainer = Probe(probe.usual, tuple(c for c in probe.changes if c is not change))
-                if (found := digits_at(plainer)) is not None and found < GOOD_DIGITS:
-                    probe, digits = plainer, found
+                if plainer.changes and (found := digits_at(plainer)) is not None:
+                    probe = plainer if found < GOOD_DIGITS else probe
             if digits < GOOD_DIGITS:
                 self._poor.append(set(probe.region))
-            yield _Result(digits, probe.region, probe.arguments() or {})
+            yield _Result(digits, probe.region, arguments)
 
 
 def _depth(node: sp.Basic) -> int:
