@@ -115,8 +115,8 @@ class _Changes:
 
     def each(self) -> Iterator[Change]:
         for name, kind in product(self.names, self._kinds):
-            count = kind.weight if any(kind.signs) else 1
-            yield from (self._sized(name, kind) for _ in range(count))
+            draws = kind.weight if any(kind.signs) else 1
+            yield from (self._sized(name, kind) for _ in range(draws))
         for (one, other), gap in product(self._pairs, (0, 1e-9)):
             yield _near(one, other, (1 + gap) * (1 if one < other else -1))
 

@@ -118,5 +118,6 @@ def _run_with_arrays(
 
 
 def _require_known(results: list[Any]) -> None:
+    """A quick kernel gives NaN where it would lose digits. NumPy then takes the call over."""
     if any(np.isnan(np.asarray(result)).any() for result in results):
         raise FloatingPointError

@@ -18,7 +18,7 @@ from rateproof.codegen.stability.nodes import (
     Sliver,
     Tail,
 )
-from rateproof.codegen.stability.parts import growing_parts, parts_of
+from rateproof.codegen.stability.parts import growing_parts, log_argument, parts_of
 from rateproof.codegen.stability.polynomials import (
     MOST_TERMS,
     by_conjugate,
@@ -243,10 +243,6 @@ def _less_one_by_tails(total: sp.Expr) -> sp.Expr | None:
         if isinstance(term, Tail):
             return rules.TAIL_LESS_ONE(term.args[0]) + (total - term)
     return None
-
-
-def log_argument(logarithm: sp.Expr) -> sp.Expr:
-    return logarithm.args[0] + (1 if isinstance(logarithm, Log1p) else 0)
 
 
 def _product(node: sp.Mul) -> sp.Expr:

@@ -31,7 +31,7 @@ from rateproof.codegen.stability.nodes import (
     Test,
     spelt_out,
 )
-from rateproof.codegen.stability.parts import parts_of
+from rateproof.codegen.stability.parts import log_argument, parts_of
 from rateproof.codegen.stability.places import Trouble
 from rateproof.proof.judge.decide import decide
 from rateproof.proof.language.from_sympy import claim_from
@@ -142,7 +142,7 @@ class Expansion:
         raise Unexpandable
 
     def _factor_log(self, node: sp.Expr) -> Factored:
-        whole = node.args[0] + 1 if isinstance(node, Log1p) else node.args[0]
+        whole = log_argument(node)
         order, rest = self._factored(whole)
         if order:
             return Factored(0, sp.log(self._h**order * rest, evaluate=False))
@@ -215,7 +215,7 @@ class Expansion:
             case sp.exp(args=[u]) | Expm1(args=[u]):
                 return sp.exp(at(u)) * rules.EXP_SLOPE(at(u), slope(u), h)
             case sp.log() | Log() | Log1p() if not at(node).has(self._unbounded):
-                u = node.args[0] + 1 if isinstance(node, Log1p) else node.args[0]
+                u = log_argument(node)
                 return rules.LOG_SLOPE(self._settled(at(u), 1), slope(node.args[-1]), h)
             case Gamma(args=[u]):
                 return at(node) * rules.EXP_SLOPE(0, slope(LogGamma(u)), h)

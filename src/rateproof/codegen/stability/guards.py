@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from rateproof.codegen.stability.differences import Rewriter, log_argument
+from rateproof.codegen.stability.differences import Rewriter
 from rateproof.codegen.stability.expansion import Expansion, Unexpandable
 from rateproof.codegen.stability.nodes import (
     Below,
@@ -28,7 +28,7 @@ from rateproof.codegen.stability.nodes import (
     Smaller,
     Test,
 )
-from rateproof.codegen.stability.parts import growing_parts, parts_of
+from rateproof.codegen.stability.parts import growing_parts, log_argument, parts_of
 from rateproof.codegen.stability.places import Trouble, troubles
 from rateproof.codegen.stability.polynomials import without_ones
 from rateproof.codegen.stability.regions import Region, smooth_kind
@@ -223,8 +223,7 @@ def _may_fail(better: sp.Expr, formula: sp.Expr) -> bool:
 
 def _signs(parts: list[sp.Expr]) -> set[sp.Expr]:
     """The quantities at whose negative values these parts are undefined."""
-    logs = {p.args[0] for p in parts if isinstance(p, sp.log | Log)}
-    logs |= {1 + p.args[0] for p in parts if isinstance(p, Log1p)}
+    logs = {log_argument(p) for p in parts if isinstance(p, sp.log | Log | Log1p)}
     roots = {p.base for p in parts if p.is_Pow and p.exp.is_Rational and p.exp.q > 1}
     return set(map(_without_exponentials, logs | roots))
 

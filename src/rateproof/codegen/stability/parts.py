@@ -2,10 +2,7 @@
 
 import sympy as sp
 
-from rateproof.codegen.stability.nodes import (
-    Expm1,
-    Prefer,
-)
+from rateproof.codegen.stability.nodes import Expm1, Log1p, Prefer
 
 
 def parts_of(node: sp.Basic) -> list[sp.Expr]:
@@ -29,3 +26,7 @@ def growing_parts(node: sp.Expr) -> list[sp.Expr]:
         for part in parts_of(node)
         if isinstance(part, sp.exp | Expm1) or (part.is_Pow and not part.exp.is_number)
     ]
+
+
+def log_argument(logarithm: sp.Expr) -> sp.Expr:
+    return logarithm.args[0] + (1 if isinstance(logarithm, Log1p) else 0)

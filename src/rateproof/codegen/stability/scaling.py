@@ -33,7 +33,7 @@ from rateproof.codegen.stability.nodes import (
     Test,
     Whole,
 )
-from rateproof.codegen.stability.parts import parts_of
+from rateproof.codegen.stability.parts import log_argument, parts_of
 
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
@@ -189,8 +189,7 @@ class _Scaler:
             for term in (term for term in node.args if _log_gamma_of(term) is None):
                 logs = [f for f in sp.Mul.make_args(term) if isinstance(f, sp.log | Log | Log1p)]
                 if len(logs) == 1:
-                    base = logs[0].args[0] + (1 if isinstance(logs[0], Log1p) else 0)
-                    powers.append((base, term / logs[0]))
+                    powers.append((log_argument(logs[0]), term / logs[0]))
                 else:
                     others.append(term)
             return Scaled(log_of_product(gammas, powers, sp.Add(*others), self._rewriter))
